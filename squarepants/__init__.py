@@ -1,0 +1,10 @@
+"""Hierarchical clustering with a stated objective, a certificate, and outlines that never touch.
+
+This is the engine: arrays in, arrays out. It follows David Eppstein's "Squarepants in a Tree: Sum
+of Subtree Clustering and Hyperbolic Pants Decomposition" (SODA 2007).
+"""
+
+from squarepants._api import check_pants, cluster, cluster_metric, pants
+from squarepants._hierarchy import Hierarchy
+
+__all__ = ["Hierarchy", "check_pants", "cluster", "cluster_metric", "pants"]

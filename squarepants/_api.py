@@ -1,0 +1,182 @@
+"""The engine's public functions."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from squarepants._checking import check_curves
+from squarepants._core.arrays import Objects
+from squarepants._hierarchy import Hierarchy
+from squarepants._metric.dense import read_metric
+from squarepants._metric.solution import SubtreeSolution
+from squarepants._plane.clearance import LEAST_MAGNITUDE
+from squarepants._points import PointSolution, check_padding, curve_nodes
+from squarepants._runtime.progress import showing
+from squarepants._spaces import as_drawn, read_sites
+
+
+def cluster(
+    points: Any,
+    *,
+    space: str = "euclidean",
+    objective: str = "perimeter",
+    method: str = "refined",
+    shape: str = "hull",
+    disjoint: bool = False,
+    delta: float | None = None,
+    progress: bool = False,
+) -> Hierarchy:
+    """Cluster points so that the clusters' lengths have a small sum.
+
+    Parameters
+    ----------
+    points : array_like, shape (n, 2)
+        One point a row; three columns for ``space="hyperboloid"``. Coincident rows are one site:
+        they merge first, at no cost.
+    space : str
+        ``"euclidean"``, ``"lonlat"`` (degrees in, metres out), or a model of the hyperbolic plane:
+        ``"poincare"``, ``"klein"``, ``"halfplane"``, ``"native"``, ``"polar"``, ``"hyperboloid"``.
+    objective : {"perimeter", "mst"}
+        Measure a cluster by its convex hull's perimeter, or its minimum spanning tree's length.
+    method : {"refined", "paper", "exact"}
+        Our best, never costlier than the paper's; the paper's; or the optimum, up to 20 sites.
+    shape : {"hull", "box"}
+        With ``"box"``, split only along the axes, as `pants` does for rectangles.
+    disjoint : bool
+        With ``method="exact"``, allow only hierarchies whose sibling hulls are disjoint, as
+        `pants` does.
+    delta : float, optional
+        In a hyperbolic space, the separation of the centres in the paper's method.
+    progress : bool
+        Show progress bars.
+
+    Examples
+    --------
+    >>> import squarepants
+    >>> squarepants.cluster([(0, 0), (3, 0), (0, 4)]).costs.tolist()
+    [6.0, 12.0]
+    """
+    with showing(progress):
+        sites = read_sites(points, space, delta)
+        solution = PointSolution(sites, objective, method, shape, disjoint)
+    return Hierarchy(solution, np.arange(len(sites.groups.rows)))
+
+
+def cluster_metric(
+    X: Any,
+    *,
+    metric: str | Callable[[Any, Any], float] = "precomputed",
+    method: str = "refined",
+    progress: bool = False,
+) -> Hierarchy:
+    """Cluster any metric space so that the clusters' minimum spanning trees have a small sum.
+
+    Parameters
+    ----------
+    X : array_like or sequence
+        A distance matrix, square or condensed; or the observations that `metric` compares.
+    metric : str or callable
+        ``"precomputed"``, a name that `scipy.spatial.distance.cdist` knows, or a function of two
+        observations. The last two need O(n) memory and O(n²) time.
+    method : {"refined", "paper", "exact"}
+        As for `cluster`.
+    progress : bool
+        Show progress bars.
+
+    Examples
+    --------
+    >>> import squarepants
+    >>> words = ["pants", "pints", "tree", "free"]
+    >>> tree = squarepants.cluster_metric(words, metric=lambda a, b: len(set(a) ^ set(b)))
+    >>> sorted(tree.members(cluster).tolist() for cluster in tree.children[-1])
+    [[0, 1], [2, 3]]
+    """
+    with showing(progress):
+        space = read_metric(X, metric)
+        return Hierarchy(SubtreeSolution(space, method), np.arange(len(space)))
+
+
+def pants(
+    points: Any,
+    *,
+    space: str = "euclidean",
+    method: str = "refined",
+    shape: str = "hull",
+    padding: float | None = None,
+    outer: bool = False,
+    delta: float | None = None,
+    progress: bool = False,
+) -> Objects:
+    """Nested closed curves that never touch, and cut the plane around the sites into pairs of pants.
+
+    Parameters
+    ----------
+    points, space, method, delta, progress
+        As for `cluster`.
+    shape : {"hull", "box"}
+        Rounded convex hulls, or axis-parallel rectangles.
+    padding : float, optional
+        The room that each level of nesting adds, as a fraction of its sites' spacing. The default
+        reads well on a map; 0 is as tight as floating point allows.
+    outer : bool
+        Also return the curve around all sites, last.
+
+    Returns
+    -------
+    numpy.ndarray of shapely.LineString
+        max(m − 2, 0) curves for m sites, in the order of the clusters of
+        ``cluster(points, ..., disjoint=True)``. They are in the input's coordinates, or for
+        ``"polar"`` and ``"hyperboloid"`` in the Poincaré disk. One that crosses the antimeridian
+        is cut there into a MultiLineString.
+
+    Examples
+    --------
+    >>> import squarepants
+    >>> (curve,) = squarepants.pants([(0, 0), (0, 1), (100, 0)], padding=0)
+    >>> round(curve.length, 6)
+    2.0
+    """
+    check_padding(padding)
+    with showing(progress):
+        sites = read_sites(points, space, delta)
+        sites.check_drawable()
+        solution = PointSolution(sites, "perimeter", method, shape, disjoint=True)
+        if len(sites) == 0:
+            return np.empty(0, object)
+        drawing = solution.drawing(shape, padding)
+        return drawing.curves(curve_nodes(drawing, outer))
+
+
+def check_pants(curves: Any, points: Any, *, space: str = "euclidean", outer: bool = False) -> None:
+    """Check that curves are a pants decomposition of the points, however they were made.
+
+    They must be simple and closed, touch neither each other nor a site, and leave exactly two
+    curves or sites in every region. Sites too close for float64 to part may count as one.
+
+    Parameters
+    ----------
+    curves : sequence of shapely.LineString
+    points : array_like, or a sequence of shapely.Point
+    space : str
+        As for `pants`. It is needed where curves are not in the points' own coordinates.
+    outer : bool
+        Expect a curve around all sites as well.
+
+    Raises
+    ------
+    ValueError
+        Naming the first curves or sites at fault, by position.
+
+    Examples
+    --------
+    >>> import squarepants
+    >>> points = [(0, 0), (0, 1), (5, 0), (5, 1)]
+    >>> curves = squarepants.pants(points)
+    >>> squarepants.check_pants(curves, points)
+    >>> squarepants.check_pants([curves[0], curves[0]], points)
+    Traceback (most recent call last):
+    ValueError: Curves 0 and 1 touch or cross.
+    """
+    least = 360.0 if space == "lonlat" else LEAST_MAGNITUDE
+    check_curves(getattr(curves, "geometry", curves), as_drawn(points, space), least, outer)

@@ -1,0 +1,127 @@
+"""Judge curves as a pants decomposition, with Shapely and nothing of how they were made."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from squarepants._core.arrays import Floats, Ints, Objects
+from squarepants._plane.clearance import CLEARANCE
+from squarepants._runtime import threads
+
+
+def check_curves(curves: Any, xy: Floats, least: float, outer: bool) -> None:
+    """Raise ValueError unless the curves are a pants decomposition of the points `xy`.
+
+    Points with no gap between them, for coordinates of size `least` or more, may count as one.
+    """
+    lines = np.empty(len(curves), object)
+    lines[:] = list(curves)
+    insides, seams = _insides(lines)
+    if len(seams) == 2:  # the two edges of a map are one meridian
+        xy = np.column_stack([np.where(xy[:, 0] == seams[1], seams[0], xy[:, 0]), xy[:, 1]])
+        least = max(least, seams[1] - seams[0])
+    xy, rows = np.unique(xy + 0.0, axis=0, return_index=True)
+    sites = shapely.points(xy)
+    first, second = _meetings(lines, lines)
+    for a, b in zip(first[first < second], second[first < second], strict=True):
+        raise ValueError(f"Curves {a} and {b} touch or cross.")
+    for curve, site in zip(*_meetings(lines, sites), strict=True):
+        raise ValueError(f"Curve {curve} touches the site in row {rows[site]}.")
+    vertices, owner = shapely.get_coordinates(lines, return_index=True)
+    probes = shapely.points(vertices[np.searchsorted(owner, np.arange(len(lines)))])
+    around, within = _meetings(insides, probes)
+    around, within = around[around != within], within[around != within]
+    depth = np.bincount(within, minlength=len(lines))
+    curve_home = _innermost(around, within, depth, len(lines))
+    site_home = _innermost(*_meetings(insides, sites), depth, len(sites))
+    _check_regions(curve_home, site_home, xy, rows, least, outer)
+
+
+def _insides(lines: Objects) -> tuple[Objects, Floats]:
+    """The area inside each curve, and the meridians at which curves are cut."""
+    insides, seams = np.empty(len(lines), object), set()
+    for i, line in enumerate(lines):
+        if isinstance(line, shapely.MultiLineString) and _is_cut_loop(line):
+            insides[i] = shapely.MultiPolygon([shapely.Polygon(arc.coords) for arc in line.geoms])
+            seams.update(arc.coords[0][0] for arc in line.geoms)
+        elif not isinstance(line, shapely.LineString):
+            raise ValueError(f"Curve {i} is a {type(line).__name__}, not a closed LineString.")
+        elif not line.is_closed:
+            raise ValueError(f"Curve {i} is not closed.")
+        elif not line.is_valid or len(line.coords) < 4:
+            raise ValueError(f"Curve {i} is degenerate, or has coordinates that are not finite.")
+        else:
+            insides[i] = shapely.polygons(shapely.get_coordinates(line))
+    for i in np.flatnonzero(~shapely.is_simple(lines)):
+        raise ValueError(f"Curve {i} touches or crosses itself.")
+    return insides, np.array(sorted(seams))
+
+
+def _is_cut_loop(line: Any) -> bool:
+    """Whether these are two arcs that meet end to end across the edges of a map."""
+    if len(line.geoms) != 2 or min(len(arc.coords) for arc in line.geoms) < 3:
+        return False
+    a, b = (shapely.get_coordinates(arc)[[0, -1]] for arc in line.geoms)
+    on_meridians = a[0, 0] == a[1, 0] and b[0, 0] == b[1, 0] and abs(a[0, 0] - b[0, 0]) in (360, 400)
+    return bool(on_meridians) and np.allclose(np.sort(a[:, 1]), np.sort(b[:, 1]), 0, 1e-9)
+
+
+def _meetings(these: Objects, those: Objects) -> tuple[Ints, Ints]:
+    """The pairs of indices that intersect, in order."""
+    tree, found = shapely.STRtree(those), [np.empty((2, 0), np.int64)]
+    for start, stop in threads.spans(len(these), 1024):
+        found.append(tree.query(these[start:stop], predicate="intersects") + np.array([[start], [0]]))
+    pairs = np.concatenate(found, axis=1)
+    order = np.lexsort(pairs[::-1])
+    return pairs[0, order], pairs[1, order]
+
+
+def _innermost(around: Ints, within: Ints, depth: Ints, count: int) -> Ints:
+    """For each of `count` things, the deepest curve around it; the number of curves if none is."""
+    home = np.full(count, len(depth))
+    deepest = np.bincount(within, minlength=count)[within] == depth[around] + 1
+    home[within[deepest]] = around[deepest]
+    return home
+
+
+def _check_regions(
+    curve_home: Ints, site_home: Ints, xy: Floats, rows: Ints, least: float, outer: bool
+) -> None:
+    outside = len(curve_home)
+    curves = np.bincount(curve_home, minlength=outside + 1)
+    sites = np.bincount(site_home, minlength=outside + 1)
+    wanted = np.full(outside + 1, 2)
+    if outer:
+        wanted[outside] = min(len(xy), 1)
+        if curves[outside] != wanted[outside] or sites[outside]:
+            raise ValueError("With outer=True, one curve must lie around all the others and all sites.")
+    if outside == outer:  # no curve is needed unless there are three sites
+        wanted[0] = min(len(xy), 2)
+    order, starts = np.argsort(site_home, kind="stable"), np.cumsum(sites) - sites
+    for region in np.flatnonzero(curves + sites != wanted):
+        held = order[starts[region] : starts[region] + sites[region]]
+        if curves[region] + _count_apart(xy[held], least) <= wanted[region] < curves[region] + len(held):
+            continue
+        where = "outside all curves" if region == outside else f"just inside curve {region}"
+        raise ValueError(
+            f"The region {where} is not a pair of pants. It must hold two curves or sites, but "
+            f"holds {curves[region]} curves {np.flatnonzero(curve_home == region)[:5].tolist()} "
+            f"and {len(held)} sites (rows {np.sort(rows[held])[:5].tolist()})."
+        )
+
+
+def _count_apart(xy: Floats, least: float) -> int:
+    """How many groups of the points float64 can pass curves between, counting as far as 3."""
+    count, pending = 0, [xy] if len(xy) else []
+    while pending and count + len(pending) < 3:
+        group = pending.pop()
+        for axis in range(2):
+            group = group[np.argsort(group[:, axis])]
+            gaps = np.diff(group[:, axis]) > 1.01 * CLEARANCE * max(abs(group).max(), least)
+            if gaps.any():
+                pending += np.split(group, [gaps.argmax() + 1])
+                break
+        else:
+            count += 1
+    return count + len(pending)

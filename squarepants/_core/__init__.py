@@ -1,0 +1,1 @@
+"""Data structures and small algorithms that every geometry shares."""

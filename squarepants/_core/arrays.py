@@ -1,0 +1,31 @@
+"""The array types that kernels take. All are C-contiguous and writable."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+Objects: TypeAlias = NDArray[np.object_]
+
+
+def offsets_of(counts: NDArray[Any]) -> Ints:
+    """Where each run starts in a ragged array with these run lengths, and where the last ends."""
+    offsets = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=offsets[1:])
+    return offsets
+
+
+def doubled(buffer: NDArray[Any]) -> NDArray[Any]:
+    """A buffer twice as long that starts with the same rows."""
+    larger = np.empty((2 * len(buffer), *buffer.shape[1:]), buffer.dtype)
+    larger[: len(buffer)] = buffer
+    return larger
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    view = array.view()
+    view.flags.writeable = False
+    return view

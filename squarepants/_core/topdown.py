@@ -1,0 +1,66 @@
+"""Drive any algorithm that splits ranges of sites from the top down.
+
+A *cell* is a row of floats: (lo, hi, base), meaning the sites lo..hi and the first row of their
+clusters in a `SiteTree`, then whatever else the algorithm carries down. Cells share nothing, so
+threads can take them in any order.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from squarepants._core.arrays import Floats, Ints
+from squarepants._core.trees import link_range
+from squarepants._runtime import progress, threads
+from squarepants._runtime.jit import routine
+
+STACK_DEPTH = 64
+"""Enough for any input, since the smaller part of a cell is always taken first."""
+
+Splitter = Callable[[Floats, int], int]
+"""Takes a stack that holds one cell, and a number of steps; returns how many cells are left."""
+
+
+def split_all(splitter: Splitter, cells: Floats, name: str, grain: int = threads.GRAIN) -> None:
+    """Split the cells until only single sites remain."""
+
+    def work(cell: Floats) -> Floats:
+        stack = np.empty((STACK_DEPTH, len(cell)))
+        stack[0] = cell
+        size = int(cell[1] - cell[0])
+        return stack[: splitter(stack, 1 if size > grain else size)]
+
+    cells = cells[_sizes(cells) > 1]
+    with progress.stage(name, int(_sizes(cells).sum())) as advance:
+        while len(cells):
+            left_over = []
+            for size, rest in zip(_sizes(cells), threads.stream(work, list(cells)), strict=True):
+                advance(int(size - _sizes(rest).sum()))
+                left_over.append(rest)
+            cells = np.concatenate(left_over)
+
+
+def _sizes(cells: Floats) -> Floats:
+    return cells[:, 1] - cells[:, 0]
+
+
+@routine
+def cell_range(stack: Floats, slot: int) -> tuple[int, int, int]:
+    return int(stack[slot, 0]), int(stack[slot, 1]), int(stack[slot, 2])
+
+
+@routine
+def divide(stack: Floats, slot: int, middle: int, children: Ints) -> tuple[int, int, int]:
+    """Replace the top cell by its two parts, which inherit what it carries.
+
+    Returns the new height of the stack and the slots of the left and right part. A part that is a
+    single site lies above that height.
+    """
+    lo, hi, base = cell_range(stack, slot)
+    right_base = link_range(children, lo, middle, hi, base)
+    for column in range(stack.shape[1]):
+        stack[slot + 1, column] = stack[slot, column]
+    left, right = (slot, slot + 1) if middle - lo > hi - middle else (slot + 1, slot)
+    stack[left, 1] = middle
+    stack[right, 0], stack[right, 2] = middle, right_base
+    return slot + (middle - lo > 1) + (hi - middle > 1), left, right

@@ -1,0 +1,1 @@
+"""Disjoint outlines for a hierarchy in a flat chart."""

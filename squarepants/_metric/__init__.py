@@ -1,0 +1,1 @@
+"""The sum of subtree lengths, in any metric space."""

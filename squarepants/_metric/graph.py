@@ -1,0 +1,121 @@
+"""Shortest-path distances in a graph, never built as a matrix.
+
+A minimum spanning tree of the graph is also one of its shortest-path metric.
+"""
+
+from functools import cached_property
+from queue import Empty, SimpleQueue
+from typing import Any
+
+import numpy as np
+
+from squarepants._core.arrays import Floats, Ints
+from squarepants._core.groups import find, unite
+from squarepants._metric import terminals
+from squarepants._metric.space import Edges, Metric, Sets, adjacency_of, root_forest
+from squarepants._runtime import threads
+from squarepants._runtime.jit import kernel
+
+
+class GraphMetric(Metric):
+    """An undirected graph with non-negative weights. Loops and parallel edges are allowed."""
+
+    largest_treelet = 1024
+
+    def __init__(self, n: int, edges: Edges) -> None:
+        self._n = n
+        order = np.argsort(edges.weights)
+        weights = edges.weights[order]
+        if (tied := weights[1:] == weights[:-1]).any():
+            # Among equals, edges of low degree first: they have the fewest other chances.
+            degree = np.bincount(edges.ends.ravel(), minlength=n)[edges.ends]
+            rank = np.empty(len(order), np.int64)
+            rank[order] = np.append(0, np.cumsum(~tied))
+            order = np.argsort(rank * 64 + np.minimum(degree.min(axis=1), 63), kind="stable")
+        self._edges = Edges(edges.ends.take(order, axis=0), weights)
+        self._searches: SimpleQueue[terminals.Search] = SimpleQueue()
+
+    def __len__(self) -> int:
+        return self._n
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return GraphMetric, (self._n, self._edges)
+
+    @cached_property
+    def _forest(self) -> Edges:
+        chosen = np.empty(max(self._n - 1, 0), np.int64)
+        count = _kruskal(self._edges, np.arange(self._n), np.zeros(self._n, np.int64), chosen)
+        return Edges(self._edges.ends[chosen[:count]], self._edges.weights[chosen[:count]])
+
+    def spanning_forest(self) -> Edges:
+        return self._forest
+
+    def without_duplicates(self) -> tuple[Metric, Ints]:
+        ends, weights = self._edges
+        zeros = int(np.searchsorted(weights, 0.0, side="right"))
+        if zeros == 0:
+            return super().without_duplicates()
+        site_of = components(ends[:zeros], self._n)
+        rest = Edges(site_of[ends[zeros:]], weights[zeros:])
+        return GraphMetric(int(site_of.max()) + 1, rest), site_of
+
+    @cached_property
+    def _network(self) -> terminals.Network:
+        offsets, head, edge = adjacency_of(self._edges.ends, self._n)
+        _, parent, up = root_forest(self._forest.ends, self._n)
+        tail = np.repeat(np.arange(self._n), np.diff(offsets))
+        rise = np.append(self._forest.weights, 0.0)[up]
+        return terminals.Network(offsets, tail, head, self._edges.weights[edge], parent, rise)
+
+    def tree_lengths(self, sets: Sets, *, patient: bool = True) -> Floats:
+        network = self._network
+
+        def measure(batch: Sets) -> Floats:
+            try:
+                search = self._searches.get_nowait()
+            except Empty:
+                search = terminals.new_search(network)
+            lengths, done = np.zeros(len(batch.start)), 0
+            while done < len(lengths):
+                threads.checkpoint()
+                done = terminals.measure(network, search, batch, patient, lengths, done)
+            self._searches.put(search)
+            return lengths
+
+        return np.concatenate(threads.run(measure, sets.batches(4 * threads.GRAIN)))
+
+
+def components(ends: Ints, n: int) -> Ints:
+    """A label from 0 for each vertex's connected component."""
+    boss = np.arange(n)
+    _connect(np.ascontiguousarray(ends), boss)
+    return (np.cumsum(boss == np.arange(n)) - 1)[boss]
+
+
+@kernel
+def _connect(ends: Ints, boss: Ints) -> None:
+    for edge in range(len(ends)):
+        unite(boss, ends[edge, 0], ends[edge, 1])
+    for vertex in range(len(boss)):
+        boss[vertex] = find(boss, vertex)
+
+
+@kernel
+def _kruskal(edges: Edges, boss: Ints, degree: Ints, chosen: Ints) -> int:
+    """Among edges of equal weight, those that keep degrees low go first: paths split best."""
+    ends, weights = edges
+    count = start = 0
+    while start < len(weights):
+        stop = start + 1
+        while stop < len(weights) and weights[stop] == weights[start]:
+            stop += 1
+        for cap in (2, 3, 5, len(boss)):
+            if stop - start == 1 and cap < len(boss):
+                continue
+            for edge in range(start, stop):
+                a, b = ends[edge, 0], ends[edge, 1]
+                if max(degree[a], degree[b]) < cap and unite(boss, a, b):
+                    degree[a], degree[b] = degree[a] + 1, degree[b] + 1
+                    chosen[count], count = edge, count + 1
+        start = stop
+    return count

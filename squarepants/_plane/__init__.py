@@ -1,0 +1,1 @@
+"""Hierarchies whose sibling hulls are disjoint, for sites in a flat chart."""

@@ -1,0 +1,67 @@
+"""Improve the top of a finished tree, which the coarse cuts made without looking ahead.
+
+The longest clusters are opened until a block is full of subtrees, and treelets rearrange those.
+This is what lifts outliers out of the clusters that they were cut off with.
+"""
+
+import numpy as np
+
+from squarepants._core.arrays import Floats, Ints
+from squarepants._core.rows import bounds
+from squarepants._plane.block import BLOCK, Block, Canvas, join, put_span, write
+from squarepants._plane.frame import Chart, Frame, evenly_scaled, frame_of, set_gaps, support_of
+from squarepants._plane.support import constant, load, perimeter, save, union
+from squarepants._plane.treelets import Treelet, restructure
+from squarepants._runtime.jit import kernel, routine
+
+_PASSES = 4
+_SITES_PER_LEAF = 24
+
+
+@kernel
+def improve_crown(canvas: Canvas, chart: Chart, block: Block, treelet: Treelet, span: Ints) -> int:
+    """Improve the subtree at `span`. Returns how many subtrees are left at the top of `block.span`."""
+    lo, hi, base = span[0], span[1], span[2]
+    box = bounds(canvas.rows, lo, hi)
+    frame = frame_of(box, chart)
+    leaves = min(BLOCK, (hi - lo) // _SITES_PER_LEAF) if evenly_scaled(box, chart) else 2
+    put_span(block, 0, lo, hi, base)
+    holder = treelet.listed  # for each leaf, twice its parent plus its side
+    for new in range(1, leaves):
+        opened, longest = 0, -np.inf
+        for leaf in range(new):
+            if block.span[leaf, 1] - block.span[leaf, 0] > 1 and block.length[leaf] > longest:
+                opened, longest = leaf, block.length[leaf]
+        node = BLOCK + new - 1
+        if new > 1:
+            block.children[holder[opened] // 2, holder[opened] % 2] = node
+        block.children[node, 0], block.children[node, 1] = opened, new
+        holder[opened], holder[new] = 2 * node, 2 * node + 1
+        _open(canvas, block, frame, opened, new)
+    for node in range(BLOCK + leaves - 2, BLOCK - 1, -1):
+        join(block, node, block.children[node, 0], block.children[node, 1])
+    set_gaps(block, frame)
+    restructure(block, BLOCK, treelet, _PASSES)
+    write(block, BLOCK, canvas, lo, hi, base, treelet.listed)
+    return leaves
+
+
+@routine
+def _open(canvas: Canvas, block: Block, frame: Frame, leaf: int, new: int) -> None:
+    """Make `leaf` stand for its left child, and `new` for its right."""
+    lo, hi, base = block.span[leaf, 0], block.span[leaf, 1], block.span[leaf, 2]
+    left = canvas.children[base + hi - lo - 2, 0]
+    size = 1 if left < len(canvas.rows) else left - len(canvas.rows) - base + 2
+    put_span(block, leaf, lo, lo + size, base)
+    put_span(block, new, lo + size, hi, base + size - 1)
+    _measure(canvas.rows, block, frame, leaf)
+    _measure(canvas.rows, block, frame, new)
+
+
+@routine
+def _measure(rows: Floats, block: Block, frame: Frame, leaf: int) -> None:
+    support = constant(-np.inf)
+    for i in range(block.span[leaf, 0], block.span[leaf, 1]):
+        support = union(support, support_of(rows, i, frame))
+    save(block.support, leaf, support)
+    block.length[leaf] = perimeter(load(block.support, leaf))

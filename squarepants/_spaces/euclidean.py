@@ -1,0 +1,53 @@
+"""The Euclidean plane."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from squarepants._core.arrays import Floats, Ints
+from squarepants._core.exact_hulls import Ray
+from squarepants._core.groups import distinct
+from squarepants._core.kdtree import Cloud
+from squarepants._core.trees import SiteTree
+from squarepants._curves.drawing import Drawing, FlatDrawing
+from squarepants._plane.perimeters import flat_hulls
+from squarepants._spaces.sites import ChartedSites, as_coordinates, refuse
+
+_LARGEST = 1e150
+
+
+class EuclideanSites(ChartedSites):
+    flat = True
+
+    def __init__(self, points: Any, unit: str = "") -> None:
+        xy = as_coordinates(points)
+        if max(xy.max(initial=0), -xy.min(initial=0)) > _LARGEST:
+            refuse(
+                abs(xy).max(axis=1) > _LARGEST,
+                f"has a coordinate beyond {_LARGEST:g}, where areas overflow",
+                "Rescale the points, or drop the row if that value marks missing data.",
+            )
+        self.xy, self.groups = distinct(xy)
+        self.unit = unit
+
+    def perimeters(self, tree: SiteTree) -> Floats:
+        hulls = flat_hulls(self.xy.take(tree.order, axis=0), tree.children, keep=False)
+        return hulls.perimeters[len(self) :]
+
+    def distances(self, first: Ints, second: Ints) -> Floats:
+        return np.hypot(*(self.xy[first] - self.xy[second]).T)
+
+    def cloud(self) -> Cloud:
+        # As large as squares allow, so that those of the smallest distances do not underflow.
+        scaled = np.ldexp(self.xy, 500 - math.frexp(abs(self.xy).max())[1])
+        return Cloud(np.column_stack([scaled, np.zeros(len(self))]), False)
+
+    def rays(self) -> Sequence[Ray]:
+        return [(Fraction(x), Fraction(y), Fraction(1)) for x, y in self.xy]
+
+    def drawing(self, tree: SiteTree, boxes: bool, padding: float) -> Drawing:
+        xy = self.xy.take(tree.order, axis=0)
+        return FlatDrawing(xy, tree.children, self.chart(boxes), padding, np.empty((0, 4)))
