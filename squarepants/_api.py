@@ -10,10 +10,9 @@ from squarepants._core.arrays import Objects
 from squarepants._hierarchy import Hierarchy
 from squarepants._metric.dense import read_metric
 from squarepants._metric.solution import SubtreeSolution
-from squarepants._plane.clearance import LEAST_MAGNITUDE
 from squarepants._points import PointSolution, check_padding, curve_nodes
 from squarepants._runtime.progress import showing
-from squarepants._spaces import as_drawn, read_sites
+from squarepants._spaces.registry import as_drawn, read_sites
 
 
 def cluster(
@@ -178,5 +177,4 @@ def check_pants(curves: Any, points: Any, *, space: str = "euclidean", outer: bo
     Traceback (most recent call last):
     ValueError: Curves 0 and 1 touch or cross.
     """
-    least = 360.0 if space == "lonlat" else LEAST_MAGNITUDE
-    check_curves(getattr(curves, "geometry", curves), as_drawn(points, space), least, outer)
+    check_curves(getattr(curves, "geometry", curves), *as_drawn(points, space), outer)

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from squarepants._core.arrays import Floats, Ints, Objects
+from squarepants._curves.contacts import related, touching
 from squarepants._plane.clearance import CLEARANCE
-from squarepants._runtime import threads
 
 
 def check_curves(curves: Any, xy: Floats, least: float, outer: bool) -> None:
@@ -23,18 +23,20 @@ def check_curves(curves: Any, xy: Floats, least: float, outer: bool) -> None:
         least = max(least, seams[1] - seams[0])
     xy, rows = np.unique(xy + 0.0, axis=0, return_index=True)
     sites = shapely.points(xy)
-    first, second = _meetings(lines, lines)
-    for a, b in zip(first[first < second], second[first < second], strict=True):
+    for a, b in touching(lines).T:
         raise ValueError(f"Curves {a} and {b} touch or cross.")
-    for curve, site in zip(*_meetings(lines, sites), strict=True):
-        raise ValueError(f"Curve {curve} touches the site in row {rows[site]}.")
+    held = related(insides, sites, "intersects")
+    shapely.prepare(insides)
+    for curve, site in held.T[~shapely.contains_xy(insides[held[0]], *xy[held[1]].T)]:
+        if shapely.intersects(lines[curve], sites[site]):  # and not just the seam that cuts it
+            raise ValueError(f"Curve {curve} touches the site in row {rows[site]}.")
     vertices, owner = shapely.get_coordinates(lines, return_index=True)
     probes = shapely.points(vertices[np.searchsorted(owner, np.arange(len(lines)))])
-    around, within = _meetings(insides, probes)
+    around, within = related(insides, probes, "intersects")
     around, within = around[around != within], within[around != within]
     depth = np.bincount(within, minlength=len(lines))
     curve_home = _innermost(around, within, depth, len(lines))
-    site_home = _innermost(*_meetings(insides, sites), depth, len(sites))
+    site_home = _innermost(held[0], held[1], depth, len(sites))
     _check_regions(curve_home, site_home, xy, rows, least, outer)
 
 
@@ -63,18 +65,10 @@ def _is_cut_loop(line: Any) -> bool:
     if len(line.geoms) != 2 or min(len(arc.coords) for arc in line.geoms) < 3:
         return False
     a, b = (shapely.get_coordinates(arc)[[0, -1]] for arc in line.geoms)
-    on_meridians = a[0, 0] == a[1, 0] and b[0, 0] == b[1, 0] and abs(a[0, 0] - b[0, 0]) in (360, 400)
+    on_meridians = (
+        a[0, 0] == a[1, 0] and b[0, 0] == b[1, 0] and abs(a[0, 0] - b[0, 0]) in (360, 400)
+    )
     return bool(on_meridians) and np.allclose(np.sort(a[:, 1]), np.sort(b[:, 1]), 0, 1e-9)
-
-
-def _meetings(these: Objects, those: Objects) -> tuple[Ints, Ints]:
-    """The pairs of indices that intersect, in order."""
-    tree, found = shapely.STRtree(those), [np.empty((2, 0), np.int64)]
-    for start, stop in threads.spans(len(these), 1024):
-        found.append(tree.query(these[start:stop], predicate="intersects") + np.array([[start], [0]]))
-    pairs = np.concatenate(found, axis=1)
-    order = np.lexsort(pairs[::-1])
-    return pairs[0, order], pairs[1, order]
 
 
 def _innermost(around: Ints, within: Ints, depth: Ints, count: int) -> Ints:
@@ -95,13 +89,19 @@ def _check_regions(
     if outer:
         wanted[outside] = min(len(xy), 1)
         if curves[outside] != wanted[outside] or sites[outside]:
-            raise ValueError("With outer=True, one curve must lie around all the others and all sites.")
+            raise ValueError(
+                "With outer=True, one curve must lie around all the others and all sites."
+            )
     if outside == outer:  # no curve is needed unless there are three sites
         wanted[0] = min(len(xy), 2)
     order, starts = np.argsort(site_home, kind="stable"), np.cumsum(sites) - sites
     for region in np.flatnonzero(curves + sites != wanted):
         held = order[starts[region] : starts[region] + sites[region]]
-        if curves[region] + _count_apart(xy[held], least) <= wanted[region] < curves[region] + len(held):
+        if (
+            curves[region] + _count_apart(xy[held], least)
+            <= wanted[region]
+            < curves[region] + len(held)
+        ):
             continue
         where = "outside all curves" if region == outside else f"just inside curve {region}"
         raise ValueError(

@@ -24,7 +24,9 @@ class PointSolution:
 
     joins = 0
 
-    def __init__(self, sites: Sites, objective: str, method: str, shape: str, disjoint: bool) -> None:
+    def __init__(
+        self, sites: Sites, objective: str, method: str, shape: str, disjoint: bool
+    ) -> None:
         check_choice("objective", objective, OBJECTIVES)
         check_choice("method", method, METHODS)
         _check_shape(shape, sites)
@@ -103,7 +105,9 @@ class PointSolution:
         if not self._disjoint:
             raise ValueError(_MST_OVERLAPS if self.objective == "mst" else _OPTIMUM_OVERLAPS)
         if shape == "box" and not self._has_boxes:
-            raise ValueError("Boxes need splits along the axes: build the hierarchy with shape='box'.")
+            raise ValueError(
+                "Boxes need splits along the axes: build the hierarchy with shape='box'."
+            )
         drawn = self._drawn
         if drawn is None or drawn[0] != style:
             drawn = self._drawn = style, self.geometry.drawing(self.tree, shape == "box", style[1])

@@ -38,6 +38,7 @@ def complete_tree(cloud: Cloud, known: Ints) -> Ints:
     count = _start_round(tree, forest, edges, 0, len(known))
     while count < n - 1:
         largest = int(np.bincount(forest.boss).argmax())  # the others' edges suffice
+        forest.source[largest] = -1
         for start, stop in threads.spans(n, 4 * threads.GRAIN):
             threads.checkpoint()
             _search(tree, forest, largest, start, stop)

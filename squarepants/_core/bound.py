@@ -55,7 +55,9 @@ def farthest_first(cloud: Cloud) -> tuple[Ints, Ints]:
 
 
 @kernel
-def _take(tree: KDTree, gaps: Floats, nearest: Ints, widest: Floats, where: Ints, taken: Ints) -> None:
+def _take(
+    tree: KDTree, gaps: Floats, nearest: Ints, widest: Floats, where: Ints, taken: Ints
+) -> None:
     """`gaps` holds each site's separation from those taken, and `widest` each node's greatest."""
     stack = np.empty(2 * kdtree.SEARCH_DEPTH, np.int64)
     for step in range(len(taken)):
@@ -80,5 +82,9 @@ def _take(tree: KDTree, gaps: Floats, nearest: Ints, widest: Floats, where: Ints
                     if gaps[i] > widest[node]:
                         widest[node], where[node] = gaps[i], i
             else:
-                stack[height], stack[height + 1], stack[height + 2] = ~node, 2 * node + 1, 2 * node + 2
+                stack[height], stack[height + 1], stack[height + 2] = (
+                    ~node,
+                    2 * node + 1,
+                    2 * node + 2,
+                )
                 height += 3

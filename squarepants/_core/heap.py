@@ -26,7 +26,9 @@ def pop(keys: Floats, items: Ints, size: int) -> int:
     slot = 0
     while 2 * slot + 1 < size:
         below = 2 * slot + 1
-        if below + 1 < size and _before(keys[below + 1], items[below + 1], keys[below], items[below]):
+        if below + 1 < size and _before(
+            keys[below + 1], items[below + 1], keys[below], items[below]
+        ):
             below += 1
         if not _before(keys[below], items[below], key, item):
             break

@@ -122,7 +122,9 @@ def convex_hull(workspace: Workspace, count: int, half_plane: bool) -> int:
         i = step if step < count else 2 * count - 2 - step
         if step == count:
             floor = size - 1
-        while size >= floor + 2 and turn(rows, chain[size - 2], chain[size - 1], i, half_plane) <= 0:
+        while (
+            size >= floor + 2 and turn(rows, chain[size - 2], chain[size - 1], i, half_plane) <= 0
+        ):
             size -= 1
         chain[size] = i
         size += 1

@@ -49,7 +49,9 @@ def build(cloud: Cloud) -> KDTree:
     for level in range(levels):
         first = 2**level - 1
         spans = threads.spans(2**level, max(1, (8 * threads.GRAIN << level) // n))
-        threads.run(lambda span: _split_nodes(tree, *span), [(first + a, first + b) for a, b in spans])
+        threads.run(
+            lambda span: _split_nodes(tree, *span), [(first + a, first + b) for a, b in spans]
+        )
     return tree
 
 

@@ -17,27 +17,36 @@ from squarepants._runtime.jit import routine
 STACK_DEPTH = 64
 """Enough for any input, since the smaller part of a cell is always taken first."""
 
-Splitter = Callable[[Floats, int], int]
-"""Takes a stack that holds one cell, and a number of steps; returns how many cells are left."""
+Splitter = Callable[[Floats, int, int], int]
+"""Takes a stack of cells, its height, and the most steps to take; returns the height left."""
 
 
-def split_all(splitter: Splitter, cells: Floats, name: str, grain: int = threads.GRAIN) -> None:
+def split_all(
+    splitter: Splitter, cells: Floats, name: str, grain: int = threads.GRAIN // 2
+) -> None:
     """Split the cells until only single sites remain."""
 
-    def work(cell: Floats) -> Floats:
-        stack = np.empty((STACK_DEPTH, len(cell)))
-        stack[0] = cell
-        size = int(cell[1] - cell[0])
-        return stack[: splitter(stack, 1 if size > grain else size)]
+    def work(batch: Floats) -> Floats:
+        stack = np.concatenate([batch, np.empty((STACK_DEPTH, batch.shape[1]))])
+        size = int(_sizes(batch).sum())
+        return stack[: splitter(stack, len(batch), 1 if size > 2 * grain else size)]
 
     cells = cells[_sizes(cells) > 1]
     with progress.stage(name, int(_sizes(cells).sum())) as advance:
         while len(cells):
-            left_over = []
-            for size, rest in zip(_sizes(cells), threads.stream(work, list(cells)), strict=True):
-                advance(int(size - _sizes(rest).sum()))
+            batches, left_over = _batches(cells, grain), []
+            for batch, rest in zip(batches, threads.stream(work, batches), strict=True):
+                advance(int(_sizes(batch).sum() - _sizes(rest).sum()))
                 left_over.append(rest)
             cells = np.concatenate(left_over)
+
+
+def _batches(cells: Floats, grain: int) -> list[Floats]:
+    """Each large cell alone, and the small ones in runs of under twice `grain` sites."""
+    large = _sizes(cells) > grain
+    small = cells[~large]
+    runs = np.split(small, np.flatnonzero(np.diff(np.cumsum(_sizes(small)) // grain)) + 1)
+    return [*cells[large, None], *filter(len, runs)]
 
 
 def _sizes(cells: Floats) -> Floats:

@@ -24,7 +24,6 @@ class Drawing(ABC):
 
     children: Ints
     fused: Flags
-    batch = threads.GRAIN // 2
 
     @abstractmethod
     def _rings(self, nodes: Ints) -> Objects:
@@ -35,10 +34,10 @@ class Drawing(ABC):
         return geometries
 
     def curves(self, nodes: Ints) -> Objects:
-        return self._finish(self._all_rings(nodes))
+        return self._finish(self._rings(nodes))
 
     def filled(self, nodes: Ints) -> Objects:
-        return self._finish(_polygons(self._all_rings(nodes), np.arange(len(nodes))))
+        return self._finish(self._polygons(self._rings(nodes), np.arange(len(nodes))))
 
     def pairs_of_pants(self, nodes: Ints) -> Objects:
         """Each cluster's outline less its children's. A child that is one site is a mere puncture."""
@@ -46,25 +45,15 @@ class Drawing(ABC):
         family = np.column_stack([nodes, self.children[nodes - sites]])
         drawn = (family >= sites) & ~self.fused[family]
         needed, where = np.unique(family[drawn], return_inverse=True)
-        return self._finish(_polygons(self._all_rings(needed)[where], np.nonzero(drawn)[0]))
+        return self._finish(self._polygons(self._rings(needed)[where], np.nonzero(drawn)[0]))
 
-    def _all_rings(self, nodes: Ints) -> Objects:
-        rings = np.empty(len(nodes), object)
-        spans = threads.spans(len(nodes), self.batch)
-        batches = threads.stream(lambda span: self._rings(nodes[span[0] : span[1]]), spans)
-        with progress.stage("curves", len(nodes)) as advance:
-            for (start, stop), batch in zip(spans, batches, strict=True):
-                rings[start:stop] = batch
-                advance(stop - start)
-        return rings
-
-
-def _polygons(rings: Objects, owners: Ints) -> Objects:
-    """Polygons from closed lines. An owner's first is its shell, and the rest are holes."""
-    if len(rings) == 0:
-        return rings
-    vertices, ring = shapely.get_coordinates(rings, return_index=True)
-    return shapely.polygons(shapely.linearrings(vertices, indices=ring), indices=owners)
+    @staticmethod
+    def _polygons(rings: Objects, owners: Ints) -> Objects:
+        """Polygons from closed lines. An owner's first is its shell, and the rest are holes."""
+        if len(rings) == 0:
+            return rings
+        vertices, ring = shapely.get_coordinates(rings, return_index=True)
+        return shapely.polygons(shapely.linearrings(vertices, indices=ring), indices=owners)
 
 
 class FlatDrawing(Drawing):
@@ -83,6 +72,16 @@ class FlatDrawing(Drawing):
         self._plan, self.fused = make_plan(xy, children, chart, padding, borders)
 
     def _rings(self, nodes: Ints) -> Objects:
+        rings = np.empty(len(nodes), object)
+        spans = threads.spans(len(nodes), threads.GRAIN // 2)
+        batches = threads.stream(lambda span: self._batch(nodes[span[0] : span[1]]), spans)
+        with progress.stage("curves", len(nodes)) as advance:
+            for (start, stop), batch in zip(spans, batches, strict=True):
+                rings[start:stop] = batch
+                advance(stop - start)
+        return rings
+
+    def _batch(self, nodes: Ints) -> Objects:
         vertices, offsets, steps = trace(self._plan, nodes)
         counts, pairs = np.diff(offsets), vertices.view(np.complex128)
         rings = np.empty(len(nodes), object)

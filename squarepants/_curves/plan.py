@@ -129,7 +129,9 @@ def spacing(perimeter: float, sites: int) -> float:
 
 
 @kernel
-def _hand_down(plan: Plan, children: Ints, fused: Flags, row: int, used: int) -> tuple[int, int, bool]:
+def _hand_down(
+    plan: Plan, children: Ints, fused: Flags, row: int, used: int
+) -> tuple[int, int, bool]:
     """Pass fences to children, for a while.
 
     Returns the next row, the slots used (−1 if a lane is too narrow), and whether slots ran out.

@@ -15,7 +15,9 @@ from squarepants._runtime.jit import kernel, routine
 _CORNERS = 16
 
 # Anticlockwise from the leftmost corner, which comes again at the end.
-_ROUND = -np.array([COSINES, SINES]).T[np.arange(_CORNERS + 1) * DIRECTIONS // _CORNERS % DIRECTIONS]
+_ROUND = -np.array([COSINES, SINES]).T[
+    np.arange(_CORNERS + 1) * DIRECTIONS // _CORNERS % DIRECTIONS
+]
 _ROUND = np.ascontiguousarray(_ROUND)
 
 

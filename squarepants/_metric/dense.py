@@ -25,7 +25,9 @@ def read_metric(X: Any, metric: str | Callable[[Any, Any], float]) -> "DenseMetr
     if callable(metric):
         return _Function(X, metric)
     if not isinstance(metric, str):
-        raise TypeError(f"metric must be 'precomputed', a SciPy name or a function, not {metric!r}.")
+        raise TypeError(
+            f"metric must be 'precomputed', a SciPy name or a function, not {metric!r}."
+        )
     return _Matrix(X) if metric == "precomputed" else _Named(X, metric)
 
 
@@ -57,7 +59,10 @@ class DenseMetric(Metric):
     def _span(self, members: Ints) -> Edges:
         """Prim's algorithm, with one row of distances at a time."""
         count = max(len(members) - 1, 0)
-        ends, gaps = np.column_stack([members[1:], members[:1].repeat(count)]), np.full(count, np.inf)
+        ends, gaps = (
+            np.column_stack([members[1:], members[:1].repeat(count)]),
+            np.full(count, np.inf),
+        )
         newest = members[:1]
         for outside in range(count, 0, -1):
             threads.checkpoint()
@@ -90,7 +95,9 @@ class DenseMetric(Metric):
         points, local = np.unique(sets.members[first:last], return_inverse=True)
         if len(points) <= _BLOCK:
             block = self._between(points, points)
-            ends, owner = prim.small_trees(block, prim.MATRIX, Sets(local, sets.start - first, sets.stop - first))
+            ends, owner = prim.small_trees(
+                block, prim.MATRIX, Sets(local, sets.start - first, sets.stop - first)
+            )
             return np.bincount(owner, block[ends[:, 0], ends[:, 1]], count).astype(np.float64)
         if count == 1:
             return self._span(points).weights.sum(keepdims=True)
@@ -177,7 +184,9 @@ class _Function(DenseMetric):
         square = np.array_equal(these, those)
         for row, i in enumerate(these.tolist()):
             others = those[:row] if square else those
-            distances[row, : len(others)] = [self._function(items[i], items[j]) for j in others.tolist()]
+            distances[row, : len(others)] = [
+                self._function(items[i], items[j]) for j in others.tolist()
+            ]
         return distances + distances.T if square else distances
 
 

@@ -97,7 +97,13 @@ def _order_rows(children: Ints, rows: Ints, count: int) -> None:
 
 @kernel
 def _open_treelets(
-    children: Ints, layout: Layout, roots: Ints, leaves: Ints, clusters: Ints, members: Ints, offsets: Ints
+    children: Ints,
+    layout: Layout,
+    roots: Ints,
+    leaves: Ints,
+    clusters: Ints,
+    members: Ints,
+    offsets: Ints,
 ) -> None:
     """Open each root's largest subtrees, and list the points in each union of two or more."""
     n, width = len(children) + 1, leaves.shape[1]

@@ -80,7 +80,9 @@ class SubtreeSolution:
         broken = np.flatnonzero(edges < layout.size[n:] - 1)
         broken = broken[broken < n - 1 - self.joins]
         start = layout.start[n + broken]
-        costs[broken] = self._metric.tree_lengths(Sets(layout.order, start, start + layout.size[n + broken]))
+        costs[broken] = self._metric.tree_lengths(
+            Sets(layout.order, start, start + layout.size[n + broken])
+        )
         return np.concatenate([np.zeros(len(self.children) - len(costs)), costs])
 
     def lower_bound(self) -> float:

@@ -43,7 +43,9 @@ def split_forest(forest: Edges, n: int, adjacency: Adjacency | None = None) -> S
         forest = Edges(forest.ends[order], forest.weights[order])
         adjacency = adjacency_of(forest.ends, n)
     size = n + int(np.maximum(np.diff(adjacency.offsets) - 3, 0).sum())
-    tree = Expanded(n, np.full((size, 3), -1), np.zeros((size, 3)), np.zeros(size), np.zeros(size, np.int64))
+    tree = Expanded(
+        n, np.full((size, 3), -1), np.zeros((size, 3)), np.zeros(size), np.zeros(size, np.int64)
+    )
     _expand(adjacency, forest.weights, tree)
     rows = len(forest.weights)
     # Rows beyond the last cluster receive the roots.

@@ -124,7 +124,9 @@ def _grow(
             size = _scan(network, search, size, event - _SCAN)
         elif event >= _SETTLE:
             size = _settle(network, search, size, event - _SETTLE)
-        elif unite(search.boss, state[network.tail[event], _OWNER], state[network.head[event], _OWNER]):
+        elif unite(
+            search.boss, state[network.tail[event], _OWNER], state[network.head[event], _OWNER]
+        ):
             length, missing = length + 2 * time, missing - 1
     return length, taken
 
@@ -150,7 +152,9 @@ def _queue_scan(network: Network, search: Search, size: int, vertex: int, arc: i
 @routine
 def _queue_meeting(network: Network, search: Search, size: int, arc: int) -> int:
     tail, head = network.tail[arc], network.head[arc]
-    if find(search.boss, search.state[tail, _OWNER]) == find(search.boss, search.state[head, _OWNER]):
+    if find(search.boss, search.state[tail, _OWNER]) == find(
+        search.boss, search.state[head, _OWNER]
+    ):
         return size
     time = (search.distance[tail] + network.weight[arc] + search.distance[head]) / 2
     return push(search.times, search.events, size, time, _MEET + arc)
@@ -163,7 +167,11 @@ def _scan(network: Network, search: Search, size: int, arc: int) -> int:
         size = _queue_meeting(network, search, size, arc)
     else:
         if state[head, _VISIT] != search.visit[0]:
-            state[head, _VISIT], state[head, _OWNER], state[head, _WAITING] = search.visit[0], -1, -1
+            state[head, _VISIT], state[head, _OWNER], state[head, _WAITING] = (
+                search.visit[0],
+                -1,
+                -1,
+            )
             search.distance[head] = np.inf
         search.next_waiting[arc], state[head, _WAITING] = state[head, _WAITING], arc
         arrival = search.distance[tail] + network.weight[arc]

@@ -86,8 +86,16 @@ def _merge_pieces(block: Block, work: Merging, side: int, count: int, used: int)
         join(block, node, pieces[tip], pieces[previous])
         used, count, chained = used + 1, count - 1, chained - 2
         kept, dropped = min(tip, previous), max(tip, previous)
-        pieces[kept], work.x[kept], work.y[kept] = node, block.anchor[node, 0], block.anchor[node, 1]
-        pieces[dropped], work.x[dropped], work.y[dropped] = pieces[count], work.x[count], work.y[count]
+        pieces[kept], work.x[kept], work.y[kept] = (
+            node,
+            block.anchor[node, 0],
+            block.anchor[node, 1],
+        )
+        pieces[dropped], work.x[dropped], work.y[dropped] = (
+            pieces[count],
+            work.x[count],
+            work.y[count],
+        )
         for link in range(chained):
             if chain[link] == count:
                 chain[link] = dropped

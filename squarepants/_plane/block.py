@@ -96,7 +96,9 @@ def put_span(block: Block, node: int, lo: int, hi: int, base: int) -> None:
 
 
 @routine
-def write(block: Block, root: int, canvas: Canvas, lo: int, hi: int, base: int, listed: Ints) -> None:
+def write(
+    block: Block, root: int, canvas: Canvas, lo: int, hi: int, base: int, listed: Ints
+) -> None:
     """Lay the block's tree out over the sites lo..hi, moving each leaf to its new place."""
     for i in range(lo, hi):
         copy_row(canvas.rows, i, canvas.spare, i)

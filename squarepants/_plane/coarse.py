@@ -41,7 +41,14 @@ def new_grid() -> Grid:
 
 @routine
 def coarse_cut(
-    rows: Floats, lo: int, hi: int, box: Box, frame: Frame, grid: Grid, bins: sweep.Bins, table: Floats
+    rows: Floats,
+    lo: int,
+    hi: int,
+    box: Box,
+    frame: Frame,
+    grid: Grid,
+    bins: sweep.Bins,
+    table: Floats,
 ) -> int:
     """Partition the rows by a straight cut; return where they part, or −1 if it is not clear."""
     stride = max(frame.stride, _STRIDE)

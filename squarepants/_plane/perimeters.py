@@ -3,7 +3,15 @@
 import math
 
 from squarepants._core.arrays import Floats, Ints
-from squarepants._core.hulls import Hulls, Workspace, can_merge, convex_hull, gather, merge_all, store
+from squarepants._core.hulls import (
+    Hulls,
+    Workspace,
+    can_merge,
+    convex_hull,
+    gather,
+    merge_all,
+    store,
+)
 from squarepants._core.rows import bounds
 from squarepants._runtime.jit import kernel, routine
 

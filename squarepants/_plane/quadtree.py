@@ -22,7 +22,7 @@ from squarepants._runtime.jit import kernel, routine
 
 # What a cell carries after (lo, hi, base). Boxes are (left, right, bottom, top).
 _SQUARE, _AXIS, _STREAK, _CORE_SIZE, _CORE_BOX = 3, 7, 8, 9, 10
-CELL_WIDTH = 14
+_CELL_WIDTH = 14
 
 _PATIENCE = 12
 _CORE_SCALE = 2.0**-32
@@ -30,33 +30,34 @@ _CORE_SCALE = 2.0**-32
 
 def quadtree(xy: Floats, least: float, stretch: float) -> SiteTree:
     """Cluster sites sorted by x. One unit of x is `stretch` times as long as one of y."""
-    rows, spare = numbered(xy), np.empty((len(xy), 3))
-    children = np.empty((len(xy) - 1, 2), np.int64)
-    cells = np.zeros((1, CELL_WIDTH))
-    cells[0, 1] = len(xy)
-    plant(rows, cells, stretch, workspace_for(2 * len(xy)))
-    split_all(lambda *task: split_squares(rows, spare, children, least, *task), cells, "quadtree")
+    rows, children = numbered(xy), np.empty((len(xy) - 1, 2), np.int64)
+    grow_quadtrees(rows, children, np.array([[0, len(xy), 0]]), least, stretch)
     return SiteTree(rows[:, 2].astype(np.int64), children)
 
 
-@kernel
-def plant(rows: Floats, stack: Floats, stretch: float, workspace: Workspace) -> None:
-    """Give the first cell its bounding square, and the axis whose pairing of quadrants is shorter.
+def grow_quadtrees(rows: Floats, children: Ints, spans: Ints, least: float, stretch: float) -> None:
+    """Cluster each (lo, hi, base) range of the rows. Each must be sorted by x."""
+    cells, spare = np.zeros((len(spans), _CELL_WIDTH)), np.empty_like(rows)
+    cells[:, :3] = spans
+    _plant(rows, cells, stretch, workspace_for(2 * len(rows)))
+    split_all(lambda *task: _split_squares(rows, spare, children, least, *task), cells, "quadtree")
 
-    Its rows must be sorted by x.
-    """
-    lo, hi, _ = cell_range(stack, 0)
-    left, right, bottom, top = bounds(rows, lo, hi)
-    side = max((right - left) * stretch, top - bottom)
-    right, top = left + side / stretch, bottom + side
-    _put_box(stack, 0, _SQUARE, (left, right, bottom, top))
-    x, y = _halfway(left, right, 0), _halfway(bottom, top, 1)
-    saving = 0.0
-    for half in range(4):
-        length = _pair_length(rows, lo, hi, x, y, half, stretch, workspace)
-        saving += length if half < 2 else -length
-    stack[0, _AXIS] = saving > 0
-    stack[0, _STREAK] = stack[0, _CORE_SIZE] = 0
+
+@kernel
+def _plant(rows: Floats, cells: Floats, stretch: float, workspace: Workspace) -> None:
+    """Give each cell its bounding square, and the axis whose pairing of quadrants is shorter."""
+    for cell in range(len(cells)):
+        lo, hi, _ = cell_range(cells, cell)
+        left, right, bottom, top = bounds(rows, lo, hi)
+        side = max((right - left) * stretch, top - bottom)
+        right, top = left + side / stretch, bottom + side
+        _put_box(cells, cell, _SQUARE, (left, right, bottom, top))
+        x, y = _halfway(left, right, 0), _halfway(bottom, top, 1)
+        saving = 0.0
+        for half in range(4):
+            length = _pair_length(rows, lo, hi, x, y, half, stretch, workspace)
+            saving += length if half < 2 else -length
+        cells[cell, _AXIS] = saving > 0
 
 
 @routine
@@ -82,11 +83,16 @@ def _pair_length(
 
 
 @kernel
-def split_squares(
-    rows: Floats, spare: Floats, children: Ints, least: float, stack: Floats, steps: int
+def _split_squares(
+    rows: Floats,
+    spare: Floats,
+    children: Ints,
+    least: float,
+    stack: Floats,
+    height: int,
+    steps: int,
 ) -> int:
     """Split cells off the stack, as a `Splitter`."""
-    height = 1
     while height > 0 and steps > 0:
         slot = height - 1
         lo, hi, _ = cell_range(stack, slot)

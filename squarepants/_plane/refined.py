@@ -67,22 +67,23 @@ def refine(xy: Floats, chart: Chart) -> SiteTree:
 def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, width: int) -> None:
     """Cluster each (lo, hi, base) range of the canvas, with treelets of `width` leaves."""
 
-    def split(stack: Floats, steps: int) -> int:
-        return _split_cells(canvas, chart, new_scratch(width), stack, steps)
+    def split(stack: Floats, height: int, steps: int) -> int:
+        return _split_cells(canvas, chart, new_scratch(width), stack, height, steps)
 
     def improve(span: Ints) -> Ints:
         block = new_block()
         return block.span[: improve_crown(canvas, chart, block, new_treelet(width + 1), span)]
 
-    split_all(split, spans.astype(np.float64), "clustering", threads.GRAIN // 2 ** (width - 7))
+    split_all(split, spans.astype(np.float64), "clustering", threads.GRAIN // 2 ** (width - 6))
     while len(spans := spans[spans[:, 1] - spans[:, 0] > BLOCK]):
         spans = np.concatenate(threads.run(improve, spans))
 
 
 @kernel
-def _split_cells(canvas: Canvas, chart: Chart, scratch: Scratch, stack: Floats, steps: int) -> int:
+def _split_cells(
+    canvas: Canvas, chart: Chart, scratch: Scratch, stack: Floats, height: int, steps: int
+) -> int:
     rows, table = canvas.rows, scratch.block.support
-    height = 1
     while height > 0 and steps > 0:
         steps -= 1
         lo, hi, base = cell_range(stack, height - 1)
@@ -103,7 +104,9 @@ def _split_cells(canvas: Canvas, chart: Chart, scratch: Scratch, stack: Floats, 
 
 
 @routine
-def _solve_block(canvas: Canvas, lo: int, hi: int, base: int, frame: Frame, scratch: Scratch) -> bool:
+def _solve_block(
+    canvas: Canvas, lo: int, hi: int, base: int, frame: Frame, scratch: Scratch
+) -> bool:
     """Cluster the sites lo..hi; false if some of them are too close to part at this scale."""
     block = scratch.block
     for i in range(lo, hi):

@@ -31,7 +31,9 @@ def routine(function: Function) -> Function:
 
 
 def _compile(function: Callable[..., Any], **options: bool) -> Any:
-    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    compiled = numba.njit(
+        function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
     resolve = getattr(compiled, "get_call_template", None)
     if resolve is not None:
         # Numba would compile a callee once more for each constant that is passed to it.

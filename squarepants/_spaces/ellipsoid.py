@@ -11,7 +11,15 @@ from collections.abc import Callable
 import numpy as np
 
 from squarepants._core.arrays import Floats, Ints
-from squarepants._core.hulls import Hulls, Workspace, can_merge, convex_hull, gather, merge_all, store
+from squarepants._core.hulls import (
+    Hulls,
+    Workspace,
+    can_merge,
+    convex_hull,
+    gather,
+    merge_all,
+    store,
+)
 from squarepants._runtime.jit import kernel, routine
 
 _SHORT = 0.05
@@ -45,7 +53,9 @@ def globe_perimeters(
     long_edges = np.empty((2 * len(normals), 3), np.int64)
 
     def merger(hulls: Hulls, workspace: Workspace, row: int) -> int:
-        row, count = _merge(normals, positions, children, equator, long_edges, hulls, workspace, row)
+        row, count = _merge(
+            normals, positions, children, equator, long_edges, hulls, workspace, row
+        )
         nodes, first, second = long_edges[:count].T
         np.add.at(hulls.perimeters, nodes, geodesics(first, second))
         return row

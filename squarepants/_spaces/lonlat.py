@@ -131,7 +131,9 @@ class _MapDrawing(FlatDrawing):
             lanes = layout_of(children, len(xy)).depth[: len(xy)][abs(xy[:, 1]) > 90 - _CLEAR].max()
             room = max(room, (lanes + 4) * 360 * LANE)
         south, north = min(-90.0, bottom - room), max(90.0, top + room)
-        return np.array([(-1, 0, west, 0), (1, 0, east, 0), (0, -1, 0, south), (0, 1, 0, north)], float)
+        return np.array(
+            [(-1, 0, west, 0), (1, 0, east, 0), (0, -1, 0, south), (0, 1, 0, north)], float
+        )
 
     def _finish(self, geometries: Objects) -> Objects:
         boxes = shapely.bounds(geometries)

@@ -1,0 +1,116 @@
+"""Draw geodesic loops as polylines in a model, and check them as Shapely will read them."""
+
+from collections.abc import Callable
+
+import numpy as np
+import shapely
+
+from squarepants._core.arrays import Flags, Floats, Ints, Objects
+from squarepants._core.trees import layout_of
+from squarepants._curves.contacts import related, touching
+from squarepants._curves.drawing import Drawing
+from squarepants._hyperbolic.models import radius_of
+from squarepants._hyperbolic.offsets import Loop
+from squarepants._runtime import progress
+
+_FINENESS = (1.0, 0.2, 0.04)
+"""The shares of each tolerance to try, until the curves pass."""
+
+_MOST_HALVINGS = 18
+
+
+class CurvedDrawing(Drawing):
+    """`project` takes half-plane points to the coordinates of `model`, where the leaves are `xy`."""
+
+    def __init__(
+        self,
+        loop: Callable[[int], Loop],
+        children: Ints,
+        fused: Flags,
+        xy: Floats,
+        project: Callable[[np.ndarray], Floats],
+        model: str,
+    ) -> None:
+        self.children, self.fused = children, fused
+        self._loop, self._xy, self._project, self._model = loop, xy, project, model
+
+    def _rings(self, nodes: Ints) -> Objects:
+        rings = np.empty(len(nodes), object)
+        faulty = np.arange(len(nodes))
+        for fineness in _FINENESS:
+            with progress.stage("curves", len(faulty)) as advance:
+                for i in faulty:
+                    rings[i] = self._draw(self._loop(int(nodes[i])), fineness)
+                    advance(1)
+            faulty = self._faults(rings, nodes)
+            if len(faulty) == 0:
+                return rings
+        raise ValueError(
+            f"float64 cannot keep {len(faulty):,} of the curves apart in {self._model} coordinates: "
+            "clusters pass too close to each other for their distance from the origin. The "
+            "hierarchy itself is still available, as are its upper levels through max_depth."
+        )
+
+    def _draw(self, loop: Loop, fineness: float) -> shapely.LineString:
+        """Halve each edge until its chord is within tolerance of its arc."""
+        if len(loop.points) < 3:
+            return shapely.LineString()
+        points = np.append(loop.points, loop.points[0])
+        tolerance = fineness * np.minimum(loop.tolerance, np.roll(loop.tolerance, -1))
+        xy, open_edges = self._project(points), np.arange(len(tolerance))
+        for _ in range(0 if self._model == "klein" else _MOST_HALVINGS):
+            a, b = points[open_edges], points[open_edges + 1]
+            middle = _midpoints(a, b)
+            middle_xy = self._project(middle)
+            stray = self._stray(xy[open_edges], xy[open_edges + 1], middle_xy, middle)
+            long = abs(a - b) ** 2 > 2 * a.imag * b.imag  # too long to judge by its midpoint
+            split = long | (stray > tolerance[open_edges])
+            if not split.any():
+                break
+            at = open_edges[split]
+            points, xy = (
+                np.insert(points, at + 1, middle[split]),
+                np.insert(xy, at + 1, middle_xy[split], 0),
+            )
+            tolerance = np.insert(tolerance, at, tolerance[at])
+            open_edges = ((at + np.arange(len(at)))[:, None] + (0, 1)).ravel()
+        return shapely.linestrings(xy)
+
+    def _stray(self, a: Floats, b: Floats, middle: Floats, point: np.ndarray) -> Floats:
+        """The hyperbolic distance of `middle` from the chord ab, less what roundoff explains."""
+        chord, off = b - a, middle - a
+        length = np.maximum(np.hypot(*chord.T), 1e-300)
+        sag = abs(chord[:, 0] * off[:, 1] - chord[:, 1] * off[:, 0]) / length
+        sag -= 2.0**-50 * abs(middle).max(axis=1)
+        if self._model == "halfplane":
+            return sag / middle[:, 1]
+        r = radius_of(point.real, point.imag) + 1e-150
+        if self._model == "poincare":
+            return sag * (1 + np.cosh(r))
+        # Native coordinates are true along radii, and shrink circles by this factor.
+        shrink = np.sinh(r) / r
+        around = (chord[:, 0] * middle[:, 1] - chord[:, 1] * middle[:, 0]) / (length * r)
+        return sag * shrink / np.sqrt(1 + (shrink**2 - 1) * around**2)
+
+    def _faults(self, rings: Objects, nodes: Ints) -> Ints:
+        """The rings that touch anything, or do not enclose exactly their clusters."""
+        faulty = shapely.is_empty(rings) | ~shapely.is_simple(rings)
+        faulty[touching(rings).ravel()] = True
+        sites, layout = shapely.points(self._xy), layout_of(self.children, len(self._xy))
+        sound = np.flatnonzero(~faulty)
+        insides = self._polygons(rings[sound], np.arange(len(sound)))
+        which, site = related(insides, sites, "intersects")
+        shapely.prepare(insides)
+        faulty[sound[which[~shapely.contains_xy(insides[which], *self._xy[site].T)]]] = True
+        ring = sound[which]
+        place = site - layout.start[nodes[ring]]
+        faulty[ring[(place < 0) | (place >= layout.size[nodes[ring]])]] = True
+        return np.flatnonzero(
+            faulty | (np.bincount(ring, minlength=len(rings)) != layout.size[nodes])
+        )
+
+
+def _midpoints(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    height = a.imag + b.imag
+    x = (a.real * b.imag + b.real * a.imag) / height
+    return x + 1j * np.sqrt(a.imag * b.imag) * np.hypot(a.real - b.real, height) / height

@@ -1,0 +1,158 @@
+"""The hyperbolic plane, in any of its models."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, cast
+
+import numpy as np
+
+from squarepants._core.arrays import Flags, Floats, Ints
+from squarepants._core.exact_hulls import Ray, line_cuts
+from squarepants._core.groups import distinct, groups_of
+from squarepants._core.kdtree import Cloud
+from squarepants._core.trees import SiteTree, spread_down
+from squarepants._curves.drawing import Drawing
+from squarepants._hyperbolic import models
+from squarepants._hyperbolic.convex import ConvexOutlines
+from squarepants._hyperbolic.drawing import CurvedDrawing
+from squarepants._hyperbolic.paper import (
+    DEFAULT_DELTA,
+    LEAST_DELTA,
+    MOST_DELTA,
+    CellTree,
+    squarepants_in_a_tree,
+)
+from squarepants._hyperbolic.perimeters import curved_hulls, measure_pairs
+from squarepants._hyperbolic.refined import refine_curved
+from squarepants._hyperbolic.tour import TourOutlines
+from squarepants._plane.clearance import CLEARANCE
+from squarepants._runtime.messages import check_number, warn
+from squarepants._spaces.sites import Sites
+
+DRAWING_LIMIT = {"poincare": 26.0, "native": 26.0, "halfplane": 26.0, "klein": 12.0}
+"""The radius up to which float64 coordinates can tell nested curves apart."""
+
+
+class HyperbolicSites(Sites):
+    """Sites sorted by *bearing*: their angle from the middle of the arc that they occupy.
+
+    The half-plane's point at infinity then lies in their widest gap. The bearing's sign is chosen
+    by the sites too, so models that differ by a turn or a mirror give the same hierarchy.
+    """
+
+    has_boxes = False
+
+    def __init__(self, points: Any, model: str, delta: float | None = None) -> None:
+        self.model = models.drawn_model(model)
+        self._delta = (
+            DEFAULT_DELTA
+            if delta is None
+            else check_number("delta", delta, LEAST_DELTA, MOST_DELTA)
+        )
+        r, angle = models.to_polar(points, model)
+        unique, groups = distinct(np.column_stack([angle, r]))
+        angle, r = unique.T
+        bearing = self._orient(r, angle)
+        order = np.lexsort((r, bearing))
+        site_of = np.empty(len(groups.rows), np.int64)
+        site_of[groups.rows] = np.repeat(np.argsort(order), np.diff(groups.offsets))
+        self.groups = groups_of(site_of)
+        self._r, self._bearing = r[order], bearing[order]
+        self._polar = np.column_stack([self._r, angle[order], np.sinh(self._r)])
+        self._xy = models.half_plane(self._r, self._bearing)
+        self._points = self._xy.view(np.complex128)[:, 0]
+        self._drawn = models.points_as_drawn(points, model)[self.groups.first]
+        self.least = min(math.exp(r.max(initial=0)) / 16, 2.0**22)
+        self._warn_if_blurred()
+
+    def _orient(self, r: Floats, angle: Floats) -> Floats:
+        self._zero, self._sign = 0.0, 1.0
+        if len(around := angle[r > 0]) == 0:
+            return angle
+        widest = np.diff(around, append=around[0] + math.tau).argmax()
+        after = around[(widest + 1) % len(around)]
+        self._zero = (around[widest] + after) / 2 + math.pi * (after > around[widest])
+        bearing = angle - self._zero
+        bearing = np.where(r > 0, bearing - math.tau * np.round(bearing / math.tau), 0.0)
+        self._sign = 1.0 if (bearing * r).sum() >= 0 else -1.0
+        return self._sign * bearing
+
+    def _warn_if_blurred(self) -> None:
+        """Turning rounds the angles, which matters only for sites both far out and nearly in line."""
+        gaps, far = abs(np.diff(self._polar[:, 1])), np.minimum(self._r[1:], self._r[:-1]) > 30
+        if count := int((far & (gaps > 0) & (gaps < 2.0**-50 * abs(self._bearing[1:]))).sum()):
+            warn(
+                f"{count:,} sites beyond radius 30 differ in angle from a neighbour only by "
+                "roundoff, so their hulls are approximate. Round the angles to avoid this."
+            )
+
+    def paper(self) -> SiteTree:
+        tree = squarepants_in_a_tree(self._points, self._r, self._bearing, self._delta, self.least)
+        return cast(SiteTree, tree)
+
+    def refined(self, axes_only: bool) -> SiteTree:
+        return refine_curved(self._xy, self.least)
+
+    def perimeters(self, tree: SiteTree) -> Floats:
+        hulls = curved_hulls(
+            self._xy[tree.order], self._polar[tree.order], tree.children, keep=False
+        )
+        return hulls.perimeters[len(self) :]
+
+    def distances(self, first: Ints, second: Ints) -> Floats:
+        distances = np.empty(len(first))
+        measure_pairs(self._polar, first.copy(), second.copy(), distances)
+        return distances
+
+    def cloud(self) -> Cloud:
+        return Cloud(np.column_stack([self._xy, np.zeros(len(self))]), True)
+
+    def rays(self) -> Sequence[Ray]:
+        exact = [(Fraction(x), Fraction(y)) for x, y in self._xy]
+        return [(x, x * x + y * y, Fraction(1)) for x, y in exact]
+
+    def cuts(self, axes_only: bool) -> Ints:
+        return line_cuts(self.rays())
+
+    def check_drawable(self) -> None:
+        limit, radius = DRAWING_LIMIT[self.model], self._r.max(initial=0)
+        if radius > limit:
+            raise ValueError(
+                f"Curves in {self.model} coordinates are limited to radius {limit:g}, beyond which "
+                f"float64 cannot tell them apart, and these sites reach {radius:.1f}. The hierarchy "
+                "is still available, from cluster() or sqp.hierarchy()."
+            )
+
+    def drawing(self, tree: SiteTree, boxes: bool, padding: float) -> Drawing:
+        self.check_drawable()
+        order, children = tree.order, tree.children
+        hulls = curved_hulls(self._xy[order], self._polar[order], children, keep=True)
+        fused = _too_close(self._drawn[order], children)
+        convex = ConvexOutlines(self._points[order], children, hulls, fused, padding)
+        if isinstance(tree, CellTree):
+            loop = TourOutlines(tree, convex).loop
+        else:
+            convex.set_root(len(fused) - 1)
+            loop = convex.loop
+        return CurvedDrawing(loop, children, fused, self._drawn[order], self._project, self.model)
+
+    def _project(self, points: np.ndarray) -> Floats:
+        x, y = points.real, points.imag
+        bearing = np.arctan2(2 * x, (1 - y) * (1 + y) - x * x)
+        return models.from_polar(
+            models.radius_of(x, y), self._zero + self._sign * bearing, self.model
+        )
+
+
+def _too_close(xy: Floats, children: Ints) -> Flags:
+    """The nodes whose sites all lie within the clearance, in the coordinates that are drawn."""
+    boxes = [(x, y, -x, -y) for x, y in xy.tolist()]
+    for left, right in children.tolist():
+        boxes.append(tuple(map(max, boxes[left], boxes[right])))
+    reach = np.array(boxes)
+    extent = (reach[:, :2] + reach[:, 2:]).max(axis=1)
+    fused = extent < CLEARANCE * np.maximum(reach.max(axis=1), 1.0)
+    fused[: len(xy)] = False
+    spread_down(children, fused)
+    return fused
