@@ -1,0 +1,54 @@
+"""The two entry points that NetworkX loads.
+
+A backend has no official way to add a function, so `describe`, which runs during ``import
+networkx``, puts ours on the module. They are registered under a prefix: a later NetworkX that
+defines one of the names then simply replaces it, where a second registration would raise.
+"""
+
+import contextlib
+import functools
+import sys
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+import nx_squarepants
+
+_FUNCTIONS = {f"squarepants_{name}": getattr(nx_squarepants, name) for name in nx_squarepants.__all__}
+
+
+def _unconverted(graph: Any, *args: Any, **options: Any) -> Any:
+    return graph
+
+
+Backend = SimpleNamespace(convert_from_nx=_unconverted, convert_to_nx=_unconverted, **_FUNCTIONS)
+
+
+def describe() -> dict[str, Any]:
+    networkx = sys.modules.get("networkx")
+    for key, function in _FUNCTIONS.items():
+        if networkx is not None and function.__name__ not in vars(networkx):
+            offered = function
+            with contextlib.suppress(Exception):  # NetworkX's internals may change
+                offered = _dispatched(networkx, key, function)
+            setattr(networkx, function.__name__, offered)
+    return {
+        "backend_name": "squarepants",
+        "project": "squarepants",
+        "package": "nx_squarepants",
+        "short_summary": "Sum-of-subtree clustering and bisectable trees.",
+        "functions": {key: {} for key in _FUNCTIONS},
+    }
+
+
+def _dispatched(networkx: Any, key: str, function: Callable[..., Any]) -> Callable[..., Any]:
+    def call(*args: Any, **options: Any) -> Any:
+        return function(*args, **options)
+
+    functools.update_wrapper(call, function)
+    del call.__dict__["__wrapped__"]  # NetworkX adds its own `backend` to the signature
+    call.__module__ = "networkx"  # where pickle will look for it
+    # With no graph declared, NetworkX caches no conversion that an edited weight could outdate.
+    dispatched = networkx._dispatchable(call, name=key, graphs=None)
+    dispatched.backends.add("squarepants")
+    return dispatched

@@ -1,0 +1,55 @@
+"""Bisectable trees as NetworkX graphs."""
+
+import networkx as nx
+
+from nx_squarepants._graphs import GraphError, list_edges
+from nx_squarepants._hierarchy import GraphHierarchy
+from squarepants._bisectable.recognition import Bisection, edge_levels, is_tree
+from squarepants._bisectable.search import find_cover
+from squarepants._core.arrays import Ints
+from squarepants._metric.graph import components
+
+
+def recognise(T: nx.Graph) -> bool:
+    nodes, ends, _ = list_edges(T)
+    return edge_levels(len(nodes), ends) is not None
+
+
+def bisect(T: nx.Graph) -> GraphHierarchy:
+    nodes, ends, _ = list_edges(T)
+    if (levels := edge_levels(len(nodes), ends)) is not None:
+        return GraphHierarchy(Bisection(ends, levels), nodes)
+    remedy = "Test with is_bisectable; hierarchical_mst_clustering takes any graph."
+    if not is_tree(len(nodes), ends):
+        raise _NotATree(f"The graph is not a tree, so it is not bisectable. {remedy}")
+    raise GraphError(f"The tree is not bisectable. {remedy}")
+
+
+class _NotATree(nx.NotATree, GraphError):
+    pass
+
+
+def span(G: nx.Graph, time_limit: float | None) -> nx.Graph | None:
+    # Unless the size is a power of two, no tree of the next such size fits.
+    trees = cover(G, (len(G) - 1).bit_length(), time_limit)
+    return trees[0] if trees else None
+
+
+def cover(G: nx.Graph, i: int, time_limit: float | None) -> list[nx.Graph] | None:
+    nodes, ends, data = list_edges(G)
+    chosen = find_cover(len(nodes), ends, i, time_limit)
+    if chosen is None:
+        return None
+    tree_of, trees = components(ends[chosen], len(nodes)), [nx.Graph() for _ in range(len(G) >> i)]
+    for node, tree in zip(nodes, tree_of, strict=True):
+        trees[tree].add_nodes_from([(node, dict(G.nodes[node]))])
+    for edge in chosen:
+        trees[tree_of[ends[edge, 0]]].add_edges_from([(*nodes[ends[edge]], data[edge])])
+    return trees
+
+
+def numbered_tree(ends: Ints) -> nx.Graph:
+    tree = nx.Graph()
+    tree.add_nodes_from(range(len(ends) + 1))
+    tree.add_edges_from(ends.tolist())
+    return tree

@@ -1,0 +1,202 @@
+"""The public functions. Each imports its implementation when it is first called."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from networkx import Graph
+
+    from nx_squarepants._hierarchy import GraphHierarchy
+
+
+def hierarchical_mst_clustering(
+    G: Graph,
+    weight: Hashable | Callable[[Any, Any, Any], Any] = "weight",
+    *,
+    method: str = "refined",
+    allow_disconnected: bool = False,
+    progress: bool = False,
+    backend: str | None = None,
+) -> GraphHierarchy:
+    """Cluster the nodes so that the clusters' minimum spanning trees have a small sum.
+
+    Distance is the length of the shortest path. Every edge is two-way, and of parallel edges the
+    lightest counts.
+
+    Parameters
+    ----------
+    G : graph
+    weight : str, callable or None
+        The edge attribute that holds lengths, as numbers or numeric strings; an edge without it
+        has length 1. Or a function of ``(u, v, data)``, which may return None to hide an edge.
+        With None every edge has length 1.
+    method : {"refined", "paper", "exact"}
+        Our best, never costlier than the paper's; the paper's; or the optimum, up to 20 nodes.
+    allow_disconnected : bool
+        Cluster each component, and join them last. Such a join costs its spanning forest.
+    progress : bool
+        Show progress bars.
+
+    Returns
+    -------
+    Hierarchy
+        Its leaves are the nodes, in order. It also has `communities` and `to_networkx`.
+
+    Raises
+    ------
+    NetworkXPointlessConcept
+        For the null graph.
+    NetworkXError
+        For a bad weight or a disconnected graph. The error is a ValueError too.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> tree = nx.hierarchical_mst_clustering(nx.path_graph(4))
+    >>> tree.cost
+    5.0
+    >>> sorted(map(sorted, tree.communities(2)))
+    [[0, 1], [2, 3]]
+    """
+    from nx_squarepants._hierarchy import cluster_graph
+
+    _check_backend(backend)
+    return cluster_graph(G, weight, method, allow_disconnected, progress)
+
+
+def is_bisectable(T: Graph, *, backend: str | None = None) -> bool:
+    """Whether T is one node, or two bisectable trees of equal size joined by an edge.
+
+    It takes linear time, and is False for a graph that `networkx.is_tree` would reject.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> nx.is_bisectable(nx.path_graph(8)), nx.is_bisectable(nx.star_graph(7))
+    (True, False)
+    """
+    from nx_squarepants._bisectable import recognise
+
+    _check_backend(backend)
+    return recognise(T)
+
+
+def bisection_hierarchy(T: Graph, *, backend: str | None = None) -> GraphHierarchy:
+    """The hierarchy that halves a bisectable tree again and again. Each edge has length 1.
+
+    Raises
+    ------
+    NotATree, NetworkXError
+        If T is no tree, or a tree that is not bisectable.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> nx.bisection_hierarchy(nx.path_graph(8)).cost
+    17.0
+    """
+    from nx_squarepants._bisectable import bisect
+
+    _check_backend(backend)
+    return bisect(T)
+
+
+def bisectable_subtree(
+    G: Graph, *, time_limit: float | None = None, backend: str | None = None
+) -> Graph | None:
+    """A bisectable spanning tree of G, with its attributes; or None if there is proved to be none.
+
+    The problem is NP-complete. Where quick attempts fail, it needs the ``solver`` extra.
+
+    Raises
+    ------
+    TimeoutError
+        If `time_limit` seconds pass without a decision.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> nx.is_bisectable(nx.bisectable_subtree(nx.grid_2d_graph(4, 4)))
+    True
+    >>> print(nx.bisectable_subtree(nx.star_graph(7)))
+    None
+    """
+    from nx_squarepants._bisectable import span
+
+    _check_backend(backend)
+    return span(G, time_limit)
+
+
+def bisectable_cover(
+    G: Graph, i: int, *, time_limit: float | None = None, backend: str | None = None
+) -> list[Graph] | None:
+    """Disjoint bisectable subtrees of 2^i nodes that cover G; or None if there are none.
+
+    In all else it is like `bisectable_subtree`.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> [sorted(tree) for tree in nx.bisectable_cover(nx.path_graph(12), 2)]
+    [[0, 1, 2, 3], [4, 5, 6, 7], [8, 9, 10, 11]]
+    """
+    from nx_squarepants._bisectable import cover
+
+    _check_backend(backend)
+    return cover(G, i, time_limit)
+
+
+def number_of_bisectable_trees(i: int, *, symmetric: bool | None = None) -> int:
+    """The number of bisectable trees with 2^i nodes, up to isomorphism, for i up to 30.
+
+    With `symmetric`, count only those whose two halves can be exchanged, or only the others.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> [nx.number_of_bisectable_trees(i) for i in range(6)]
+    [1, 1, 1, 3, 136, 2098176]
+    """
+    from squarepants._bisectable.census import count_trees
+
+    return count_trees(i, symmetric)
+
+
+def bisectable_trees(i: int) -> Iterator[Graph]:
+    """Each bisectable tree on the nodes 0..2^i − 1 once, up to isomorphism, made as it is needed.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> sorted(nx.diameter(tree) for tree in nx.bisectable_trees(3))
+    [5, 6, 7]
+    """
+    from nx_squarepants._bisectable import numbered_tree
+    from squarepants._bisectable.census import all_trees
+
+    return map(numbered_tree, all_trees(i))
+
+
+def random_bisectable_tree(i: int, *, seed: Any = None) -> Graph:
+    """One of `bisectable_trees`, each as likely as any other. `seed` is as in NetworkX.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> len(nx.random_bisectable_tree(6, seed=1))
+    64
+    """
+    from networkx.utils import create_py_random_state
+
+    from nx_squarepants._bisectable import numbered_tree
+    from squarepants._bisectable.census import random_tree
+
+    # NetworkX's wrapper for some NumPy generators has no getrandbits, so it only seeds another.
+    return numbered_tree(random_tree(i, create_py_random_state(seed).randrange(2**62)))
+
+
+def _check_backend(backend: str | None) -> None:
+    if backend not in (None, "squarepants"):
+        raise ValueError(f"Unknown backend {backend!r}; use 'squarepants', or leave it out.")

@@ -1,0 +1,52 @@
+"""The paper's two proofs of NP-hardness, as functions from one problem's input to the next's."""
+
+import networkx as nx
+
+from nx_squarepants._graphs import GraphError, list_edges
+from squarepants._bisectable.reductions import paths_to_subtree, subtree_to_metric
+from squarepants._core.arrays import Floats
+
+__all__ = ["bisectable_subtree_to_clustering", "path_cover_to_bisectable_subtree"]
+
+
+def path_cover_to_bisectable_subtree(G: nx.Graph) -> nx.Graph:
+    """A graph with a bisectable spanning tree exactly if disjoint paths of four nodes cover G.
+
+    Its nodes are integers. The first ``len(G)`` are those of G, which each has as its ``label``.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from nx_squarepants.reductions import path_cover_to_bisectable_subtree
+    >>> len(nx.bisectable_subtree(path_cover_to_bisectable_subtree(nx.cycle_graph(12))))
+    32
+    """
+    nodes, ends, _ = list_edges(G)
+    size, added = paths_to_subtree(len(nodes))
+    reduced = nx.empty_graph(size)
+    nx.set_node_attributes(reduced, dict(enumerate(nodes)), "label")
+    reduced.add_edges_from(ends.tolist() + added.tolist())
+    return reduced
+
+
+def bisectable_subtree_to_clustering(G: nx.Graph) -> tuple[Floats, int]:
+    """A distance matrix, and a cost that it allows exactly if G has a bisectable spanning tree.
+
+    G has 2^i nodes. Neighbours are 1 apart and all others 2, and the cost is i·2^i − 2^i + 1.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import squarepants
+    >>> from nx_squarepants.reductions import bisectable_subtree_to_clustering
+    >>> distances, cost = bisectable_subtree_to_clustering(nx.cycle_graph(8))
+    >>> squarepants.cluster_metric(distances, method="exact").cost, cost
+    (17.0, 17)
+    """
+    nodes, ends, _ = list_edges(G)
+    if len(nodes).bit_count() != 1:
+        raise GraphError(
+            f"The graph has {len(nodes)} nodes, so it has no bisectable spanning tree. "
+            "The reduction needs a power of two."
+        )
+    return subtree_to_metric(len(nodes), ends)
