@@ -10,7 +10,8 @@ from squarepants._core.arrays import Objects
 from squarepants._hierarchy import Hierarchy
 from squarepants._metric.dense import read_metric
 from squarepants._metric.solution import SubtreeSolution
-from squarepants._points import PointSolution, check_padding, curve_nodes
+from squarepants._outlines import Outlines
+from squarepants._points import PointSolution, check_padding
 from squarepants._runtime.progress import showing
 from squarepants._spaces.registry import as_drawn, read_sites
 
@@ -139,12 +140,10 @@ def pants(
     check_padding(padding)
     with showing(progress):
         sites = read_sites(points, space, delta)
-        sites.check_drawable()
+        sites.check_drawable(method)
         solution = PointSolution(sites, "perimeter", method, shape, disjoint=True)
-        if len(sites) == 0:
-            return np.empty(0, object)
-        drawing = solution.drawing(shape, padding)
-        return drawing.curves(curve_nodes(drawing, outer))
+        outlines = Outlines(solution, shape, padding)
+        return outlines.curves(outlines.select(outer=outer))
 
 
 def check_pants(curves: Any, points: Any, *, space: str = "euclidean", outer: bool = False) -> None:

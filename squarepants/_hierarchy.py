@@ -8,7 +8,7 @@ import numpy as np
 
 from squarepants._core.arrays import Flags, Floats, Ints, read_only
 from squarepants._core.trees import Layout, layout_of, renumber, split_order, spread_down
-from squarepants._runtime.messages import check_integer, check_number
+from squarepants._runtime.messages import check_integer, check_number, with_unit
 
 
 class Solution(Protocol):
@@ -170,13 +170,12 @@ class Hierarchy:
 
     def _summary(self) -> dict[str, str]:
         solution = self._solution
-        unit = f" {solution.unit}" if solution.unit else ""
         return {
             "leaves": f"{len(self._leaves):,}",
             "sites": f"{solution.sites:,}",
             "objective": solution.objective,
-            "cost": f"{self.cost:,.7g}{unit}",
-            "lower bound": f"{self.lower_bound:,.7g}{unit}",
+            "cost": with_unit(self.cost, solution.unit),
+            "lower bound": with_unit(self.lower_bound, solution.unit),
             "ratio": f"{self.ratio:.3f}",
         }
 

@@ -8,7 +8,7 @@ from squarepants._core.exact_hulls import subset_perimeters
 from squarepants._core.groups import over_rows
 from squarepants._core.subsets import check_exact_size, optimal_tree
 from squarepants._core.trees import SiteTree, in_postorder
-from squarepants._curves.drawing import DEFAULT_PADDING, MOST_PADDING, Drawing
+from squarepants._curves.drawing import DEFAULT_PADDING, MOST_PADDING, BlankDrawing, Drawing
 from squarepants._metric.cloud import CloudMetric
 from squarepants._metric.solution import METHODS, SubtreeSolution
 from squarepants._runtime import threads
@@ -35,7 +35,7 @@ class PointSolution:
         if method == "exact":
             check_exact_size(len(sites), "sites")
         self.geometry, self.objective, self.shape = sites, objective, shape
-        self.unit, self.sites = sites.unit, len(sites)
+        self.unit, self.sites, self._method = sites.unit, len(sites), method
         self._perimeters: Floats | None = None
         self._subtrees: tuple[SubtreeSolution, Ints] | None = None
         self._drawn: tuple[tuple[str, float], Drawing] | None = None
@@ -108,6 +108,9 @@ class PointSolution:
             raise ValueError(
                 "Boxes need splits along the axes: build the hierarchy with shape='box'."
             )
+        self.geometry.check_drawable(self._method)
+        if self.sites == 0:
+            return BlankDrawing()
         drawn = self._drawn
         if drawn is None or drawn[0] != style:
             drawn = self._drawn = style, self.geometry.drawing(self.tree, shape == "box", style[1])
@@ -117,13 +120,6 @@ class PointSolution:
                 "each such group is treated as one site. Rounding the coordinates avoids this."
             )
         return drawn[1]
-
-
-def curve_nodes(drawing: Drawing, outer: bool) -> Ints:
-    """The nodes whose outlines make the pants decomposition, in order."""
-    sites = len(drawing.children) + 1
-    inner = sites + np.flatnonzero(~drawing.fused[sites:-1])
-    return np.append(inner, 2 * sites - 2) if outer else inner
 
 
 def check_padding(padding: float | None) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._core.arrays import Flags, Floats, Ints
+from squarepants._core.arrays import Flags, Floats, Ints, offsets_of
 from squarepants._core.heap import pop, push
 from squarepants._runtime.jit import kernel, routine
 
@@ -60,6 +60,14 @@ def _fill_layout(children: Ints, layout: Layout) -> None:
         start[left], start[right] = start[node], start[node] + size[left]
     for leaf in range(n):
         order[start[leaf]] = leaf
+
+
+def members_of(layout: Layout, nodes: Ints) -> tuple[Ints, Ints]:
+    """The leaves of several nodes: each one's position in `nodes`, and the leaves in order."""
+    sizes, n = layout.size[nodes], len(layout.order)
+    owner = np.repeat(np.arange(len(nodes)), sizes)
+    slots = np.arange(len(owner)) + (layout.start[nodes] - offsets_of(sizes)[:-1])[owner]
+    return owner, np.sort(owner * n + layout.order[slots]) - owner * n
 
 
 def renumber(children: Ints, rows: Ints) -> Ints:

@@ -11,7 +11,7 @@ from squarepants._curves.trace import trace
 from squarepants._plane.frame import Chart
 from squarepants._runtime import progress, threads
 
-DEFAULT_PADDING = 0.05
+DEFAULT_PADDING = 0.1
 MOST_PADDING = 10.0
 
 
@@ -54,6 +54,15 @@ class Drawing(ABC):
             return rings
         vertices, ring = shapely.get_coordinates(rings, return_index=True)
         return shapely.polygons(shapely.linearrings(vertices, indices=ring), indices=owners)
+
+
+class BlankDrawing(Drawing):
+    """The outlines of no sites."""
+
+    children, fused = np.empty((0, 2), np.int64), np.empty(0, np.bool_)
+
+    def _rings(self, nodes: Ints) -> Objects:
+        return np.empty(0, object)
 
 
 class FlatDrawing(Drawing):

@@ -16,10 +16,10 @@ from squarepants._hyperbolic.geometry import between, distance, distance_from_se
 from squarepants._hyperbolic.paper import CellTree
 from squarepants._runtime.jit import kernel
 
-_FUNNEL = 3.0
+_FUNNEL = 4.5
 """Long edges fan out over this distance before a centre, where float64 could not part them."""
 
-_FAN = 5e-4
+_FAN = 2e-4
 """How far they move towards even spacing. It is too little to reach a short edge."""
 
 _WEDGE = 0.4

@@ -53,3 +53,8 @@ def check_number(name: str, value: Any, least: float, most: float = math.inf) ->
     if not least <= float(value) <= most:
         raise ValueError(f"{name} must be a number {wanted}, not {value}.")
     return float(value)
+
+
+def with_unit(length: float, unit: str) -> str:
+    digits = f"{length:,.0f}" if 1e4 <= length < 1e15 else f"{length:,.6g}"
+    return f"{digits} {unit}".rstrip()

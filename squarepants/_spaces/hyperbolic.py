@@ -30,8 +30,10 @@ from squarepants._plane.clearance import CLEARANCE
 from squarepants._runtime.messages import check_number, warn
 from squarepants._spaces.sites import Sites
 
-DRAWING_LIMIT = {"poincare": 26.0, "native": 26.0, "halfplane": 26.0, "klein": 12.0}
-"""The radius up to which float64 coordinates can tell nested curves apart."""
+# The radii up to which float64 coordinates can tell nested curves apart.
+_DRAWING_LIMIT = 30.0
+_TOUR_LIMIT = 22.0  # the paper's curves run in narrow lanes
+_KLEIN_LIMIT = 16.0
 
 
 class HyperbolicSites(Sites):
@@ -115,17 +117,22 @@ class HyperbolicSites(Sites):
     def cuts(self, axes_only: bool) -> Ints:
         return line_cuts(self.rays())
 
-    def check_drawable(self) -> None:
-        limit, radius = DRAWING_LIMIT[self.model], self._r.max(initial=0)
-        if radius > limit:
+    def check_drawable(self, method: str) -> None:
+        limit, radius = _DRAWING_LIMIT, self._r.max(initial=0)
+        if self.model == "klein":
+            limit, which = _KLEIN_LIMIT, f"in Klein coordinates (others reach {limit:g})"
+        elif method == "paper":
+            limit, which = _TOUR_LIMIT, f"of method='paper' (the default reaches {limit:g})"
+        else:
+            which = "in the hyperbolic plane"
+        if radius > limit + 0.05:  # rounding may have moved a site that was at the limit
             raise ValueError(
-                f"Curves in {self.model} coordinates are limited to radius {limit:g}, beyond which "
-                f"float64 cannot tell them apart, and these sites reach {radius:.1f}. The hierarchy "
-                "is still available, from cluster() or sqp.hierarchy()."
+                f"Curves {which} have a limit of radius {limit:g}, beyond which float64 cannot "
+                f"tell them apart, and these sites reach {radius:.1f}. The hierarchy is still "
+                "available, from cluster() or sqp.hierarchy()."
             )
 
     def drawing(self, tree: SiteTree, boxes: bool, padding: float) -> Drawing:
-        self.check_drawable()
         order, children = tree.order, tree.children
         hulls = curved_hulls(self._xy[order], self._polar[order], children, keep=True)
         fused = _too_close(self._drawn[order], children)

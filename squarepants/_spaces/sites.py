@@ -63,8 +63,8 @@ class Sites(ABC):
     @abstractmethod
     def drawing(self, tree: SiteTree, boxes: bool, padding: float) -> Drawing: ...
 
-    def check_drawable(self) -> None:  # noqa: B027
-        """Raise if no hierarchy on these sites could be drawn."""
+    def check_drawable(self, method: str) -> None:  # noqa: B027
+        """Raise if this method's curves cannot be drawn around these sites."""
 
 
 class ChartedSites(Sites):

@@ -1,0 +1,1 @@
+"""Pictures of a hierarchy. Matplotlib and folium are imported only when one is asked for."""

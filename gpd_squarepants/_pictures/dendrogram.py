@@ -1,0 +1,55 @@
+"""Draw the top of a tree. Only the branches shown are visited, so its depth does not matter."""
+
+from typing import Any
+
+import numpy as np
+
+from gpd_squarepants._pictures.scene import label_colours
+from squarepants import Hierarchy
+from squarepants._runtime.messages import check_integer, require
+
+pyplot = require("matplotlib.pyplot", extra="plot")
+matplotlib = require("matplotlib", extra="plot")
+
+_MOST_NAMED = 200
+_LONGEST_NAME = 30
+_GREY = (0.3, 0.3, 0.3, 1.0)
+
+
+def dendrogram(
+    tree: Hierarchy, k: int | None, max_leaves: int, ax: Any, figsize: tuple[float, float] | None, cmap: Any
+) -> Any:
+    n, layout = len(tree.leaves), tree._layout
+    labels = None if k is None else tree.cut(k)
+    count = min(max(check_integer("max_leaves", max_leaves, 2), k or 0), n)
+    tips, (rows, heights) = tree._cut_nodes(count, None, None), tree._splits
+    if ax is None:
+        ax = pyplot.subplots(figsize=figsize or (7, 1.5 + 0.18 * min(count, _MOST_NAMED)), layout="constrained")[1]
+    palette, cost = label_colours(k or 0, cmap), np.append(np.zeros(n), heights)
+
+    def colour(node: int) -> Any:
+        first, last = layout.order[[layout.start[node], layout.start[node] + layout.size[node] - 1]]
+        return _GREY if labels is None or labels[first] != labels[last] else palette[labels[first]]
+
+    place = {int(tip): float(i) for i, tip in enumerate(tips)}
+    lines, colours = [[(0, y), (cost[tip], y)] for tip, y in place.items()], list(map(colour, tips))
+    for row in rows[: max(count - 1, 0)][::-1]:
+        y = place[n + row] = sum(place[child] for child in tree.children[row]) / 2
+        for child in tree.children[row]:
+            lines.append([(cost[child], place[child]), (heights[row], place[child]), (heights[row], y)])
+            colours.append(colour(child))
+    ax.add_collection(matplotlib.collections.LineCollection(lines, colors=colours, linewidths=1.2))
+    named = tips if count <= _MOST_NAMED else tips[:0]
+    ax.set_yticks(range(len(named)), [_name(tree, tip) for tip in named], size="small", parse_math=False)
+    unit = tree._solution.unit
+    ax.set_xlabel(f"cost ({unit})" if unit else "cost", parse_math=False)
+    ax.set(xlim=(0, 1.03 * cost.max(initial=0) or 1), ylim=(count, -1))
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def _name(tree: Hierarchy, node: int) -> str:
+    if node >= len(tree.leaves):
+        return f"{tree._layout.size[node]:,} rows"
+    name = str(tree.leaves[node : node + 1].tolist()[0])
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
