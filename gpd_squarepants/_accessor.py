@@ -78,7 +78,9 @@ class Accessor:
         """
         check_padding(padding)
         return self._tabulate(
-            lambda tree: tree.pants(min_size=min_size, max_depth=max_depth, padding=padding, outer=outer),
+            lambda tree: tree.pants(
+                min_size=min_size, max_depth=max_depth, padding=padding, outer=outer
+            ),
             by,
             options,
         )
@@ -123,7 +125,9 @@ class Accessor:
     ) -> gpd.GeoDataFrame:
         """The regions between the curves, as polygons with holes."""
         return self._tabulate(
-            lambda tree: tree.pairs_of_pants(min_size=min_size, max_depth=max_depth, padding=padding, outer=outer),
+            lambda tree: tree.pairs_of_pants(
+                min_size=min_size, max_depth=max_depth, padding=padding, outer=outer
+            ),
             by,
             options,
         )

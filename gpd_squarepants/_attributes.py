@@ -19,7 +19,9 @@ def attributes_of(frame: Any) -> pd.DataFrame:
     return pd.DataFrame(frame).loc[:, [dtype.name != "geometry" for dtype in frame.dtypes]]
 
 
-def summarise(table: gpd.GeoDataFrame, frame: Any, rows: Ints, layout: Layout, aggfunc: Any) -> None:
+def summarise(
+    table: gpd.GeoDataFrame, frame: Any, rows: Ints, layout: Layout, aggfunc: Any
+) -> None:
     """Add columns to a table of clusters, whose leaf i is row ``rows[i]`` of the frame."""
     data, ids = attributes_of(frame), table.index.to_numpy()
     if isinstance(aggfunc, dict):

@@ -72,7 +72,9 @@ def read_points(frame: Any, space: str | None) -> Points:
         kind = shapes[extended[0]].geom_type
         remedy = "Use representative_point() to get one point a row"
         remedy += ", or explode() to get a row for each." if kind == "MultiPoint" else "."
-        raise ValueError(str(BadRows(geometry.index[extended], f"is a {kind}, not a point", remedy)))
+        raise ValueError(
+            str(BadRows(geometry.index[extended], f"is a {kind}, not a point", remedy))
+        )
     rows = np.flatnonzero(counts)
     if space == "hyperboloid" and not shapely.has_z(shapes[rows]).all():
         raise ValueError("space='hyperboloid' needs points with three coordinates: (t, x, y).")
@@ -101,11 +103,15 @@ def _space_of(crs: pyproj.CRS | None, space: str | None) -> str:
             "out, or remove the CRS with set_crs(None, allow_override=True)."
         )
     if crs is not None and not geographic and space == "lonlat":
-        raise ValueError(f"space='lonlat' needs degrees, but the CRS is {crs.name}. Leave space out.")
+        raise ValueError(
+            f"space='lonlat' needs degrees, but the CRS is {crs.name}. Leave space out."
+        )
     return space
 
 
-def split_points(frame: Any, points: Points, by: Any) -> tuple[pd.Index, Iterator[tuple[Ints, Points]]]:
+def split_points(
+    frame: Any, points: Points, by: Any
+) -> tuple[pd.Index, Iterator[tuple[Ints, Points]]]:
     """The groups' keys, and for each its rows of the frame and its points. NaN is a key too."""
     try:
         grouped = frame.groupby(by, dropna=False, observed=True, sort=True)

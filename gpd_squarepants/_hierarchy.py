@@ -40,7 +40,9 @@ class GeoHierarchy(Hierarchy):
         """The labels of `cut`, aligned with the frame. A row without a location has none."""
         labels = np.full(len(self._points.index), -1)
         labels[self._points.rows] = self.cut(k, max_size=max_size, max_cost=max_cost)
-        return pd.Series(pd.arrays.IntegerArray(labels, labels < 0), self._points.index, name="label")
+        return pd.Series(
+            pd.arrays.IntegerArray(labels, labels < 0), self._points.index, name="label"
+        )
 
     def pants(
         self,
@@ -90,7 +92,9 @@ class GeoHierarchy(Hierarchy):
         elif min_size is None and max_depth is None:
             ids = self._cut_nodes(*cut)
         else:
-            raise ValueError("Give a cut (k, max_size, max_cost) or min_size and max_depth, not both.")
+            raise ValueError(
+                "Give a cut (k, max_size, max_cost) or min_size and max_depth, not both."
+            )
         table = self._table(ids, outlines.filled(ids))
         if cut != (None, None, None):
             table.insert(0, "label", np.arange(len(ids)))
@@ -201,7 +205,9 @@ class GeoHierarchy(Hierarchy):
             if len(ids) > most:
                 max_depth = int(np.searchsorted(totals, most, side="right")) - 1
                 note = f"top {max_depth + 1} of {len(totals)} levels"
-        table = self.clusters(**cut, aggfunc=aggfunc, min_size=min_size, max_depth=max_depth, padding=padding)
+        table = self.clusters(
+            **cut, aggfunc=aggfunc, min_size=min_size, max_depth=max_depth, padding=padding
+        )
         return Scene(table, self._points, labels, self._solution.unit, note)
 
     def _series(self, ids: Ints, geometries: Objects) -> gpd.GeoSeries:

@@ -6,13 +6,16 @@ import pandas as pd
 from squarepants._runtime.messages import require
 
 
+def load_airports() -> gpd.GeoSeries:
+    """The airports of the contiguous United States that have an IATA code, in an Albers map."""
+    table = pd.DataFrame(require("airportsdata", extra="quickstart").load("IATA").values())
+    table = table.query("country == 'US' and 24 < lat < 50 and -125 < lon < -66")
+    return gpd.GeoSeries.from_xy(table.lon, table.lat, crs=4326).to_crs(5070)
+
+
 def main() -> None:
     """Write airports.png and airports.gpkg to the current folder."""
-    airports = pd.DataFrame(require("airportsdata", extra="quickstart").load("IATA").values())
-    airports = airports.query("country == 'US' and 24 < lat < 50 and -125 < lon < -66")
-    gdf = gpd.GeoDataFrame(airports, geometry=gpd.points_from_xy(airports.lon, airports.lat), crs=4326)
-
-    tree = gdf.to_crs(5070).sqp.hierarchy()
+    tree = load_airports().sqp.hierarchy()
     curves = tree.pants()
     curves.to_file("airports.gpkg", layer="pants")
 

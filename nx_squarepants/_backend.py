@@ -7,6 +7,7 @@ defines one of the names then simply replaces it, where a second registration wo
 
 import contextlib
 import functools
+import inspect
 import sys
 from collections.abc import Callable
 from types import SimpleNamespace
@@ -14,7 +15,9 @@ from typing import Any
 
 import nx_squarepants
 
-_FUNCTIONS = {f"squarepants_{name}": getattr(nx_squarepants, name) for name in nx_squarepants.__all__}
+_FUNCTIONS = {
+    f"squarepants_{name}": getattr(nx_squarepants, name) for name in nx_squarepants.__all__
+}
 
 
 def _unconverted(graph: Any, *args: Any, **options: Any) -> Any:
@@ -45,10 +48,14 @@ def _dispatched(networkx: Any, key: str, function: Callable[..., Any]) -> Callab
     def call(*args: Any, **options: Any) -> Any:
         return function(*args, **options)
 
-    functools.update_wrapper(call, function)
-    del call.__dict__["__wrapped__"]  # NetworkX adds its own `backend` to the signature
+    copied = (*functools.WRAPPER_ASSIGNMENTS, "__defaults__", "__kwdefaults__")
+    functools.update_wrapper(call, function, copied)
+    signature = inspect.signature(function)  # NetworkX adds its own `backend` to this
+    own = [parameter for parameter in signature.parameters.values() if parameter.name != "backend"]
+    call.__dict__["__signature__"] = signature.replace(parameters=own)
     call.__module__ = "networkx"  # where pickle will look for it
     # With no graph declared, NetworkX caches no conversion that an edited weight could outdate.
     dispatched = networkx._dispatchable(call, name=key, graphs=None)
+    dispatched.__dict__.pop("__signature__", None)
     dispatched.backends.add("squarepants")
     return dispatched

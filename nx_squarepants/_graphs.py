@@ -32,7 +32,9 @@ class Listing(NamedTuple):
 def list_edges(G: nx.Graph, *, parallel: bool = True) -> Listing:
     """Every edge once. Unless `parallel`, a multigraph's are bundled by key as in ``G[u][v]``."""
     if not isinstance(G, nx.Graph):
-        raise TypeError(f"Expected a NetworkX graph, not {type(G).__name__}; build one with nx.Graph.")
+        raise TypeError(
+            f"Expected a NetworkX graph, not {type(G).__name__}; build one with nx.Graph."
+        )
     nodes = np.fromiter(G, object, len(G))
     position = dict(zip(G, itertools.count())).__getitem__
     adjacency = dict(G.adjacency())
@@ -42,7 +44,9 @@ def list_edges(G: nx.Graph, *, parallel: bool = True) -> Listing:
     tail = np.repeat(sources, np.fromiter(map(len, around), np.int64, len(G)))
     head = np.fromiter(map(position, itertools.chain.from_iterable(around)), np.int64, len(tail))
     once = (tail <= head) | G.is_directed()
-    data = list(itertools.compress(itertools.chain.from_iterable(map(_values, around)), once.tolist()))
+    data = list(
+        itertools.compress(itertools.chain.from_iterable(map(_values, around)), once.tolist())
+    )
     ends = np.column_stack([tail[once], head[once]])
     if parallel and G.is_multigraph():
         ends = np.repeat(ends, np.fromiter(map(len, data), np.int64, len(data)), axis=0)

@@ -108,7 +108,7 @@ def pants(
     delta: float | None = None,
     progress: bool = False,
 ) -> Objects:
-    """Nested closed curves that never touch, and cut the plane around the sites into pairs of pants.
+    """Nested closed curves that never touch, and cut the plane into pairs of pants.
 
     Parameters
     ----------

@@ -42,7 +42,8 @@ def check_curves(curves: Any, xy: Floats, least: float, outer: bool) -> None:
 
 def _insides(lines: Objects) -> tuple[Objects, Floats]:
     """The area inside each curve, and the meridians at which curves are cut."""
-    insides, seams = np.empty(len(lines), object), set()
+    insides = np.empty(len(lines), object)
+    seams: set[float] = set()
     for i, line in enumerate(lines):
         if isinstance(line, shapely.MultiLineString) and _is_cut_loop(line):
             insides[i] = shapely.MultiPolygon([shapely.Polygon(arc.coords) for arc in line.geoms])
@@ -55,7 +56,7 @@ def _insides(lines: Objects) -> tuple[Objects, Floats]:
             raise ValueError(f"Curve {i} is degenerate, or has coordinates that are not finite.")
         else:
             insides[i] = shapely.polygons(shapely.get_coordinates(line))
-    for i in np.flatnonzero(~shapely.is_simple(lines)):
+    for i in np.flatnonzero(~shapely.is_simple(lines)).tolist():
         raise ValueError(f"Curve {i} touches or crosses itself.")
     return insides, np.array(sorted(seams))
 

@@ -20,7 +20,7 @@ SHAPES = ("hull", "box")
 
 
 class PointSolution:
-    """A `Solution` for points. Its *nodes* are those of the `SiteTree`; `ids` maps them to rows'."""
+    """A `Solution` for points. `ids` gives the cluster id of each node of its `SiteTree`."""
 
     joins = 0
 
@@ -57,6 +57,8 @@ class PointSolution:
             return sites.paper()
         if method == "exact":
             return self._solve_exactly(axes_only, disjoint or axes_only)
+        if disjoint and sites.can_draw(method) and not sites.can_draw("paper"):
+            return sites.refined(axes_only)
         # Keeping the cheaper of the two keeps the paper's guarantee.
         trees = [sites.refined(axes_only), sites.paper()]
         perimeters = threads.run(sites.perimeters, trees)
@@ -116,8 +118,8 @@ class PointSolution:
             drawn = self._drawn = style, self.geometry.drawing(self.tree, shape == "box", style[1])
         if close := int(drawn[1].fused[: self.sites].sum()):
             warn(
-                f"{close:,} sites are too close to a neighbour for float64 to pass a curve between; "
-                "each such group is treated as one site. Rounding the coordinates avoids this."
+                f"{close:,} sites are too close to a neighbour for float64 to pass a curve "
+                "between; each such group counts as one site. Rounding the coordinates avoids this."
             )
         return drawn[1]
 

@@ -17,14 +17,21 @@ _GREY = (0.3, 0.3, 0.3, 1.0)
 
 
 def dendrogram(
-    tree: Hierarchy, k: int | None, max_leaves: int, ax: Any, figsize: tuple[float, float] | None, cmap: Any
+    tree: Hierarchy,
+    k: int | None,
+    max_leaves: int,
+    ax: Any,
+    figsize: tuple[float, float] | None,
+    cmap: Any,
 ) -> Any:
     n, layout = len(tree.leaves), tree._layout
     labels = None if k is None else tree.cut(k)
     count = min(max(check_integer("max_leaves", max_leaves, 2), k or 0), n)
     tips, (rows, heights) = tree._cut_nodes(count, None, None), tree._splits
     if ax is None:
-        ax = pyplot.subplots(figsize=figsize or (7, 1.5 + 0.18 * min(count, _MOST_NAMED)), layout="constrained")[1]
+        ax = pyplot.subplots(
+            figsize=figsize or (7, 1.5 + 0.18 * min(count, _MOST_NAMED)), layout="constrained"
+        )[1]
     palette, cost = label_colours(k or 0, cmap), np.append(np.zeros(n), heights)
 
     def colour(node: int) -> Any:
@@ -36,11 +43,15 @@ def dendrogram(
     for row in rows[: max(count - 1, 0)][::-1]:
         y = place[n + row] = sum(place[child] for child in tree.children[row]) / 2
         for child in tree.children[row]:
-            lines.append([(cost[child], place[child]), (heights[row], place[child]), (heights[row], y)])
+            lines.append(
+                [(cost[child], place[child]), (heights[row], place[child]), (heights[row], y)]
+            )
             colours.append(colour(child))
     ax.add_collection(matplotlib.collections.LineCollection(lines, colors=colours, linewidths=1.2))
     named = tips if count <= _MOST_NAMED else tips[:0]
-    ax.set_yticks(range(len(named)), [_name(tree, tip) for tip in named], size="small", parse_math=False)
+    ax.set_yticks(
+        range(len(named)), [_name(tree, tip) for tip in named], size="small", parse_math=False
+    )
     unit = tree._solution.unit
     ax.set_xlabel(f"cost ({unit})" if unit else "cost", parse_math=False)
     ax.set(xlim=(0, 1.03 * cost.max(initial=0) or 1), ylim=(count, -1))

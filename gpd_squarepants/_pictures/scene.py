@@ -38,11 +38,15 @@ def depth_colours(cmap: Any) -> Any:
     if cmap is not None:
         return matplotlib.colormaps.get_cmap(cmap)
     # Without its palest end, which would vanish on white.
-    return matplotlib.colors.ListedColormap(matplotlib.colormaps["plasma"](np.linspace(0, 0.85, 256)))
+    return matplotlib.colors.ListedColormap(
+        matplotlib.colormaps["plasma"](np.linspace(0, 0.85, 256))
+    )
 
 
 def label_colours(count: int, cmap: Any) -> Floats:
     """Successive labels lie side by side, so they get colours that are far apart."""
-    colours = require("matplotlib", extra="plot").colormaps.get_cmap("tab10" if cmap is None else cmap)
+    colours = require("matplotlib", extra="plot").colormaps.get_cmap(
+        "tab10" if cmap is None else cmap
+    )
     labels = np.arange(count)
     return colours(labels % colours.N if colours.N <= 32 else labels * 0.381966 % 1)

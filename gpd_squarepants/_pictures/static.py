@@ -71,7 +71,9 @@ def _frame(ax: Any, scene: Scene) -> None:
     ax.autoscale_view()
     ax.set_aspect(aspect)
     if scene.note:
-        ax.text(0.99, 0.01, scene.note, transform=ax.transAxes, ha="right", va="bottom", size="small")
+        ax.text(
+            0.99, 0.01, scene.note, transform=ax.transAxes, ha="right", va="bottom", size="small"
+        )
 
 
 def _add_legend(ax: Any, scene: Scene, cmap: Any) -> None:

@@ -27,7 +27,9 @@ _INERT = {ord(character): f"&#{ord(character)};" for character in "{}`$\\"}
 
 def explore(scene: Scene, frame: Any, tooltip: Any, m: Any, tiles: Any, cmap: Any) -> Any:
     on_earth = scene.points.space == "lonlat" or (
-        scene.points.space == "euclidean" and scene.points.crs is not None and scene.points.crs.geodetic_crs is not None
+        scene.points.space == "euclidean"
+        and scene.points.crs is not None
+        and scene.points.crs.geodetic_crs is not None
     )
     columns = _tooltip_columns(attributes_of(frame), tooltip)
     shapes, xy = scene.clusters.geometry.to_numpy(), scene.xy
@@ -38,7 +40,11 @@ def explore(scene: Scene, frame: Any, tooltip: Any, m: Any, tiles: Any, cmap: An
     shapes, xy = shapely.transform(shapes, project), project(xy)
     fresh = m is None
     if fresh:
-        m = folium.Map(tiles=tiles, control_scale=True) if on_earth else folium.Map(tiles=None, crs="Simple")
+        m = (
+            folium.Map(tiles=tiles, control_scale=True)
+            if on_earth
+            else folium.Map(tiles=None, crs="Simple")
+        )
     _add_clusters(m, scene, shapes, cmap)
     if 0 < len(xy) <= _MOST_POINTS:
         rows = columns.iloc[scene.points.rows]
@@ -58,7 +64,9 @@ def _tooltip_columns(data: pd.DataFrame, tooltip: Any) -> pd.DataFrame:
         return data.iloc[:, : _MOST_FIELDS if tooltip else 0]
     names = [tooltip] if isinstance(tooltip, str) else list(tooltip)
     if unknown := [name for name in names if name not in data.columns]:
-        raise ValueError(f"tooltip names {unknown}, which the frame lacks. It has {data.columns.tolist()}.")
+        raise ValueError(
+            f"tooltip names {unknown}, which the frame lacks. It has {data.columns.tolist()}."
+        )
     return data[names]
 
 
@@ -103,7 +111,12 @@ def _layer(
     name: str, shapes: Objects, tips: Iterable[str], styles: Iterable[Any], marker: Any = None
 ) -> Any:
     features = [
-        {"type": "Feature", "id": i, "geometry": shape.__geo_interface__, "properties": {"tip": tip, "style": style}}
+        {
+            "type": "Feature",
+            "id": i,
+            "geometry": shape.__geo_interface__,
+            "properties": {"tip": tip, "style": style},
+        }
         for i, (shape, tip, style) in enumerate(zip(shapes, tips, styles, strict=True))
     ]
     return folium.GeoJson(

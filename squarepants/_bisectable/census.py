@@ -76,5 +76,7 @@ def _rooted(i: int, code: int) -> Ints:
     parents = vertices - (vertices & -vertices)
     for level in range(1, i):
         digits, bits = np.split(bits, [level << (i - level - 1)])
-        parents[2**level - 1 :: 2 ** (level + 1)] += digits.reshape(-1, level) @ (1 << np.arange(level))
+        parents[2**level - 1 :: 2 ** (level + 1)] += digits.reshape(-1, level) @ (
+            1 << np.arange(level)
+        )
     return np.column_stack([parents, vertices])

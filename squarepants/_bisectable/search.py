@@ -71,7 +71,8 @@ def _match_and_contract(
     n: int, ends: Ints, i: int, random: Random, tick: Callable[[], None]
 ) -> tuple[list[int], int]:
     """The edges chosen, and how many levels they complete."""
-    edges, chosen = [(a, b, edge) for edge, (a, b) in enumerate(ends.tolist())], []
+    edges = [(a, b, edge) for edge, (a, b) in enumerate(ends.tolist())]
+    chosen: list[int] = []
     random.shuffle(edges)
     for level in range(i):
         tick()

@@ -40,7 +40,7 @@ class Drawing(ABC):
         return self._finish(self._polygons(self._rings(nodes), np.arange(len(nodes))))
 
     def pairs_of_pants(self, nodes: Ints) -> Objects:
-        """Each cluster's outline less its children's. A child that is one site is a mere puncture."""
+        """Each cluster's outline less its children's. A single site is a mere puncture."""
         sites = len(self.children) + 1
         family = np.column_stack([nodes, self.children[nodes - sites]])
         drawn = (family >= sites) & ~self.fused[family]

@@ -61,7 +61,8 @@ def make_plan(
         threads.spans(sites - 1),
     )
     slots = 3 * nodes + 64
-    fences = Fences(*np.zeros((2, nodes), np.int64), np.empty(slots, np.int64), np.empty(slots))
+    first, last = np.zeros((2, nodes), np.int64)
+    fences = Fences(first, last, np.empty(slots, np.int64), np.empty(slots))
     magnitude = np.empty(nodes)
     magnitude[:sites] = np.maximum(np.maximum(abs(xy[:, 0]), abs(xy[:, 1])), chart.least)
     radius, height = np.zeros((nodes, 2)), np.zeros(nodes, np.int64)

@@ -22,7 +22,7 @@ _ROUND = np.ascontiguousarray(_ROUND)
 
 
 def trace(plan: Plan, nodes: Ints) -> tuple[Floats, Ints, Floats]:
-    """The closed anticlockwise rings of the nodes: vertices, offsets, and each one's longest step."""
+    """The nodes' closed anticlockwise rings: vertices, offsets, and each one's longest step."""
     most = (plan.hulls.stop[nodes] - plan.hulls.start[nodes]) + _CORNERS + 3
     most += 2 * (plan.fences.stop[nodes] - plan.fences.start[nodes])
     vertices, offsets = np.empty((most.sum(), 2)), np.zeros(len(nodes) + 1, np.int64)

@@ -22,7 +22,7 @@ _LARGEST_RADIUS = 1.0
 
 
 class ConvexOutlines:
-    """Loops for the nodes of a `SiteTree` whose leaves lie at `points`. Fences are found on demand."""
+    """Loops, made on demand, for the nodes of a `SiteTree` whose leaves lie at `points`."""
 
     def __init__(
         self, points: np.ndarray, children: Ints, hulls: Hulls, fused: Flags, padding: float

@@ -20,7 +20,7 @@ _MOST_HALVINGS = 18
 
 
 class CurvedDrawing(Drawing):
-    """`project` takes half-plane points to the coordinates of `model`, where the leaves are `xy`."""
+    """`project` takes half-plane points to those of `model`, where the leaves are `xy`."""
 
     def __init__(
         self,
@@ -46,9 +46,10 @@ class CurvedDrawing(Drawing):
             if len(faulty) == 0:
                 return rings
         raise ValueError(
-            f"float64 cannot keep {len(faulty):,} of the curves apart in {self._model} coordinates: "
-            "clusters pass too close to each other for their distance from the origin. The "
-            "hierarchy itself is still available, as are its upper levels through max_depth."
+            f"{len(faulty):,} curves are past the limit of float64 in {self._model} coordinates: "
+            "clusters pass too close to each other for their radius. The hierarchy is still "
+            "available. So may its upper levels be, through max_depth, or the curves of a "
+            "hierarchy built with disjoint=True."
         )
 
     def _draw(self, loop: Loop, fineness: float) -> shapely.LineString:

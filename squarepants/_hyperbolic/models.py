@@ -1,6 +1,7 @@
 """The models of the hyperbolic plane, to and from polar coordinates (r, θ)."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -79,7 +80,7 @@ def _read_hyperboloid(given: Floats, x: Floats, y: Floats) -> tuple[Floats, Floa
     return np.arcsinh(reach), np.arctan2(y, x)
 
 
-_READERS = {
+_READERS: dict[str, Callable[[Floats, Floats, Floats], tuple[Floats, Floats]]] = {
     "polar": _read_polar,
     "native": lambda _, x, y: (np.hypot(x, y), np.arctan2(y, x)),
     "poincare": lambda _, x, y: _read_disk(x, y, 2),

@@ -57,7 +57,7 @@ def refine_curved(xy: Floats, least: float) -> SiteTree:
 def _split_cells(
     canvas: Canvas, compact: Ints, sweep: _Sweep, stack: Floats, height: int, steps: int
 ) -> int:
-    """A `Splitter` that leaves compact cells in Klein coordinates, with their spans in `compact`."""
+    """A `Splitter` that leaves compact cells in Klein coordinates, and lists them."""
     rows = canvas.rows
     while height > 0 and steps > 0:
         steps -= 1

@@ -89,7 +89,7 @@ def _wedges(bearings: Floats, offsets: Ints) -> Floats:
 def _keep_off_other_edges(
     annuli: Annuli, offsets: Ints, head: Ints, a: int, b: int, ribbon: Ribbon
 ) -> None:
-    """An edge stays in the cells of its ends, so one that is near has an end almost as near as ours.
+    """An edge stays in its ends' cells, so a nearby one has an end almost as near as ours.
 
     Between two stations a distance changes by at most a factor e, which the share allows for.
     """

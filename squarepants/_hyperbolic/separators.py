@@ -8,7 +8,15 @@ import math
 
 import numpy as np
 
-from squarepants._hyperbolic.geometry import bearing, between, course, distance, distance_from_segment, foot, progress
+from squarepants._hyperbolic.geometry import (
+    bearing,
+    between,
+    course,
+    distance,
+    distance_from_segment,
+    foot,
+    progress,
+)
 from squarepants._runtime.jit import kernel, routine
 
 Chord = tuple[complex, complex]
@@ -18,7 +26,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 @kernel
 def separate(left: np.ndarray, right: np.ndarray) -> tuple[complex, float, float]:
-    """An axis from `left` to `right`, as an origin and a heading; and the middle of the gap on it."""
+    """An axis from `left` to `right`, as an origin and a heading; and the gap's middle."""
     a, b = (left[0], left[0]), (right[0], right[0])
     best, widest = (left[0], 0.0, 0.0), -np.inf
     for _ in range(64):

@@ -122,7 +122,7 @@ class TourOutlines:
         return bool(0 <= start[self._tops[cell]] - start[cluster] < size[cluster])
 
     def _prune(self, cluster: int, arcs: set[int]) -> dict[int, list[int]]:
-        """The least subtree of these arcs that joins the cluster's cells, as arcs in radial order."""
+        """The least subtree of these arcs that joins the cluster's cells, in radial order."""
         ports = defaultdict(list)
         for arc in sorted(arcs):
             ports[int(self._tail[arc])].append(arc)

@@ -42,7 +42,7 @@ class CloudMetric(Metric):
         return lengths
 
     def _measure_large(self, members: Ints) -> float:
-        """The whole's tree edges between two members belong to their tree, so few are left to find."""
+        """The whole's tree edges between two members belong to theirs, so few are missing."""
         parents = self._parent[members]
         above = np.minimum(np.searchsorted(members, parents), len(members) - 1)
         kept = np.flatnonzero(members[above] == parents)

@@ -69,7 +69,7 @@ class DenseMetric(Metric):
             row = self._between(newest, ends[:outside, 0])[0]
             nearer = np.flatnonzero(row < gaps[:outside])
             gaps[nearer], ends[nearer, 1] = row[nearer], newest[0]
-            swap = [gaps[:outside].argmin(), outside - 1]
+            swap = [int(gaps[:outside].argmin()), outside - 1]
             ends[swap], gaps[swap] = ends[swap[::-1]], gaps[swap[::-1]]
             newest = ends[outside - 1, :1]
         return Edges(ends, gaps)
@@ -80,7 +80,8 @@ class DenseMetric(Metric):
         same = weights == 0
         # Without the triangle inequality, points at distance 0 need not be interchangeable.
         for edge in np.flatnonzero(same):
-            same[edge] = np.allclose(*self._between(ends[edge], everyone), rtol=1e-12, atol=0)
+            one, other = self._between(ends[edge], everyone)
+            same[edge] = np.allclose(one, other, rtol=1e-12, atol=0)
         site_of = components(ends[same], len(self))
         sites = copy.copy(self)
         sites._points = self._points[np.unique(site_of, return_index=True)[1]]
@@ -123,13 +124,13 @@ class _Matrix(DenseMetric):
             matrix = squareform(matrix)
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise ValueError(
-                f"A precomputed metric is a square or condensed matrix, not of shape {matrix.shape}. "
-                "For observations, name a metric, such as metric='euclidean'."
+                "A precomputed metric is a square or condensed matrix, not of shape "
+                f"{matrix.shape}. For observations, name a metric, such as metric='euclidean'."
             )
         self._points = np.arange(len(matrix))
         _check_distances(matrix, self._points, self._points)
         slack = _TOLERANCE * matrix.max(initial=0)
-        for i in np.flatnonzero(matrix.diagonal() > slack):
+        for i in np.flatnonzero(matrix.diagonal() > slack).tolist():
             raise ValueError(
                 f"The distance from point {i} to itself is {matrix[i, i]}, not 0. "
                 "If these are similarities, convert them to distances."
@@ -198,6 +199,6 @@ def _as_floats(X: Any) -> Floats:
         return np.array(X, np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise TypeError(
-            f"X must be a dense array of real numbers ({error}). For other objects, pass a function "
-            "as metric; for a sparse graph, use networkx.hierarchical_mst_clustering."
+            f"X must be a dense array of real numbers ({error}). For other objects, pass a "
+            "function as metric; for a sparse graph, use networkx.hierarchical_mst_clustering."
         ) from error

@@ -17,7 +17,7 @@ from squarepants._metric.space import Metric, Sets
 from squarepants._runtime import progress, threads
 from squarepants._runtime.jit import kernel
 
-_BUDGET = 1 << 20
+_BUDGET = 1 << 21
 """About how many points may be measured in all. Inputs too large for that get one narrow round."""
 
 _NARROWEST, _WIDEST = 4, 9

@@ -72,7 +72,7 @@ class SubtreeSolution:
         return Groups(order, np.append(np.flatnonzero(parent[order] < 0), self.sites))
 
     def costs(self) -> Floats:
-        """The true lengths. Where the whole's spanning tree connects a cluster, it is that one's."""
+        """The true lengths. A cluster that the whole's tree connects needs no search."""
         if self.sites < 2:
             return np.zeros(len(self.children))
         n, layout = self.sites, layout_of(self._tree, self.sites)

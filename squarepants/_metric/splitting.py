@@ -26,7 +26,7 @@ class Expanded(NamedTuple):
     neighbour: Ints
     weight: Floats
     length: Floats
-    count: Ints
+    held: Ints
 
 
 class Split(NamedTuple):
@@ -121,15 +121,15 @@ def _reload(tree: Expanded, vertex: int, parent: int) -> Load:
         below = tree.neighbour[vertex, slot]
         if below >= 0 and below != parent:
             length += tree.weight[vertex, slot] + tree.length[below]
-            count += tree.count[below]
-    tree.length[vertex], tree.count[vertex] = length, count
+            count += tree.held[below]
+    tree.length[vertex], tree.held[vertex] = length, count
     return length, count
 
 
 @kernel
 def _weigh(tree: Expanded, pieces: Ints, rows: int) -> int:
     """Root and load every tree. A piece is its root, and where in `children` its id will go."""
-    size = len(tree.count)
+    size = len(tree.held)
     order, parent = np.empty(size, np.int64), np.full(size, -1, np.int64)
     trees = 0
     for root in range(tree.points):
@@ -158,7 +158,7 @@ def _split(
     row = stop
     while waiting > 0:
         root, slot = pieces[waiting - 1, 0], pieces[waiting - 1, 1]
-        if tree.count[root] == 1:
+        if tree.held[root] == 1:
             slots[slot] = root
             waiting -= 1
         elif row == start:
@@ -182,11 +182,11 @@ def _most_balanced_edge(tree: Expanded, vertex: int) -> tuple[int, int]:
         for slot in range(3):
             other = tree.neighbour[vertex, slot]
             if other >= 0:
-                branch = (tree.weight[vertex, slot] + tree.length[other], tree.count[other])
+                branch = (tree.weight[vertex, slot] + tree.length[other], tree.held[other])
                 if branch > most:
                     heaviest, most = other, branch
         rest = _reload(tree, vertex, heaviest)
-        if heaviest == previous or (tree.length[heaviest], tree.count[heaviest]) <= rest:
+        if heaviest == previous or (tree.length[heaviest], tree.held[heaviest]) <= rest:
             return vertex, heaviest
         previous, vertex = vertex, heaviest
 

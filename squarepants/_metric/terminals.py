@@ -89,7 +89,7 @@ def measure(
 
 @routine
 def _plant(network: Network, search: Search, members: Ints) -> tuple[float, int]:
-    """Settle the terminals and take the known edges; return their length and how many are missing."""
+    """Settle the terminals and take the known edges; return length and edges missing."""
     state = search.state
     search.visit[0] += 1
     for i in range(len(members)):

@@ -34,8 +34,9 @@ class Merging(NamedTuple):
 
 
 def new_merging() -> Merging:
-    lists = (np.empty(BLOCK, np.int64) for _ in range(4))
-    return Merging(np.empty((2, BLOCK), np.int64), *lists, *np.empty((3, BLOCK)))
+    unused, chain, listed, unchecked = np.empty((4, BLOCK), np.int64)
+    x, y, spacing = np.empty((3, BLOCK))
+    return Merging(np.empty((2, BLOCK), np.int64), unused, chain, listed, unchecked, x, y, spacing)
 
 
 @routine

@@ -23,7 +23,7 @@ _STRIDE = 2
 
 
 class Grid(NamedTuple):
-    count: Ints
+    filled: Ints
     credit: Ints
     sample: Ints
     weight: Floats
@@ -32,7 +32,7 @@ class Grid(NamedTuple):
 def new_grid() -> Grid:
     squares = _SIDE * _SIDE
     return Grid(
-        count=np.empty(squares, np.int64),
+        filled=np.empty(squares, np.int64),
         credit=np.empty(squares, np.int64),
         sample=np.empty(squares * _SAMPLE, np.int64),
         weight=np.empty(squares * _SAMPLE),
@@ -75,17 +75,19 @@ def _take_sample(rows: Floats, lo: int, hi: int, box: Box, frame: Frame, grid: G
     left, right, bottom, top = box
     width = max((right - left) * frame.x_scale, (top - bottom) * frame.y_scale, 1e-300)
     across, up = 0.999 * _SIDE * frame.x_scale / width, 0.999 * _SIDE * frame.y_scale / width
-    for square in range(len(grid.count)):
-        grid.count[square] = grid.credit[square] = 0
+    for square in range(len(grid.filled)):
+        grid.filled[square] = grid.credit[square] = 0
     for i in range(lo, hi):
-        grid.count[int((rows[i, 0] - left) * across) * _SIDE + int((rows[i, 1] - bottom) * up)] += 1
+        grid.filled[
+            int((rows[i, 0] - left) * across) * _SIDE + int((rows[i, 1] - bottom) * up)
+        ] += 1
     taken = 0
     for i in range(lo, hi):
         square = int((rows[i, 0] - left) * across) * _SIDE + int((rows[i, 1] - bottom) * up)
-        grid.credit[square] += min(grid.count[square], _SAMPLE)
-        if grid.credit[square] >= grid.count[square]:
-            grid.credit[square] -= grid.count[square]
-            grid.sample[taken], grid.weight[taken] = i, 1 / min(grid.count[square], _SAMPLE)
+        grid.credit[square] += min(grid.filled[square], _SAMPLE)
+        if grid.credit[square] >= grid.filled[square]:
+            grid.credit[square] -= grid.filled[square]
+            grid.sample[taken], grid.weight[taken] = i, 1 / min(grid.filled[square], _SAMPLE)
             taken += 1
     return taken
 

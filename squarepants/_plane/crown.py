@@ -20,7 +20,7 @@ _SITES_PER_LEAF = 24
 
 @kernel
 def improve_crown(canvas: Canvas, chart: Chart, block: Block, treelet: Treelet, span: Ints) -> int:
-    """Improve the subtree at `span`. Returns how many subtrees are left at the top of `block.span`."""
+    """Improve the subtree at `span`, and count the subtrees left first in `block.span`."""
     lo, hi, base = span[0], span[1], span[2]
     box = bounds(canvas.rows, lo, hi)
     frame = frame_of(box, chart)

@@ -64,7 +64,7 @@ def _plant(rows: Floats, cells: Floats, stretch: float, workspace: Workspace) ->
 def _pair_length(
     rows: Floats, lo: int, hi: int, x: float, y: float, half: int, stretch: float, work: Workspace
 ) -> float:
-    """The perimeter of the left, right, lower or upper half; 0 unless both its quadrants hold sites."""
+    """The perimeter of the left, right, lower or upper half; 0 if a quadrant of it is empty."""
     count = quadrants = 0
     # A hull vertex sets a record in y, as seen from the left or from the right.
     for sweep in range(2):

@@ -93,7 +93,7 @@ def best_cut(
             above = -bins.support[row, axis + AXES]
             if weight >= fewest and above - below > gap:
                 score = (_score(side, weight) + bins.after[row - first]) * 2 / total + damage
-                if score < least:
+                if score < least * (1 - 1e-9):  # several axes may give one split: take the first
                     best, least = (axis, below, above), score
             side, weight = union(side, load(bins.support, row)), weight + bins.weight[row]
             below = bins.support[row, axis]

@@ -13,7 +13,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, types
+from numba.core import caching
+from numba.core.types.misc import unliteral
+
+from squarepants._runtime.link_only import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,10 +30,11 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a helper of kernels. It cannot allocate, so it pays for no reference counting."""
-    return cast(Function, _compile(function, _nrt=False, no_cpython_wrapper=True))
+    options = {"no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
+    return cast(Function, _compile(function, _nrt=False, **options))
 
 
-def _compile(function: Callable[..., Any], **options: bool) -> Any:
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
     compiled = numba.njit(
         function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
     )
@@ -38,7 +42,7 @@ def _compile(function: Callable[..., Any], **options: bool) -> Any:
     if resolve is not None:
         # Numba would compile a callee once more for each constant that is passed to it.
         compiled.get_call_template = lambda args, kws: resolve(
-            tuple(types.unliteral(arg) for arg in args), kws
+            tuple(unliteral(arg) for arg in args), kws
         )
     return compiled
 

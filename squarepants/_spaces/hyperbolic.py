@@ -81,7 +81,7 @@ class HyperbolicSites(Sites):
         return self._sign * bearing
 
     def _warn_if_blurred(self) -> None:
-        """Turning rounds the angles, which matters only for sites both far out and nearly in line."""
+        """Turning rounds the angles, which matters only for far sites that are nearly in line."""
         gaps, far = abs(np.diff(self._polar[:, 1])), np.minimum(self._r[1:], self._r[:-1]) > 30
         if count := int((far & (gaps > 0) & (gaps < 2.0**-50 * abs(self._bearing[1:]))).sum()):
             warn(
@@ -117,15 +117,20 @@ class HyperbolicSites(Sites):
     def cuts(self, axes_only: bool) -> Ints:
         return line_cuts(self.rays())
 
-    def check_drawable(self, method: str) -> None:
-        limit, radius = _DRAWING_LIMIT, self._r.max(initial=0)
+    def _limit(self, method: str) -> tuple[float, str]:
         if self.model == "klein":
-            limit, which = _KLEIN_LIMIT, f"in Klein coordinates (others reach {limit:g})"
-        elif method == "paper":
-            limit, which = _TOUR_LIMIT, f"of method='paper' (the default reaches {limit:g})"
-        else:
-            which = "in the hyperbolic plane"
-        if radius > limit + 0.05:  # rounding may have moved a site that was at the limit
+            return _KLEIN_LIMIT, f"in Klein coordinates (others reach {_DRAWING_LIMIT:g})"
+        if method == "paper":
+            return _TOUR_LIMIT, f"of method='paper' (the default reaches {_DRAWING_LIMIT:g})"
+        return _DRAWING_LIMIT, "in the hyperbolic plane"
+
+    def can_draw(self, method: str) -> bool:
+        # Rounding may have moved a site that was at the limit.
+        return bool(self._r.max(initial=0) <= self._limit(method)[0] + 0.05)
+
+    def check_drawable(self, method: str) -> None:
+        (limit, which), radius = self._limit(method), self._r.max(initial=0)
+        if not self.can_draw(method):
             raise ValueError(
                 f"Curves {which} have a limit of radius {limit:g}, beyond which float64 cannot "
                 f"tell them apart, and these sites reach {radius:.1f}. The hierarchy is still "

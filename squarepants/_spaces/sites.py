@@ -63,6 +63,9 @@ class Sites(ABC):
     @abstractmethod
     def drawing(self, tree: SiteTree, boxes: bool, padding: float) -> Drawing: ...
 
+    def can_draw(self, method: str) -> bool:
+        return True
+
     def check_drawable(self, method: str) -> None:  # noqa: B027
         """Raise if this method's curves cannot be drawn around these sites."""
 
@@ -124,6 +127,6 @@ class BadRows(ValueError):
         return f"Row {rows[:1].tolist()[0]!r} {fault}{more}. {remedy}"
 
 
-def refuse(bad: Flags, fault: str, remedy: str) -> None:
+def refuse(bad: Flags | np.bool_, fault: str, remedy: str) -> None:
     if bad.any():
         raise BadRows(np.flatnonzero(bad), fault, remedy)

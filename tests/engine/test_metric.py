@@ -1,0 +1,121 @@
+import itertools
+
+import networkx as nx
+import numpy as np
+import pyproj
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.distance import pdist, squareform
+
+import squarepants
+from squarepants._metric.space import Edges
+from squarepants._metric.splitting import split_forest
+
+from oracles import clusters_of, optimum, spanning_length
+from samples import AWKWARD, airports, uniform
+
+
+def assert_true_costs(tree, distances):
+    wanted = [spanning_length(distances, members) for members in clusters_of(tree.children)]
+    np.testing.assert_allclose(tree.costs, wanted, rtol=1e-9)
+    assert tree.lower_bound <= tree.cost
+
+
+@pytest.mark.parametrize("name", ["uniform", "heavy tails", "lattice", "duplicates", "circle"])
+@pytest.mark.parametrize("method", ["refined", "paper"])
+def test_points_in_the_plane(name, method):
+    points = AWKWARD[name]
+    assert_true_costs(
+        squarepants.cluster(points, objective="mst", method=method), squareform(pdist(points))
+    )
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_root_costs_a_minimum_spanning_tree(seed):
+    points = np.random.default_rng(seed).standard_t(2, (600, 2))
+    root = squarepants.cluster(points, objective="mst", method="paper").costs[-1]
+    assert root == pytest.approx(spanning_length(squareform(pdist(points)), range(600)), rel=1e-12)
+
+
+def test_points_on_the_globe():
+    points = airports("NZ").get_coordinates().to_numpy()
+    first, second = np.triu_indices(len(points), 1)
+    distances = pyproj.Geod(ellps="WGS84").inv(*points[first].T, *points[second].T)[2]
+    assert_true_costs(
+        squarepants.cluster(points, space="lonlat", objective="mst"), squareform(distances)
+    )
+
+
+@pytest.mark.parametrize("name", ["cityblock", "chebyshev", "seuclidean", "mahalanobis"])
+def test_every_way_to_give_a_metric(name):
+    X = np.random.default_rng(0).random((200, 4))
+    condensed = pdist(X, name)
+    square = squareform(condensed)
+    trees = [
+        squarepants.cluster_metric(condensed),
+        squarepants.cluster_metric(square),
+        squarepants.cluster_metric(X, metric=name),
+        squarepants.cluster_metric(range(200), metric=lambda a, b: square[a, b]),
+    ]
+    assert_true_costs(trees[0], square)
+    assert [tree.cost for tree in trees] == pytest.approx([trees[0].cost] * 4)
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 4)] * 3), min_size=2, max_size=7))
+def test_the_methods_are_in_order(rows):
+    distances = squareform(pdist(rows, "cityblock"))
+    exact, refined, paper = (
+        squarepants.cluster_metric(distances, method=m) for m in ("exact", "refined", "paper")
+    )
+    assert exact.cost == optimum(len(rows), lambda members: spanning_length(distances, members))
+    assert exact.lower_bound <= exact.cost <= refined.cost <= paper.cost <= 6.84 * exact.lower_bound
+    assert_true_costs(refined, distances)
+
+
+def test_the_bound_is_the_papers():
+    weights = np.random.default_rng(0).random(40)
+    tree = squarepants.cluster_metric(np.append(0, weights.cumsum())[:, None], metric="euclidean")
+    counts = 1 + np.floor(np.log2(np.arange(40) + 1))
+    assert tree.lower_bound == pytest.approx(np.sort(weights)[::-1] @ counts)
+
+
+@pytest.mark.parametrize(
+    "T", [nx.star_graph(255), nx.path_graph(200), nx.barabasi_albert_graph(300, 1, seed=0)]
+)
+@pytest.mark.parametrize("power", [0, 1, 30])
+def test_the_separator_lemma_holds_on_the_subtrees(T, power):
+    n = len(T)
+    weights = uniform(n - 1)[:, 0] ** power
+    children, lengths, _ = split_forest(Edges(np.array(T.edges), weights), n)
+    assert (
+        np.append(np.zeros(n), lengths)[children].max(axis=1) <= lengths * (2 / 3 + 1e-12)
+    ).all()
+    assert lengths.sum() <= weights @ (1 + np.log(weights.sum() / weights) / np.log(1.5))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_first_split_is_the_most_balanced(seed):
+    weights = uniform(30, seed)[:, 0]
+    children, lengths, _ = split_forest(
+        Edges(np.array([*itertools.pairwise(range(31))]), weights), 31
+    )
+    best = min(max(weights[:i].sum(), weights[i + 1 :].sum()) for i in range(30))
+    assert lengths[children[-1] - 31].max() == pytest.approx(best)
+
+
+@pytest.mark.parametrize(
+    ("X", "options", "message"),
+    [
+        ([[0, 1], [2, 0]], {}, "asymmetric"),
+        ([[0, -1], [-1, 0]], {}, "not negative"),
+        ([[0, np.nan], [np.nan, 0]], {}, "finite"),
+        ([[1, 0], [0, 1]], {}, "similarities"),
+        (np.ones(4), {}, "square or condensed"),
+        (uniform(5), {}, "name a metric"),
+        (uniform(5), {"metric": "nearness"}, "cityblock"),
+    ],
+)
+def test_bad_metrics_are_named(X, options, message):
+    with pytest.raises(ValueError, match=message):
+        squarepants.cluster_metric(X, **options)
