@@ -16,6 +16,9 @@ from squarepants._runtime import progress
 _FINENESS = (1.0, 0.2, 0.04)
 """The shares of each tolerance to try, until the curves pass."""
 
+_VISIBLE = 5e-4
+"""The sag, as a share of a curve's extent, at which an arc begins to look like a polygon."""
+
 _MOST_HALVINGS = 18
 
 
@@ -36,15 +39,18 @@ class CurvedDrawing(Drawing):
 
     def _rings(self, nodes: Ints) -> Objects:
         rings = np.empty(len(nodes), object)
-        faulty = np.arange(len(nodes))
-        for fineness in _FINENESS:
-            with progress.stage("curves", len(faulty)) as advance:
-                for i in faulty:
-                    rings[i] = self._draw(self._loop(int(nodes[i])), fineness)
+        pending, tries = np.arange(len(nodes)), np.zeros(len(nodes), np.int64)
+        faulty = pending
+        while len(pending):
+            with progress.stage("curves", len(pending)) as advance:
+                for i in pending:
+                    rings[i] = self._draw(self._loop(int(nodes[i])), _FINENESS[tries[i]])
                     advance(1)
+            tries[pending] += 1
             faulty = self._faults(rings, nodes)
-            if len(faulty) == 0:
-                return rings
+            pending = faulty[tries[faulty] < len(_FINENESS)]
+        if len(faulty) == 0:
+            return rings
         raise ValueError(
             f"{len(faulty):,} curves are past the limit of float64 in {self._model} coordinates: "
             "clusters pass too close to each other for their radius. The hierarchy is still "
@@ -59,13 +65,14 @@ class CurvedDrawing(Drawing):
         points = np.append(loop.points, loop.points[0])
         tolerance = fineness * np.minimum(loop.tolerance, np.roll(loop.tolerance, -1))
         xy, open_edges = self._project(points), np.arange(len(tolerance))
+        visible = _VISIBLE * np.ptp(xy, axis=0).max()
         for _ in range(0 if self._model == "klein" else _MOST_HALVINGS):
             a, b = points[open_edges], points[open_edges + 1]
             middle = _midpoints(a, b)
             middle_xy = self._project(middle)
-            stray = self._stray(xy[open_edges], xy[open_edges + 1], middle_xy, middle)
+            sag, stray = self._stray(xy[open_edges], xy[open_edges + 1], middle_xy, middle)
             long = abs(a - b) ** 2 > 2 * a.imag * b.imag  # too long to judge by its midpoint
-            split = long | (stray > tolerance[open_edges])
+            split = long | (stray > tolerance[open_edges]) | (sag > visible)
             if not split.any():
                 break
             at = open_edges[split]
@@ -77,21 +84,23 @@ class CurvedDrawing(Drawing):
             open_edges = ((at + np.arange(len(at)))[:, None] + (0, 1)).ravel()
         return shapely.linestrings(xy)
 
-    def _stray(self, a: Floats, b: Floats, middle: Floats, point: np.ndarray) -> Floats:
-        """The hyperbolic distance of `middle` from the chord ab, less what roundoff explains."""
+    def _stray(
+        self, a: Floats, b: Floats, middle: Floats, point: np.ndarray
+    ) -> tuple[Floats, Floats]:
+        """How far `middle` is from the chord ab, beyond roundoff: as drawn, and hyperbolically."""
         chord, off = b - a, middle - a
         length = np.maximum(np.hypot(*chord.T), 1e-300)
         sag = abs(chord[:, 0] * off[:, 1] - chord[:, 1] * off[:, 0]) / length
         sag -= 2.0**-50 * abs(middle).max(axis=1)
         if self._model == "halfplane":
-            return sag / middle[:, 1]
+            return sag, sag / middle[:, 1]
         r = radius_of(point.real, point.imag) + 1e-150
         if self._model == "poincare":
-            return sag * (1 + np.cosh(r))
+            return sag, sag * (1 + np.cosh(r))
         # Native coordinates are true along radii, and shrink circles by this factor.
         shrink = np.sinh(r) / r
         around = (chord[:, 0] * middle[:, 1] - chord[:, 1] * middle[:, 0]) / (length * r)
-        return sag * shrink / np.sqrt(1 + (shrink**2 - 1) * around**2)
+        return sag, sag * shrink / np.sqrt(1 + (shrink**2 - 1) * around**2)
 
     def _faults(self, rings: Objects, nodes: Ints) -> Ints:
         """The rings that touch anything, or do not enclose exactly their clusters."""

@@ -130,6 +130,12 @@ def test_curves_on_the_connectomes(name, method):
     squarepants.check_pants(curves, polar, space="polar")
 
 
+def test_a_finer_curve_may_need_finer_neighbours():
+    points = in_model(network_map("CElegans.coord"), "native")
+    curves = squarepants.pants(points, space="native", method="paper", outer=True)
+    squarepants.check_pants(curves, points, space="native", outer=True)
+
+
 def test_any_angle_and_float32_are_ordinary():
     polar = hyperbolic_disk(50, 4)
     cost = squarepants.cluster(polar, space="polar").cost
