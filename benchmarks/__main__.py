@@ -1,0 +1,39 @@
+"""Run the benchmarks, and write their tables into docs/benchmarks.md."""
+
+import argparse
+import re
+from pathlib import Path
+
+from benchmarks import datasets, graphs, harness, hyperbolic, plane, scaling, startup
+
+SECTIONS = {
+    "hardware": harness.hardware,
+    "plane-quality": plane.quality,
+    "plane-speed": plane.speed,
+    "scaling": scaling.all_shapes,
+    "startup": startup.first_and_later_runs,
+    "graph-quality": graphs.quality,
+    "graph-speed": graphs.speed,
+    "searches": graphs.searches,
+    "hyperbolic-quality": hyperbolic.quality,
+    "hyperbolic-speed": hyperbolic.speed,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
+    parser.add_argument("--data", type=Path, default=datasets.folder, help="the public data sets")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"unknown sections {sorted(unknown)}; use {', '.join(SECTIONS)}")
+    datasets.folder, page = arguments.data, harness.DOCS / "benchmarks.md"
+    for name in arguments.sections or SECTIONS:
+        tables = "\n\n".join(SECTIONS[name]())
+        print(f"{name}\n\n{tables}\n", flush=True)
+        before, _, after = re.split(f"<!-- /?{name} -->", page.read_text("utf-8"))
+        page.write_text(f"{before}<!-- {name} -->\n{tables}\n<!-- /{name} -->{after}", "utf-8")
+
+
+if __name__ == "__main__":
+    main()
