@@ -96,7 +96,7 @@ def _add_clusters(m: Any, scene: Scene, shapes: Objects, cmap: Any) -> None:
     table = pd.DataFrame(scene.clusters.drop(columns="geometry"))
     table["cost"] = [with_unit(cost, scene.unit) for cost in table["cost"]]
     tips, is_cut = np.array(_tips(table, "cluster"), object), scene.labels is not None
-    fill = 0.3 if is_cut else 0.05
+    fill = 0.3 if is_cut else 0.02
     colours = map(to_hex, scene.colours(cmap))
     styles = np.array([{"color": colour, "weight": 1.5, "fillOpacity": fill} for colour in colours])
     level = np.zeros(len(table), np.int64) if is_cut else table["depth"].to_numpy()
