@@ -4,12 +4,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
-from gpd_squarepants._frames import Points, geometry_of, read_points, split_points
+from gpd_squarepants._frames import Points, geometry_of, read_points
+from gpd_squarepants._groups import ask_groups
 from gpd_squarepants._hierarchy import GeoHierarchy
-from squarepants._core.arrays import Ints
 from squarepants._points import PointSolution, check_padding
 from squarepants._runtime.progress import showing
 
@@ -142,11 +141,18 @@ class Accessor:
         **options: Unpack[Options],
     ) -> pd.Series:
         """Each row's cluster in one cut, from 0. With `by`, labels count from 0 in each group."""
-        labels = pd.Series(pd.NA, self._frame.index, "Int64", "label")
+
+        def ask(points: Points, frame: Any) -> pd.Series:
+            tree = _build(points, frame, _drawable(options))
+            return tree.labels(k, max_size=max_size, max_cost=max_cost)
+
         with showing(options.get("progress", False)):
-            for rows, points in self._split(by, options)[1]:
-                tree = _build(points, None, _drawable(options))
-                labels.iloc[rows] = tree.labels(k, max_size=max_size, max_cost=max_cost).array
+            if by is None:
+                return ask(self._read(options), self._frame)
+            groups = ask_groups(self._frame, self._read(options), by, ask)
+        labels = pd.Series(pd.NA, self._frame.index, "Int64", "label")
+        for rows, answer in zip(groups.rows, groups.answers, strict=True):
+            labels.iloc[rows] = answer.array
         return labels
 
     def plot(self, k: int | None = None, **options: Any) -> "Axes":
@@ -165,29 +171,18 @@ class Accessor:
         _check_names(options, list(Options.__annotations__))
         return read_points(self._frame, options.get("space"))
 
-    def _split(self, by: Any, options: Options) -> tuple[pd.Index | None, Any]:
-        points = self._read(options)
-        if by is None:
-            return None, [(slice(None), points)]
-        return split_points(self._frame, points, by)
-
     def _tabulate(self, ask: Callable[[GeoHierarchy], Any], by: Any, options: Options) -> Any:
         """Ask the hierarchy of the frame, or of each group, for a table of geometries."""
 
-        def answer(rows: Ints | slice, points: Points) -> Any:
-            return ask(_build(points, self._frame.iloc[rows], _drawable(options), drawn=True))
+        def answer(points: Points, frame: Any) -> Any:
+            return ask(_build(points, frame, _drawable(options), drawn=True))
 
+        points = self._read(options)
         with showing(options.get("progress", False)):
-            keys, groups = self._split(by, options)
-            tables = [answer(*group) for group in groups]
-        if keys is None:
-            return tables[0]
-        table = pd.concat(tables)
-        keys = keys.repeat(np.array([len(part) for part in tables][: len(keys)], np.int64))
-        names = [f"{name}_group" if name == "cluster" else name for name in keys.names]
-        levels = [keys.get_level_values(level) for level in range(keys.nlevels)]
-        table.index = pd.MultiIndex.from_arrays([*levels, table.index], names=[*names, "cluster"])
-        return table
+            if by is None:
+                return answer(points, self._frame)
+            groups = ask_groups(self._frame, points, by, answer)
+        return groups.with_keys(pd.concat(groups.answers or [answer(points, self._frame)]))
 
     def _picture(self, draw: Callable[..., Any], k: int | None, options: dict[str, Any]) -> Any:
         style = {name: options.pop(name) for name in draw.__kwdefaults__ or () if name in options}

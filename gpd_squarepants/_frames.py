@@ -1,7 +1,6 @@
 """Read a frame's geometry and CRS as the engine's sites."""
 
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -10,11 +9,13 @@ import pandas as pd
 import pyproj
 import shapely
 
-from squarepants._core.arrays import Floats, Ints
-from squarepants._core.groups import groups_of
+from squarepants._core.arrays import Floats, Ints, Objects
 from squarepants._runtime.messages import check_choice, warn
 from squarepants._spaces.registry import SPACES, read_sites
 from squarepants._spaces.sites import BadRows, Sites
+
+_LONGEST_EDGE = 50_000.0
+"""In metres."""
 
 
 class Points(NamedTuple):
@@ -34,6 +35,25 @@ class Points(NamedTuple):
     def drawn_crs(self) -> pyproj.CRS | None:
         return None if self.space in ("polar", "hyperboloid") else self.crs
 
+    @property
+    def turn(self) -> float:
+        """In lon/lat, how many units make a circle."""
+        if self.crs is None:
+            return 360.0
+        turn = math.tau / self.crs.axis_info[0].unit_conversion_factor
+        return float(round(turn)) if math.isclose(turn, round(turn)) else turn
+
+    def ready_to_project(self, zones: Objects) -> Objects:
+        """Subdivide long edges, which `to_crs` would otherwise carry across other zones' points."""
+        if self.space != "euclidean" or self.crs is None or not self.crs.is_projected:
+            return zones
+        longest = _LONGEST_EDGE / self.crs.axis_info[0].unit_conversion_factor
+        perimeters = shapely.length(zones)
+        # A zone far larger than the Earth cannot be projected at all.
+        long = (perimeters > 2 * longest) & (perimeters < 1e4 * longest)
+        zones[long] = shapely.segmentize(zones[long], longest)
+        return zones
+
     def sites(self, delta: float | None) -> Sites:
         try:
             return read_sites(self.xy, self.space, delta, **self._datum())
@@ -44,11 +64,10 @@ class Points(NamedTuple):
     def _datum(self) -> dict[str, Any]:
         if self.crs is None or not self.crs.axis_info:
             return {}
-        axis = self.crs.axis_info[0]
         if self.space == "lonlat":
-            turn = float(f"{math.tau / axis.unit_conversion_factor:.12g}")
-            return {"geod": self.crs.get_geod(), "turn": turn if turn > 7 else math.tau}
-        return {"unit": "m" if axis.unit_name == "metre" else axis.unit_name}
+            return {"geod": self.crs.get_geod(), "turn": self.turn}
+        unit = self.crs.axis_info[0].unit_name
+        return {"unit": "m" if unit == "metre" else unit}
 
 
 def geometry_of(frame: Any) -> gpd.GeoSeries:
@@ -107,28 +126,3 @@ def _space_of(crs: pyproj.CRS | None, space: str | None) -> str:
             f"space='lonlat' needs degrees, but the CRS is {crs.name}. Leave space out."
         )
     return space
-
-
-def split_points(
-    frame: Any, points: Points, by: Any
-) -> tuple[pd.Index, Iterator[tuple[Ints, Points]]]:
-    """The groups' keys, and for each its rows of the frame and its points. NaN is a key too."""
-    try:
-        grouped = frame.groupby(by, dropna=False, observed=True, sort=True)
-    except KeyError as error:
-        columns = ", ".join(map(repr, getattr(frame, "columns", [])))
-        raise ValueError(
-            f"Cannot group by {error}. Give a column or index level, or a key for each row. "
-            f"The columns are: {columns or 'none'}."
-        ) from None
-    keys, group = grouped.size().index, grouped.ngroup().to_numpy()
-    place = np.full(len(frame), -1)
-    place[points.rows] = np.arange(len(points.rows))
-
-    def select(rows: Ints) -> tuple[Ints, Points]:
-        known = np.flatnonzero(place[rows] >= 0)
-        xy = points.xy[place[rows[known]]]
-        return rows, points._replace(index=points.index[rows], rows=known, xy=xy)
-
-    order, offsets = groups_of(group)
-    return keys, map(select, np.split(order, offsets[1:-1]))

@@ -89,15 +89,15 @@ class GeoHierarchy(Hierarchy):
         outlines, cut = Outlines(self._solution, shape, padding), (k, max_size, max_cost)
         if cut == (None, None, None):
             ids = outlines.select(2 if min_size is None else min_size, max_depth, True)
+            table = self._table(ids, outlines.filled(ids))
         elif min_size is None and max_depth is None:
             ids = self._cut_nodes(*cut)
+            table = self._table(ids, self._points.ready_to_project(outlines.filled(ids)))
+            table.insert(0, "label", np.arange(len(ids)))
         else:
             raise ValueError(
                 "Give a cut (k, max_size, max_cost) or min_size and max_depth, not both."
             )
-        table = self._table(ids, outlines.filled(ids))
-        if cut != (None, None, None):
-            table.insert(0, "label", np.arange(len(ids)))
         if aggfunc is not None:
             summarise(table, self._frame, self._points.rows, self._layout, aggfunc)
         return table

@@ -13,7 +13,7 @@ from squarepants._metric.solution import SubtreeSolution
 from squarepants._outlines import Outlines
 from squarepants._points import PointSolution, check_padding
 from squarepants._runtime.progress import showing
-from squarepants._spaces.registry import as_drawn, read_sites
+from squarepants._spaces.registry import as_drawn, in_degrees, read_sites
 
 
 def cluster(
@@ -176,4 +176,6 @@ def check_pants(curves: Any, points: Any, *, space: str = "euclidean", outer: bo
     Traceback (most recent call last):
     ValueError: Curves 0 and 1 touch or cross.
     """
-    check_curves(getattr(curves, "geometry", curves), *as_drawn(points, space), outer)
+    xy, least = as_drawn(points, space)
+    turn = 360.0 if space == "lonlat" or in_degrees(points) else 0.0
+    check_curves(getattr(curves, "geometry", curves), xy, least, turn, outer)

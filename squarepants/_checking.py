@@ -1,5 +1,6 @@
 """Judge curves as a pants decomposition, with Shapely and nothing of how they were made."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,18 @@ from squarepants._curves.contacts import related, touching
 from squarepants._plane.clearance import CLEARANCE
 
 
-def check_curves(curves: Any, xy: Floats, least: float, outer: bool) -> None:
+def check_curves(curves: Any, xy: Floats, least: float, turn: float, outer: bool) -> None:
     """Raise ValueError unless the curves are a pants decomposition of the points `xy`.
 
     Points with no gap between them, for coordinates of size `least` or more, may count as one.
+    Unless `turn` is 0, x is a longitude with that period.
     """
     lines = np.empty(len(curves), object)
     lines[:] = list(curves)
     insides, seams = _insides(lines)
     if len(seams) == 2:  # the two edges of a map are one meridian
         xy = np.column_stack([np.where(xy[:, 0] == seams[1], seams[0], xy[:, 0]), xy[:, 1]])
-        least = max(least, seams[1] - seams[0])
+        turn = seams[1] - seams[0]
     xy, rows = np.unique(xy + 0.0, axis=0, return_index=True)
     sites = shapely.points(xy)
     for a, b in touching(lines).T:
@@ -37,7 +39,14 @@ def check_curves(curves: Any, xy: Floats, least: float, outer: bool) -> None:
     depth = np.bincount(within, minlength=len(lines))
     curve_home = _innermost(around, within, depth, len(lines))
     site_home = _innermost(held[0], held[1], depth, len(sites))
-    _check_regions(curve_home, site_home, xy, rows, least, outer)
+
+    def count_apart(some: Ints) -> int:
+        group = xy[some]
+        if turn and len(some):
+            group[:, 0] -= turn * np.round((group[:, 0] - group[0, 0]) / turn)
+        return _count_apart(group, max(least, turn))
+
+    _check_regions(curve_home, site_home, rows, count_apart, outer)
 
 
 def _insides(lines: Objects) -> tuple[Objects, Floats]:
@@ -81,29 +90,27 @@ def _innermost(around: Ints, within: Ints, depth: Ints, count: int) -> Ints:
 
 
 def _check_regions(
-    curve_home: Ints, site_home: Ints, xy: Floats, rows: Ints, least: float, outer: bool
+    curve_home: Ints, site_home: Ints, rows: Ints, count_apart: Callable[[Ints], int], outer: bool
 ) -> None:
     outside = len(curve_home)
     curves = np.bincount(curve_home, minlength=outside + 1)
     sites = np.bincount(site_home, minlength=outside + 1)
     wanted = np.full(outside + 1, 2)
     if outer:
-        wanted[outside] = min(len(xy), 1)
+        wanted[outside] = min(len(rows), 1)
         if curves[outside] != wanted[outside] or sites[outside]:
             raise ValueError(
                 "With outer=True, one curve must lie around all the others and all sites."
             )
     if outside == outer:  # no curve is needed unless there are three sites
-        wanted[0] = min(len(xy), 2)
+        wanted[0] = min(len(rows), 2)
     order, starts = np.argsort(site_home, kind="stable"), np.cumsum(sites) - sites
     for region in np.flatnonzero(curves + sites != wanted):
         held = order[starts[region] : starts[region] + sites[region]]
-        if (
-            curves[region] + _count_apart(xy[held], least)
-            <= wanted[region]
-            < curves[region] + len(held)
-        ):
+        if curves[region] + count_apart(held) <= wanted[region] < curves[region] + len(held):
             continue
+        if region == outside and curves[region] == 1 and len(held) == 0:
+            raise ValueError("One curve lies around everything. Leave it out, or pass outer=True.")
         where = "outside all curves" if region == outside else f"just inside curve {region}"
         raise ValueError(
             f"The region {where} is not a pair of pants. It must hold two curves or sites, but "

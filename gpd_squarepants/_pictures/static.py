@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from gpd_squarepants._pictures.scene import Scene, depth_colours
+from squarepants._core.arrays import Floats
 from squarepants._runtime.messages import require
 
 pyplot = require("matplotlib.pyplot", extra="plot")
@@ -26,7 +27,7 @@ def plot(
     legend: bool,
 ) -> Any:
     if ax is None:
-        ax = pyplot.subplots(figsize=figsize or (8, 8))[1]
+        ax, scene = pyplot.subplots(figsize=figsize or (8, 8))[1], _in_one_piece(scene)
     colours, xy, is_cut = scene.colours(cmap), scene.xy, scene.labels is not None
     order = np.argsort(scene.clusters["depth"].to_numpy(), kind="stable")
     parts, owner = shapely.get_parts(scene.clusters.geometry.to_numpy()[order], return_index=True)
@@ -58,6 +59,24 @@ def plot(
     return ax
 
 
+def _in_one_piece(scene: Scene) -> Scene:
+    """Move a region that lies across the edge of the map to one side of it."""
+    x = scene.points.xy[:, 0]
+    if scene.points.space != "lonlat" or len(x) == 0 or np.ptp(x) < 180:
+        return scene
+
+    def gather(xy: Floats) -> Floats:
+        return xy - np.outer(
+            np.round((xy[:, 0] - x.max()) / scene.points.turn), (scene.points.turn, 0)
+        )
+
+    points = scene.points._replace(xy=gather(scene.points.xy))
+    if np.ptp(points.xy[:, 0]) > 120:
+        return scene
+    shapes = shapely.transform(scene.clusters.geometry.to_numpy(), gather)
+    return scene._replace(points=points, clusters=scene.clusters.assign(geometry=shapes))
+
+
 def _frame(ax: Any, scene: Scene) -> None:
     space, aspect = scene.points.space, 1.0
     if space in _DISKS:
@@ -65,8 +84,7 @@ def _frame(ax: Any, scene: Scene) -> None:
     elif space == "halfplane":
         ax.axhline(0, color="0.4", linewidth=0.8)
     elif space == "lonlat" and len(latitude := scene.points.xy[:, 1]):
-        crs = scene.points.crs
-        radians = math.pi / 180 if crs is None else crs.axis_info[0].unit_conversion_factor
+        radians = math.tau / scene.points.turn
         aspect = 1 / max(math.cos(radians * (latitude.min() + latitude.max()) / 2), 0.1)
     ax.autoscale_view()
     ax.set_aspect(aspect)

@@ -14,9 +14,6 @@ from squarepants._core.trees import layout_of
 from squarepants._hyperbolic.offsets import NO_FENCES, Loop, fence, move_in, outline
 from squarepants._hyperbolic.separators import separate
 
-_LEAST_PADDING = 1e-3
-"""Tighter curves would need ever more vertices to draw their arcs."""
-
 _LARGEST_RADIUS = 1.0
 """A curve at distance r from a hull is cosh r times as long."""
 
@@ -31,7 +28,7 @@ class ConvexOutlines:
         sites = len(points)
         self.layout = layout_of(children, sites)
         spacing = hulls.perimeters / (2 * np.sqrt(np.maximum(self.layout.size - 1, 1)))
-        steps = max(padding, _LEAST_PADDING) * np.minimum(spacing, 1.0)
+        steps = padding * np.minimum(spacing, 1.0)
         radius, height = [0.0] * sites, [0] * sites
         for node, (left, right) in enumerate(children.tolist(), sites):
             step = 0.0 if fused[node] else max(steps[node], radius[left] / 64, radius[right] / 64)

@@ -52,10 +52,10 @@ class CurvedDrawing(Drawing):
         if len(faulty) == 0:
             return rings
         raise ValueError(
-            f"{len(faulty):,} curves are past the limit of float64 in {self._model} coordinates: "
-            "clusters pass too close to each other for their radius. The hierarchy is still "
-            "available. So may its upper levels be, through max_depth, or the curves of a "
-            "hierarchy built with disjoint=True."
+            f"Some curves ({len(faulty):,}) are past the limit of float64 in {self._model} "
+            "coordinates: sites are too close to each other for their radius. Round the points, or "
+            "use another padding or method. The hierarchy is still available, and sqp.pants() can "
+            "draw just its upper levels, with max_depth."
         )
 
     def _draw(self, loop: Loop, fineness: float) -> shapely.LineString:

@@ -33,12 +33,7 @@ def lane_of(ribbon: Ribbon, share: float, lanes: int) -> Loop:
         point, heading = course(a, b, length, stations[i])
         offset = math.atanh(drifts[i] + share * widths[i])
         points[i] = shoot(point, heading - math.copysign(math.pi / 2, offset), abs(offset))
-    tolerance = widths / (2 * lanes)
-    for i in range(len(stations) - 1):  # lanes draw together between stations that are far apart
-        for end in (i, i + 1):
-            waist = widths[end] / math.cosh((stations[i + 1] - stations[i]) / 2)
-            tolerance[end] = min(tolerance[end], waist / (2 * lanes))
-    return Loop(points, tolerance)
+    return Loop(points, widths / (2.5 * lanes))
 
 
 def follow_ring(ring: Loop, centre: complex, incoming: Loop, outgoing: Loop, forward: bool) -> Loop:

@@ -35,6 +35,19 @@ def to_polar(points: Any, model: str) -> tuple[Floats, Floats]:
     return r + 0.0, np.where(r > 0, angle, 0.0)
 
 
+def turned_for_precision(points: Any, model: str) -> tuple[Any, bool]:
+    """The points, or the same half a turn round; and whether they were turned.
+
+    The half-plane is precise near (0, 0), where its angles are near ±π and are not.
+    """
+    if model != "halfplane":
+        return points, False
+    z = as_coordinates(points) @ np.array([1, 1j])
+    if (z.imag < 1e-100).any() or (abs(z) < 1e-6).sum() <= (abs(z) > 1e6).sum():
+        return points, False
+    return (-1 / z)[:, None].view(np.float64), True
+
+
 def _read_polar(_: Floats, r: Floats, angle: Floats) -> tuple[Floats, Floats]:
     refuse(r < 0, "has a negative radius", "The columns must be (r, θ), in that order.")
     return r, angle
@@ -102,7 +115,10 @@ def half_plane(r: Floats, bearing: Floats) -> Floats:
     """The points at distance r from (0, 1), at bearings anticlockwise from straight down."""
     sinh = np.sinh(r)
     y = 1 / (np.exp(-r) + 2 * sinh * np.cos(bearing / 2) ** 2)
-    return np.column_stack([sinh * np.sin(bearing) * y, y])
+    # Far out, this form keeps the points of one ray in line, where roundoff would scatter them.
+    short = np.exp(-r) * y
+    x = np.where(short < 1e-3, np.tan(bearing / 2) * (1 - short), sinh * np.sin(bearing) * y)
+    return np.column_stack([x, y])
 
 
 def radius_of(x: Floats, y: Floats) -> Floats:

@@ -22,6 +22,7 @@ _FUNNEL = 4.5
 _FAN = 2e-4
 """How far they move towards even spacing. It is too little to reach a short edge."""
 
+_STEPS = np.linspace(0, _FUNNEL, 5, endpoint=False)
 _WEDGE = 0.4
 
 
@@ -63,16 +64,25 @@ def make_ribbons(
         widths = np.minimum(
             wedges[there] * np.sinh(stations), wedges[back] * np.sinh(length - stations)
         )
-        drifts = np.zeros(len(stations))
+        widths, drifts = np.minimum(widths, width), np.zeros(len(stations))
         if long[i]:
             near, far = math.sinh(first), math.sinh(length - last)
-            stations = np.concatenate([[first], stations, [last]])
-            widths = np.concatenate([[ports[there] * near], widths, [ports[back] * far]])
-            drifts = np.concatenate([[-fan[there] * near], drifts, [fan[back] * far]])
+            stations = np.concatenate([first + _STEPS, stations, last - _STEPS[::-1]])
+            widths = _funnelled(
+                min(ports[there] * near, width), widths, min(ports[back] * far, width)
+            )
+            drifts = _funnelled(-fan[there] * near, drifts, fan[back] * far)
         a, b = ends[i]
-        ribbons.append(Ribbon(centres[a], centres[b], stations, np.minimum(widths, width), drifts))
+        ribbons.append(Ribbon(centres[a], centres[b], stations, widths, drifts))
         _keep_off_other_edges(tree.annuli, offsets, head, a, b, ribbons[-1])
     return ribbons
+
+
+def _funnelled(first: float, middle: Floats, last: float) -> Floats:
+    """Extend offsets from an edge through both funnels, as geodesics to the ports would run."""
+    inner, port = np.sinh([_STEPS, _FUNNEL - _STEPS]) / math.sinh(_FUNNEL)
+    before, after = first * port + middle[0] * inner, last * port + middle[-1] * inner
+    return np.concatenate([before, middle, after[::-1]])
 
 
 def _wedges(bearings: Floats, offsets: Ints) -> Floats:

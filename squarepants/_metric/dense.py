@@ -4,6 +4,7 @@ import copy
 import math
 from abc import abstractmethod
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,8 @@ from squarepants._runtime import threads
 _BLOCK = 160
 """The most points whose distances are ever held at once."""
 
-_TOLERANCE = 1e-7
-"""The asymmetry, relative to the largest distance, that is put down to roundoff."""
+_TOLERANCE = 1e-6
+"""The asymmetry, relative to the largest distance, that is put down to float32's roundoff."""
 
 
 def read_metric(X: Any, metric: str | Callable[[Any, Any], float]) -> "DenseMetric":
@@ -128,8 +129,9 @@ class _Matrix(DenseMetric):
                 f"{matrix.shape}. For observations, name a metric, such as metric='euclidean'."
             )
         self._points = np.arange(len(matrix))
-        _check_distances(matrix, self._points, self._points)
         slack = _TOLERANCE * matrix.max(initial=0)
+        matrix[(matrix < 0) & (matrix >= -slack)] = 0.0
+        _check_distances(matrix, self._points, self._points)
         for i in np.flatnonzero(matrix.diagonal() > slack).tolist():
             raise ValueError(
                 f"The distance from point {i} to itself is {matrix[i, i]}, not 0. "
@@ -179,6 +181,18 @@ class _Function(DenseMetric):
         # Costs are measured later, when the caller's own data may have changed.
         self._items = list(np.array(X) if hasattr(X, "__array__") else copy.deepcopy(list(X)))
         self._function, self._points = function, np.arange(len(self._items))
+        # Comparing every pair both ways would double the time, so only successive ones are.
+        steps = np.array(
+            [(function(a, b), function(b, a)) for a, b in pairwise(self._items)], float
+        )
+        there, back = steps.reshape(-1, 2).T
+        for i in np.flatnonzero(
+            ~np.isclose(there, back, _TOLERANCE, _TOLERANCE * np.nanmax(there, initial=0), True)
+        ):
+            raise ValueError(
+                f"The metric is asymmetric: it is {there[i]} from point {i} to {i + 1}, but "
+                f"{back[i]} back. Make it symmetric, for example by taking the mean of both ways."
+            )
 
     def _compare(self, these: Ints, those: Ints) -> Floats:
         items, distances = self._items, np.zeros((len(these), len(those)))

@@ -1,9 +1,12 @@
 """Cluster a metric space by the sum of subtree lengths, and measure the result."""
 
+import heapq
+import itertools
+
 import numpy as np
 
 from squarepants._core.arrays import Floats, Ints
-from squarepants._core.groups import Groups, groups_of, join_groups, over_rows
+from squarepants._core.groups import Groups, groups_of, over_rows
 from squarepants._core.subsets import check_exact_size, optimal_tree
 from squarepants._core.trees import Layout, layout_of
 from squarepants._metric.polish import polish
@@ -41,8 +44,12 @@ class SubtreeSolution:
             children, roots = self._solve_exactly()
         else:
             children, _, roots = split_forest(self._forest, self.sites)
-        together = Groups(roots, np.array([0, len(roots)]))
-        children = np.concatenate([children, join_groups(together, self.sites + len(children))[0]])
+        if self.joins:
+            lengths = np.zeros(len(roots))
+            np.add.at(lengths, self._part_of_edges(), self._forest.weights)
+            children = np.concatenate(
+                [children, _join_parts(roots, lengths, self.sites + len(children))]
+            )
         return polish(self._metric, children, self.joins) if method == "refined" else children
 
     def _solve_exactly(self) -> tuple[Ints, Ints]:
@@ -71,6 +78,13 @@ class SubtreeSolution:
         order, parent, _ = root_forest(self._forest.ends, self.sites)
         return Groups(order, np.append(np.flatnonzero(parent[order] < 0), self.sites))
 
+    def _part_of_edges(self) -> Ints:
+        part = np.zeros(self.sites, np.int64)
+        if self.joins:
+            parts = self._parts()
+            part[parts.rows] = np.repeat(np.arange(self.joins + 1), np.diff(parts.offsets))
+        return part[self._forest.ends[:, 0]]
+
     def costs(self) -> Floats:
         """The true lengths. A cluster that the whole's tree connects needs no search."""
         if self.sites < 2:
@@ -87,14 +101,21 @@ class SubtreeSolution:
 
     def lower_bound(self) -> float:
         """The paper's: the j-th heaviest edge of a spanning tree counts 1 + ⌊log2(j + 1)⌋ times."""
-        weights, part = self._forest.weights, np.zeros(self.sites, np.int64)
-        if self.joins:
-            parts = self._parts()
-            part[parts.rows] = np.repeat(np.arange(self.joins + 1), np.diff(parts.offsets))
-        owner = part[self._forest.ends[:, 0]]
+        weights, owner = self._forest.weights, self._part_of_edges()
         order = np.lexsort((-weights, owner))
         rank = np.arange(len(order)) - np.searchsorted(owner[order], owner[order])
         return float((weights[order] * (np.frexp(rank + 1)[1] + (self.joins > 0))).sum())
+
+
+def _join_parts(roots: Ints, lengths: Floats, first_id: int) -> Ints:
+    """Every join pays again for the parts in it, so Huffman's order is the cheapest."""
+    heap = sorted(zip(lengths.tolist(), itertools.repeat(1), roots.tolist()))
+    children = np.empty((len(roots) - 1, 2), np.int64)
+    for row in range(len(children)):
+        left, right = heapq.heappop(heap), heapq.heappop(heap)
+        children[row] = left[2], right[2]
+        heapq.heappush(heap, (left[0] + right[0], left[1] + right[1], first_id + row))
+    return children
 
 
 def _inner_edges(children: Ints, layout: Layout, forest: Edges) -> tuple[Floats, Ints]:

@@ -12,7 +12,7 @@ from squarepants._core.exact_hulls import Ray, line_cuts
 from squarepants._core.groups import distinct, groups_of
 from squarepants._core.kdtree import Cloud
 from squarepants._core.trees import SiteTree, spread_down
-from squarepants._curves.drawing import Drawing
+from squarepants._curves.drawing import DEFAULT_PADDING, Drawing
 from squarepants._hyperbolic import models
 from squarepants._hyperbolic.convex import ConvexOutlines
 from squarepants._hyperbolic.drawing import CurvedDrawing
@@ -26,7 +26,7 @@ from squarepants._hyperbolic.paper import (
 from squarepants._hyperbolic.perimeters import curved_hulls, measure_pairs
 from squarepants._hyperbolic.refined import refine_curved
 from squarepants._hyperbolic.tour import TourOutlines
-from squarepants._plane.clearance import CLEARANCE
+from squarepants._plane.clearance import CLEARANCE, LANE
 from squarepants._runtime.messages import check_number, warn
 from squarepants._spaces.sites import Sites
 
@@ -34,6 +34,9 @@ from squarepants._spaces.sites import Sites
 _DRAWING_LIMIT = 30.0
 _TOUR_LIMIT = 22.0  # the paper's curves run in narrow lanes
 _KLEIN_LIMIT = 16.0
+
+_LEAST_PADDING = 1e-3
+"""Tighter curves would need ever more vertices to draw their arcs."""
 
 
 class HyperbolicSites(Sites):
@@ -52,10 +55,12 @@ class HyperbolicSites(Sites):
             if delta is None
             else check_number("delta", delta, LEAST_DELTA, MOST_DELTA)
         )
-        r, angle = models.to_polar(points, model)
+        upright, half_turn = models.turned_for_precision(points, model)
+        r, angle = models.to_polar(upright, model)
         unique, groups = distinct(np.column_stack([angle, r]))
         angle, r = unique.T
         bearing = self._orient(r, angle)
+        self._zero += math.pi * half_turn
         order = np.lexsort((r, bearing))
         site_of = np.empty(len(groups.rows), np.int64)
         site_of[groups.rows] = np.repeat(np.argsort(order), np.diff(groups.offsets))
@@ -66,7 +71,7 @@ class HyperbolicSites(Sites):
         self._points = self._xy.view(np.complex128)[:, 0]
         self._drawn = models.points_as_drawn(points, model)[self.groups.first]
         self.least = min(math.exp(r.max(initial=0)) / 16, 2.0**22)
-        self._warn_if_blurred()
+        self._warn_if_blurred(model)
 
     def _orient(self, r: Floats, angle: Floats) -> Floats:
         self._zero, self._sign = 0.0, 1.0
@@ -80,13 +85,20 @@ class HyperbolicSites(Sites):
         self._sign = 1.0 if (bearing * r).sum() >= 0 else -1.0
         return self._sign * bearing
 
-    def _warn_if_blurred(self) -> None:
-        """Turning rounds the angles, which matters only for far sites that are nearly in line."""
-        gaps, far = abs(np.diff(self._polar[:, 1])), np.minimum(self._r[1:], self._r[:-1]) > 30
-        if count := int((far & (gaps > 0) & (gaps < 2.0**-50 * abs(self._bearing[1:]))).sum()):
+    def _warn_if_blurred(self, model: str) -> None:
+        """Turning rounds the angles, which can change the hull of far sites nearly in line."""
+        angle, blur = self._polar[:, 1], 2.0**-52 * abs(self._bearing)
+        far = blur * self._polar[:, 2] > 1e-6
+        spans = abs(np.sin((angle[2:] - angle[:-2]) / 2))
+        count = int(
+            (far[1:-1] & (far[2:] | far[:-2]) & (spans > 0) & (spans < 1e6 * blur[1:-1])).sum()
+        )
+        if model == "halfplane":  # near ±π its points are finer than their angles
+            count += max(int(((abs(angle) > math.pi - 1e-9) & (self._r > 22)).sum()) - 1, 0)
+        if count:
             warn(
-                f"{count:,} sites beyond radius 30 differ in angle from a neighbour only by "
-                "roundoff, so their hulls are approximate. Round the angles to avoid this."
+                f"{count:,} far sites are so nearly in line with their neighbours that roundoff "
+                "matters, and their costs are approximate. Round the angles, or move the origin."
             )
 
     def paper(self) -> SiteTree:
@@ -140,7 +152,9 @@ class HyperbolicSites(Sites):
     def drawing(self, tree: SiteTree, boxes: bool, padding: float) -> Drawing:
         order, children = tree.order, tree.children
         hulls = curved_hulls(self._xy[order], self._polar[order], children, keep=True)
-        fused = _too_close(self._drawn[order], children)
+        fused = _too_close(self._drawn[order], children, hulls.perimeters)
+        roundoff = 2.0**-52 * math.exp(self._r.max() * (2 if self.model == "klein" else 1))
+        padding = max(padding, _LEAST_PADDING, min(256 * roundoff, DEFAULT_PADDING))
         convex = ConvexOutlines(self._points[order], children, hulls, fused, padding)
         if isinstance(tree, CellTree):
             loop = TourOutlines(tree, convex).loop
@@ -157,14 +171,17 @@ class HyperbolicSites(Sites):
         )
 
 
-def _too_close(xy: Floats, children: Ints) -> Flags:
-    """The nodes whose sites all lie within the clearance, in the coordinates that are drawn."""
+def _too_close(xy: Floats, children: Ints, perimeters: Floats) -> Flags:
+    """The nodes whose sites all lie within the clearance, in the coordinates that are drawn.
+
+    Near the rim that can be a long way, and such sites get the benefit of the doubt.
+    """
     boxes = [(x, y, -x, -y) for x, y in xy.tolist()]
     for left, right in children.tolist():
         boxes.append(tuple(map(max, boxes[left], boxes[right])))
     reach = np.array(boxes)
-    extent = (reach[:, :2] + reach[:, 2:]).max(axis=1)
-    fused = extent < CLEARANCE * np.maximum(reach.max(axis=1), 1.0)
+    extent = (reach[:, :2] + reach[:, 2:]).max(axis=1) / np.maximum(reach.max(axis=1), 1.0)
+    fused = extent < np.where(perimeters < 0.01, CLEARANCE, LANE)
     fused[: len(xy)] = False
     spread_down(children, fused)
     return fused

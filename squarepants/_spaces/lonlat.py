@@ -22,6 +22,7 @@ from squarepants._core.trees import SiteTree, layout_of
 from squarepants._curves.drawing import Drawing, FlatDrawing
 from squarepants._plane.clearance import CLEARANCE, LANE
 from squarepants._plane.frame import DEGREES, Chart
+from squarepants._runtime.messages import warn
 from squarepants._spaces.ellipsoid import globe_perimeters, normals_of, positions_of
 from squarepants._spaces.sites import ChartedSites, as_coordinates, refuse
 
@@ -60,6 +61,12 @@ class LonLatSites(ChartedSites):
         """Shift longitudes by whole turns, so that none of them lie across the seam."""
         given = x.copy()
         self._west = 0.0 if x.min() >= 0 and x.max() > 180 + _CLEAR else -180.0
+        if astray := int(((x < self._west - _CLEAR) | (x > self._west + 360 + _CLEAR)).sum()):
+            warn(
+                f"{astray:,} longitudes lie outside the range in which outlines are drawn, "
+                f"{self._west:g}° to {self._west + 360:g}°, so those points will not fall within "
+                "their outlines. Bring all longitudes into one range."
+            )
         x -= 360 * ((x >= 180).astype(int) + (x >= 540) - (x < -180) - (x < -540))
         if x.max() - x.min() > 180:
             ordered = np.sort(x)
@@ -153,7 +160,8 @@ class _MapDrawing(FlatDrawing):
         for turns in (0, 1):
             window = shapely.box(edge + 360 * (turns - 1), -180, edge + 360 * turns, 180)
             side = shapely.intersection(geometry, window)
-            parts = shapely.get_parts(shapely.line_merge(side) if dimension == 1 else side)
+            side = shapely.line_merge(side) if dimension == 1 else side
+            parts = shapely.segmentize(shapely.get_parts(side), 1.001 * _LONGEST_EDGE)
             pieces += list(_moved(parts[shapely.get_dimensions(parts) == dimension], -360 * turns))
         return shapely.multilinestrings(pieces) if dimension == 1 else shapely.multipolygons(pieces)
 

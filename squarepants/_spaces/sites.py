@@ -98,6 +98,7 @@ def as_coordinates(points: Any, columns: int = 2) -> Floats:
     if array.size == 0 and len(array) == 0:
         return np.empty((0, columns))
     if array.dtype == object and array.ndim == 1 and shapely.is_geometry(array).any():
+        refuse(shapely.is_missing(array), "has no geometry", "Drop such rows first.")
         refuse(shapely.get_type_id(array) != 0, "is not a Point", "Use representative_point().")
         refuse(shapely.is_empty(array), "is empty", "Drop such rows first.")
         array = shapely.get_coordinates(array)

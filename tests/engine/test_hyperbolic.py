@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -35,6 +37,7 @@ def draw_and_judge(polar, model, padding=None, **options):
 def test_costs_agree_with_high_precision(radius):
     assert_true_costs(hyperbolic_disk(70, radius))
     assert_true_costs(uniform(70) * (radius, 7))
+    assert_true_costs(np.column_stack([uniform(70)[:, 0] * radius, np.arange(70) % 9]))
 
 
 @pytest.mark.parametrize(
@@ -160,3 +163,37 @@ def test_any_angle_and_float32_are_ordinary():
 def test_points_outside_the_model(model, point, message):
     with pytest.raises(ValueError, match=message):
         squarepants.cluster([point], space=model)
+
+
+@pytest.mark.parametrize("scale", [1e-30, 1e-14, 1e-8, 1e14, 1e30])
+def test_scaling_the_half_plane_changes_no_cost(scale):
+    points = uniform(8) * 3
+    costs = [
+        squarepants.cluster(p, space="halfplane", method="exact").cost
+        for p in (points, points * scale)
+    ]
+    assert costs[1] == pytest.approx(costs[0], rel=1e-9)
+
+
+def test_curves_near_the_foot_of_the_half_plane():
+    points = (uniform(12) + 0.1) * 1e-8
+    squarepants.check_pants(squarepants.pants(points, space="halfplane"), points)
+
+
+@pytest.mark.parametrize("radius", [25, 28, 33, 45])
+def test_costs_of_far_clumps_are_right_or_get_a_warning(radius):
+    for seed in range(40):
+        polar = (radius, np.pi) + (uniform(7, seed) - 0.5) * (
+            1,
+            np.exp(-radius) * 10.0 ** (seed % 8),
+        )
+        polar[0, 1] = 1
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            tree = squarepants.cluster(polar, space="polar")
+        wanted = sum(map(Hyperbolic(polar).perimeter, clusters_of(tree.children)))
+        assert caught or tree.cost == pytest.approx(wanted, rel=1e-6)
+
+
+@pytest.mark.parametrize("polar", [[(29, 0), (29, 2), (29, 4)], [(29, 1), (28, 1), (1, 3)]])
+def test_the_tightest_curves_near_the_limit(polar):
+    draw_and_judge(np.array(polar, float), "polar", padding=0)

@@ -71,3 +71,24 @@ def test_long_edges_are_dense():
 def test_swapped_coordinates_are_suspected():
     with pytest.raises(ValueError, match="swapped"):
         squarepants.cluster([(37.8, -122.4), (40.7, -74.0)], space="lonlat")
+
+
+@pytest.mark.parametrize(
+    "pair", [(180, -180), (179.999999999999, -179.999999999999), (0, 360 - 6e-14)]
+)
+@pytest.mark.filterwarnings("ignore:.*too close")
+def test_one_site_on_both_edges_of_the_map(pair):
+    points = [(pair[0], 0), (pair[1], 0), (100, 5), (101, 5)]
+    curves = squarepants.pants(points, space="lonlat")
+    assert len(curves) == 1
+    squarepants.check_pants(curves, points, space="lonlat")
+
+
+def test_mixed_ranges_of_longitude_get_a_warning():
+    with pytest.warns(UserWarning, match="1 longitudes lie outside"):
+        squarepants.cluster([(-10, 0), (200, 5)], space="lonlat")
+
+
+def test_degrees_read_as_flat_get_a_warning():
+    with pytest.warns(UserWarning, match="geographic CRS"):
+        squarepants.cluster(airports("IS"))

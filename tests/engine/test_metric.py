@@ -111,6 +111,7 @@ def test_the_first_split_is_the_most_balanced(seed):
         ([[0, -1], [-1, 0]], {}, "not negative"),
         ([[0, np.nan], [np.nan, 0]], {}, "finite"),
         ([[1, 0], [0, 1]], {}, "similarities"),
+        ([0, 1, 3], {"metric": lambda a, b: max(a - b, 0)}, "asymmetric"),
         (np.ones(4), {}, "square or condensed"),
         (uniform(5), {}, "name a metric"),
         (uniform(5), {"metric": "nearness"}, "cityblock"),
@@ -119,3 +120,9 @@ def test_the_first_split_is_the_most_balanced(seed):
 def test_bad_metrics_are_named(X, options, message):
     with pytest.raises(ValueError, match=message):
         squarepants.cluster_metric(X, **options)
+
+
+def test_roundoff_in_a_matrix_is_forgiven():
+    X = np.random.default_rng(0).random((30, 3))
+    costs = [squarepants.cluster_metric(1 - np.corrcoef(X, dtype=kind)).costs[-1] for kind in "fd"]
+    assert costs[0] == pytest.approx(costs[1], rel=1e-4)

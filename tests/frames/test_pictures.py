@@ -98,3 +98,7 @@ def test_users_text_stays_text():
         tip = layer.data["features"][0]["properties"]["tip"]
         assert set(re.findall("<[^>]*>", tip)) == {"<b>", "</b>", "<br>"}
         assert text in html.unescape(tip)
+
+
+def test_a_plot_across_the_antimeridian_stays_in_one_piece():
+    assert np.ptp(airports("FJ").sqp.plot().get_xlim()) < 10

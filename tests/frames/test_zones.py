@@ -184,3 +184,30 @@ def test_results_can_be_written_and_projected(tmp_path, suffix, country):
 def test_errors_say_what_is_allowed(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call(frame().sqp)
+
+
+def test_groups_by_time_in_an_unsorted_frame():
+    gdf = frame().assign(day=pd.to_datetime(["2020-04-01", "2020-01-09", "2020-02-05"] * 20))
+    zones = gdf.sqp.clusters(1, by=pd.Grouper(key="day", freq="MS"), aggfunc={"people": "min"})
+    assert zones["people"].tolist() == [1, 2, 0]
+
+
+@pytest.mark.parametrize("by", ["kind", "size", pd.Series([0, 1] * 30, name="label")])
+def test_grouped_zones_can_be_written(tmp_path, by):
+    gdf = frame().assign(kind=["a", "b"] * 30, size=[1, 2] * 30)
+    gdf.sqp.clusters(2, by=by, aggfunc="first").to_file(tmp_path / "zones.gpkg")
+    assert gpd.read_file(tmp_path / "zones.gpkg")["size"].sum() == 60
+
+
+def test_a_group_that_is_too_small_is_named():
+    with pytest.raises(ValueError, match="group True, of size 1: k must be"):
+        frame().sqp.labels(2, by=np.arange(60) == 7)
+
+
+@pytest.mark.parametrize(("country", "source", "target"), [(None, 4326, 8857), ("AU", 3577, 4326)])
+def test_zones_keep_their_rows_in_another_crs(country, source, target):
+    gdf = airports(country).to_crs(source)
+    tree = gdf.sqp.hierarchy()
+    joined = gdf.assign(wanted=tree.labels(5)).to_crs(target).sjoin(tree.clusters(5).to_crs(target))
+    assert (joined["label"] == joined["wanted"]).all()
+    assert set(gdf.index) - set(joined.index) <= {"NZSP"}  # the pole is the edge of any map

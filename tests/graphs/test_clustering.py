@@ -149,3 +149,9 @@ def test_a_bad_weight_names_its_edge(weight):
 def test_an_unknown_weight_lists_those_that_exist():
     with pytest.raises(nx.NetworkXError, match="'length', 'time'"):
         cluster(nx.Graph([(0, 1, {"length": 1, "time": 2})]), "lenght")
+
+
+def test_a_long_component_is_paid_for_once_more():
+    parts = [nx.path_graph(4), nx.empty_graph(9)]
+    for G in (nx.disjoint_union(*parts), nx.disjoint_union(*parts[::-1])):
+        assert cluster(G, allow_disconnected=True).cost == 5 + 3

@@ -1,0 +1,68 @@
+"""Ask one question of each group of a frame's rows, and put the answers together."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gpd_squarepants._frames import Points
+from squarepants._core.arrays import Ints
+
+_POSITION = "_squarepants_position"
+
+
+class Answers(NamedTuple):
+    """For each group that has a location: its key, its rows of the frame, and its answer."""
+
+    keys: pd.Index
+    rows: list[Ints]
+    answers: list[Any]
+
+    def with_keys(self, table: Any) -> Any:
+        """Put the key before the cluster id, in a table of all the answers."""
+        keys = self.keys.repeat(np.array([len(answer) for answer in self.answers], np.int64))
+        taken = {"cluster", "geometry", *getattr(table, "columns", ())}
+        table.index = pd.MultiIndex.from_arrays(
+            [*map(keys.get_level_values, range(keys.nlevels)), table.index],
+            names=[*(f"{name}_group" if name in taken else name for name in keys.names), "cluster"],
+        )
+        return table
+
+
+def ask_groups(frame: Any, points: Points, by: Any, ask: Callable[[Points, Any], Any]) -> Answers:
+    """Call `ask` with each group's points and rows. As in `dissolve`, without the key columns."""
+    groups, answers = _positions(frame, by), []
+    place = np.full(len(frame), -1)
+    place[points.rows] = np.arange(len(points.rows))
+    groups = groups[np.array([(place[rows] >= 0).any() for rows in groups], np.bool_)]
+    if isinstance(frame, pd.DataFrame):
+        names = [key for key in (by if isinstance(by, list) else [by]) if isinstance(key, str)]
+        frame = pd.DataFrame(frame).drop(columns=names, errors="ignore")
+    for key, rows in groups.items():
+        known = np.flatnonzero(place[rows] >= 0)
+        xy = points.xy[place[rows[known]]]
+        group = points._replace(index=points.index[rows], rows=known, xy=xy)
+        try:
+            answers.append(ask(group, frame.iloc[rows]))
+        except ValueError as error:
+            raise ValueError(f"In group {key!r}, of size {len(known):,}: {error}") from None
+    return Answers(groups.index, list(groups), answers)
+
+
+def _positions(frame: Any, by: Any) -> pd.Series:
+    """Each group's positions. They go along as a column, since some groupers sort the rows."""
+    table = pd.DataFrame(frame if isinstance(frame, pd.DataFrame) else None, frame.index)
+    try:
+        grouped = table.assign(**{_POSITION: np.arange(len(frame))}).groupby(
+            by, dropna=False, observed=True
+        )
+    except KeyError as error:
+        raise ValueError(
+            f"Cannot group by {error}. Give a column or index level, or a key for each row. "
+            f"The columns are: {', '.join(map(repr, table.columns)) or 'none'}."
+        ) from None
+    lists = grouped[_POSITION].agg(list)
+    if lost := len(frame) - sum(map(len, lists)):
+        raise ValueError(f"{lost:,} rows fall in no group, as missing times do. Drop them first.")
+    return pd.Series([np.sort(np.array(rows, np.int64)) for rows in lists], lists.index, object)
