@@ -110,7 +110,7 @@ def searches():
         assert nx.is_bisectable(nx.bisectable_subtree(G))
 
     rows = [
-        [name, f"{max(seconds(*(partial(find, G) for G in graphs))):.2f}"]
+        [name, f"{max(seconds(*(partial(find, G) for G in graphs))):.3f}"]
         for name, graphs in families.items()
     ]
     yield table(["`bisectable_subtree`", "Seconds"], rows)

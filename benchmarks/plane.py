@@ -3,6 +3,7 @@
 import warnings
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import genieclust
 import geopandas as gpd
@@ -15,6 +16,7 @@ import gpd_squarepants  # noqa: F401
 import squarepants
 from benchmarks import datasets
 from benchmarks.harness import in_new_process, judged, linkages, seconds, table
+from squarepants._plane import refined
 
 MILLION = 1_000_000
 
@@ -31,13 +33,17 @@ def score(points, children):
 
 
 def quality():
-    rows = []
+    rows, narrow = [], []
     for name, points in datasets.planar_sets():
         best, their_overlaps = min(score(points, children) for children in linkages(pdist(points)))
         tree, paper = (
             squarepants.cluster(points, method=method) for method in ("refined", "paper")
         )
         cost, overlaps = score(points, tree.children)
+        with mock.patch.object(
+            refined, "treelet_width", return_value=refined.treelet_width(MILLION)
+        ):
+            narrow.append(f"{name} {squarepants.cluster(points).cost / best:.3f}")
         with warnings.catch_warnings(action="ignore"):  # two cholera cases are 5e-12 m apart
             curves = [
                 squarepants.pants(points, padding=padding, outer=True) for padding in (None, 0)
@@ -54,6 +60,10 @@ def quality():
         "With `padding=0` (≤ 1.01)",
     ]
     yield table(header, rows)
+    yield (
+        "Large inputs get narrower treelets, which trade a little length for speed. With those of "
+        f"a million points, refined ÷ best linkage would be: {', '.join(narrow)}."
+    )
     small = [datasets.generated("uniform", 14, seed) for seed in range(300)]
     ratios = [
         squarepants.cluster(p).cost / squarepants.cluster(p, method="exact").cost for p in small
@@ -80,7 +90,7 @@ def speed():
     columns = []
     for shape in ("uniform", "blobs"):
         points = datasets.generated(shape, MILLION)
-        index, paper, genie, refined, pants, lonlat = seconds(
+        index, paper, genie, default, pants, lonlat = seconds(
             partial(cKDTree, points),
             partial(squarepants.cluster, points, method="paper"),
             partial(genieclust.Genie().fit, points),
@@ -88,7 +98,7 @@ def speed():
             _series(points, lonlat=False).sqp.pants,
             _series(points, lonlat=True).sqp.pants,
         )
-        pairs = [(paper, index, 1), (refined, genie, 1), (pants, genie, 2.5), (lonlat, pants, 1.5)]
+        pairs = [(paper, index, 1), (default, genie, 1), (pants, genie, 2.5), (lonlat, pants, 1.5)]
         columns.append([f"{judged(a / b, most)} ({a:.2f} s ÷ {b:.2f} s)" for a, b, most in pairs])
         columns[-1].append(judged(in_new_process(_peak_gigabytes, shape), 2.5))
     measures = [

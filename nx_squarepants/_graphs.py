@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable, Hashable
-from operator import methodcaller
+from collections.abc import Callable, Hashable, Iterable
+from operator import eq, methodcaller
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -36,13 +36,12 @@ def list_edges(G: nx.Graph, *, parallel: bool = True) -> Listing:
             f"Expected a NetworkX graph, not {type(G).__name__}; build one with nx.Graph."
         )
     nodes = np.fromiter(G, object, len(G))
-    position = dict(zip(G, itertools.count())).__getitem__
     adjacency = dict(G.adjacency())
     around, sources = adjacency.values(), np.arange(len(G))
     if list(adjacency) != list(G):  # as in some views
-        sources = np.fromiter(map(position, adjacency), np.int64, len(G))
+        sources = np.fromiter(_positions(G, adjacency), np.int64, len(G))
     tail = np.repeat(sources, np.fromiter(map(len, around), np.int64, len(G)))
-    head = np.fromiter(map(position, itertools.chain.from_iterable(around)), np.int64, len(tail))
+    head = np.fromiter(_positions(G, itertools.chain.from_iterable(around)), np.int64, len(tail))
     once = (tail <= head) | G.is_directed()
     data = list(
         itertools.compress(itertools.chain.from_iterable(map(_values, around)), once.tolist())
@@ -52,6 +51,12 @@ def list_edges(G: nx.Graph, *, parallel: bool = True) -> Listing:
         ends = np.repeat(ends, np.fromiter(map(len, data), np.int64, len(data)), axis=0)
         data = list(itertools.chain.from_iterable(map(_values, data)))
     return Listing(nodes, ends, data)
+
+
+def _positions(G: nx.Graph, nodes: Iterable[Any]) -> Iterable[int]:
+    if set(map(type, G)) == {int} and all(map(eq, G, itertools.count())):
+        return nodes  # they are their own positions, and lookups are slow
+    return map(dict(zip(G, itertools.count())).__getitem__, nodes)
 
 
 def weighted_edges(G: nx.Graph, weight: Weight) -> tuple[Objects, Edges]:

@@ -61,6 +61,8 @@ class PointSolution:
             return sites.refined(axes_only)
         # Keeping the cheaper of the two keeps the paper's guarantee.
         trees = [sites.refined(axes_only), sites.paper()]
+        if sites.surely_shorter(*trees):
+            return trees[0]
         perimeters = threads.run(sites.perimeters, trees)
         best = int(perimeters[1].sum() < perimeters[0].sum() * (1 - 1e-12))
         self._perimeters = perimeters[best]

@@ -11,7 +11,7 @@ import numpy as np
 
 from squarepants._core.arrays import Floats, Ints
 from squarepants._core.groups import find, unite
-from squarepants._metric import terminals
+from squarepants._metric import kruskal, terminals
 from squarepants._metric.space import Edges, Metric, Sets, adjacency_of, root_forest
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel
@@ -43,9 +43,7 @@ class GraphMetric(Metric):
 
     @cached_property
     def _forest(self) -> Edges:
-        chosen = np.empty(max(self._n - 1, 0), np.int64)
-        count = _kruskal(self._edges, np.arange(self._n), np.zeros(self._n, np.int64), chosen)
-        return Edges(self._edges.ends[chosen[:count]], self._edges.weights[chosen[:count]])
+        return kruskal.spanning_forest(self._edges, self._n)
 
     def spanning_forest(self) -> Edges:
         return self._forest
@@ -98,24 +96,3 @@ def _connect(ends: Ints, boss: Ints) -> None:
         unite(boss, ends[edge, 0], ends[edge, 1])
     for vertex in range(len(boss)):
         boss[vertex] = find(boss, vertex)
-
-
-@kernel
-def _kruskal(edges: Edges, boss: Ints, degree: Ints, chosen: Ints) -> int:
-    """Among edges of equal weight, those that keep degrees low go first: paths split best."""
-    ends, weights = edges
-    count = start = 0
-    while start < len(weights):
-        stop = start + 1
-        while stop < len(weights) and weights[stop] == weights[start]:
-            stop += 1
-        for cap in (2, 3, 5, len(boss)):
-            if stop - start == 1 and cap < len(boss):
-                continue
-            for edge in range(start, stop):
-                a, b = ends[edge, 0], ends[edge, 1]
-                if max(degree[a], degree[b]) < cap and unite(boss, a, b):
-                    degree[a], degree[b] = degree[a] + 1, degree[b] + 1
-                    chosen[count], count = edge, count + 1
-        start = stop
-    return count

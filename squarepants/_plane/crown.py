@@ -15,16 +15,17 @@ from squarepants._plane.treelets import Treelet, restructure
 from squarepants._runtime.jit import kernel, routine
 
 _PASSES = 4
-_SITES_PER_LEAF = 24
 
 
 @kernel
-def improve_crown(canvas: Canvas, chart: Chart, block: Block, treelet: Treelet, span: Ints) -> int:
-    """Improve the subtree at `span`, and count the subtrees left first in `block.span`."""
+def improve_crown(
+    canvas: Canvas, chart: Chart, block: Block, treelet: Treelet, span: Ints, leaves: int
+) -> int:
+    """Rearrange the subtree at `span` as some subtrees, left first in `block.span`; count them."""
     lo, hi, base = span[0], span[1], span[2]
     box = bounds(canvas.rows, lo, hi)
     frame = frame_of(box, chart)
-    leaves = min(BLOCK, (hi - lo) // _SITES_PER_LEAF) if evenly_scaled(box, chart) else 2
+    leaves = leaves if evenly_scaled(box, chart) else 2
     put_span(block, 0, lo, hi, base)
     holder = treelet.listed  # for each leaf, twice its parent plus its side
     for new in range(1, leaves):

@@ -4,6 +4,7 @@ Most of the cost lies in the lowest levels, so that is where the time goes. Ever
 straight line with clearance, so sibling hulls never meet.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,8 @@ from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 
 _PASSES = 2
+_SITES_PER_LEAF = 24
+_WIDTHS = ((32, 12), (20_000, 10), (200_000, 7), (np.inf, 6))
 
 
 class Scratch(NamedTuple):
@@ -45,9 +48,7 @@ class Scratch(NamedTuple):
 
 def treelet_width(sites: int) -> int:
     """Each extra leaf nearly triples a treelet's time, which only small inputs can spare."""
-    if sites <= 32:
-        return 12
-    return 10 if sites <= 20_000 else 7
+    return next(width for most, width in _WIDTHS if sites <= most)
 
 
 def new_scratch(width: int) -> Scratch:
@@ -70,13 +71,17 @@ def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, width: int) -> None:
     def split(stack: Floats, height: int, steps: int) -> int:
         return _split_cells(canvas, chart, new_scratch(width), stack, height, steps)
 
-    def improve(span: Ints) -> Ints:
+    def improve(wider: int, span: Ints) -> Ints:
         block = new_block()
-        return block.span[: improve_crown(canvas, chart, block, new_treelet(width + 1), span)]
+        leaves = min(BLOCK, (span[1] - span[0]) // _SITES_PER_LEAF)
+        return block.span[
+            : improve_crown(canvas, chart, block, new_treelet(width + wider), span, leaves)
+        ]
 
-    split_all(split, spans.astype(np.float64), "clustering", threads.GRAIN // 2 ** (width - 6))
+    split_all(split, spans.astype(np.float64), "clustering", (threads.GRAIN << 6) >> width)
+    wider = 3 if len(spans) == 1 else 1  # with heavy tails, the very top is most of the cost
     while len(spans := spans[spans[:, 1] - spans[:, 0] > BLOCK]):
-        spans = np.concatenate(threads.run(improve, spans))
+        spans, wider = np.concatenate(threads.run(partial(improve, wider), spans)), 1
 
 
 @kernel

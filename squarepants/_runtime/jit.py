@@ -6,9 +6,10 @@ leave old machine code running. Here every cache file is named after a digest of
 
 import contextlib
 import functools
+import gc
 import hashlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -16,7 +17,7 @@ import numba
 from numba.core import caching
 from numba.core.types.misc import unliteral
 
-from squarepants._runtime.link_only import LinkOnlyCompiler
+from squarepants._runtime.shortcuts import LinkOnlyCompiler, load_cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,6 +26,8 @@ def kernel(function: Function) -> Function:
     """Compile an entry point: called from Python, cached on disk, and run without the GIL."""
     compiled = _compile(function, _nrt=True)
     compiled._cache = _SourceKeyedCache(function)
+    if hasattr(compiled, "compile"):
+        compiled.compile = _collector_paused()(compiled.compile)
     return cast(Function, compiled)
 
 
@@ -45,6 +48,18 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
             tuple(unliteral(arg) for arg in args), kws
         )
     return compiled
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Compiling makes so many objects that looking for cycles would take a tenth of its time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 @functools.cache
@@ -80,7 +95,7 @@ class _SourceKeyedCache(caching.NullCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         loaded = None
         with contextlib.suppress(OSError):
-            loaded = self._disk.load_overload(signature, context)
+            loaded = load_cached(self._disk, signature, context)
         if loaded is None:
             _announce_compiling()
         return loaded

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,9 @@ from squarepants._core.groups import distinct
 from squarepants._core.kdtree import Cloud
 from squarepants._core.trees import SiteTree
 from squarepants._curves.drawing import Drawing, FlatDrawing
+from squarepants._plane.estimate import ERROR, estimate_cost
 from squarepants._plane.perimeters import flat_hulls
+from squarepants._runtime import threads
 from squarepants._spaces.sites import ChartedSites, as_coordinates, refuse
 
 _LARGEST = 1e150
@@ -36,6 +39,12 @@ class EuclideanSites(ChartedSites):
     def perimeters(self, tree: SiteTree) -> Floats:
         hulls = flat_hulls(self.xy.take(tree.order, axis=0), tree.children, keep=False)
         return hulls.perimeters[len(self) :]
+
+    def surely_shorter(self, tree: SiteTree, other: SiteTree) -> bool:
+        if len(self) < threads.GRAIN:  # not worth compiling
+            return False
+        ours, theirs = threads.run(partial(estimate_cost, self.xy), [tree, other])
+        return ours * (1 + 2 * ERROR) < theirs
 
     def distances(self, first: Ints, second: Ints) -> Floats:
         return np.hypot(*(self.xy[first] - self.xy[second]).T)

@@ -42,6 +42,10 @@ class Sites(ABC):
     def perimeters(self, tree: SiteTree) -> Floats:
         """The true hull perimeter of each cluster."""
 
+    def surely_shorter(self, tree: SiteTree, other: SiteTree) -> bool:
+        """True if a quick test shows that `tree` costs less than `other`."""
+        return False
+
     @abstractmethod
     def distances(self, first: Ints, second: Ints) -> Floats: ...
 

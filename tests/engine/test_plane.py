@@ -8,9 +8,11 @@ from hypothesis import strategies as st
 from scipy.cluster.hierarchy import linkage
 
 import squarepants
+from squarepants._plane.estimate import ERROR, estimate_cost
+from squarepants._spaces.euclidean import EuclideanSites
 
 from oracles import assert_hierarchy, clusters_of, hulls_meet, optimum, perimeter
-from samples import AWKWARD, uniform
+from samples import AWKWARD, lattice, uniform
 
 few_points = st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=2, max_size=7).map(
     lambda points: np.array(points, float)
@@ -169,3 +171,19 @@ def test_any_array_layout_will_do(convert):
 def test_bad_input_is_named(points, options, message):
     with pytest.raises(ValueError, match=message):
         squarepants.cluster(points, **options)
+
+
+@pytest.mark.parametrize("name", ["uniform", "heavy tails", "slanted", "far lattice", "powers"])
+def test_estimates_are_within_their_stated_error(name):
+    sites = EuclideanSites(AWKWARD[name])
+    for tree in (sites.paper(), sites.refined(False)):
+        assert estimate_cost(sites.xy, tree) == pytest.approx(
+            sites.perimeters(tree).sum(), rel=ERROR
+        )
+
+
+def test_a_large_lattice_is_no_costlier_than_its_quadtree():
+    points = lattice(256)
+    assert squarepants.cluster(points).cost <= squarepants.cluster(points, method="paper").cost * (
+        1 + 1e-12
+    )

@@ -155,3 +155,8 @@ def test_a_long_component_is_paid_for_once_more():
     parts = [nx.path_graph(4), nx.empty_graph(9)]
     for G in (nx.disjoint_union(*parts), nx.disjoint_union(*parts[::-1])):
         assert cluster(G, allow_disconnected=True).cost == 5 + 3
+
+
+@pytest.mark.parametrize("shape", [(30, 30), (7, 20), (15, 15)])
+def test_a_grid_meets_the_lower_bound(shape):
+    assert cluster(nx.grid_2d_graph(*shape)).ratio == pytest.approx(1)

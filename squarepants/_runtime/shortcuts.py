@@ -1,8 +1,6 @@
-"""Compile routines only as far as linking needs, which saves a fifth of the first run's wait.
+"""Two shortcuts through Numba that start a process sooner.
 
-Numba optimises each function and emits its machine code, and then does both again inside every
-caller. Python never calls a routine, so only the copies inside kernels ever run. This leans on
-Numba's internals, and so applies only to the releases that it is known to suit.
+They lean on its internals, and so apply only to the releases that they are known to suit.
 """
 
 from typing import Any
@@ -10,11 +8,26 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from numba.core.compiler import Compiler
+from numba.core.runtime import rtsys
 
 _SUITED = (0, 60) <= numba.version_info.short <= (0, 68)
 
 
+def load_cached(cache: Any, signature: Any, context: Any) -> Any:
+    """Load a kernel without first importing all that Numba would need to compile one."""
+    if not _SUITED or cache.cache_path is None:
+        return cache.load_overload(signature, context)
+    rtsys.initialize(context)
+    return cache._load_overload(signature, context)
+
+
 class LinkOnlyCompiler(Compiler):
+    """Compile a routine only as far as linking needs.
+
+    Numba optimises each function and emits its machine code, and then does both again inside every
+    caller. Python never calls a routine, so only the copies inside kernels ever run.
+    """
+
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         if _SUITED:
