@@ -11,7 +11,6 @@ from squarepants._core.trees import SiteTree, in_postorder
 from squarepants._curves.drawing import DEFAULT_PADDING, MOST_PADDING, BlankDrawing, Drawing
 from squarepants._metric.cloud import CloudMetric
 from squarepants._metric.solution import METHODS, SubtreeSolution
-from squarepants._runtime import threads
 from squarepants._runtime.messages import check_choice, check_number, warn
 from squarepants._spaces.sites import Sites
 
@@ -60,13 +59,8 @@ class PointSolution:
         if disjoint and sites.can_draw(method) and not sites.can_draw("paper"):
             return sites.refined(axes_only)
         # Keeping the cheaper of the two keeps the paper's guarantee.
-        trees = [sites.refined(axes_only), sites.paper()]
-        if sites.surely_shorter(*trees):
-            return trees[0]
-        perimeters = threads.run(sites.perimeters, trees)
-        best = int(perimeters[1].sum() < perimeters[0].sum() * (1 - 1e-12))
-        self._perimeters = perimeters[best]
-        return trees[best]
+        tree, self._perimeters = sites.shorter(sites.refined(axes_only), sites.paper())
+        return tree
 
     def _solve_exactly(self, axes_only: bool, disjoint: bool) -> SiteTree:
         sites = self.geometry

@@ -40,11 +40,16 @@ class EuclideanSites(ChartedSites):
         hulls = flat_hulls(self.xy.take(tree.order, axis=0), tree.children, keep=False)
         return hulls.perimeters[len(self) :]
 
-    def surely_shorter(self, tree: SiteTree, other: SiteTree) -> bool:
-        if len(self) < threads.GRAIN:  # not worth compiling
-            return False
-        ours, theirs = threads.run(partial(estimate_cost, self.xy), [tree, other])
-        return ours * (1 + 2 * ERROR) < theirs
+    def shorter(self, tree: SiteTree, other: SiteTree) -> tuple[SiteTree, Floats | None]:
+        if len(self) >= threads.GRAIN:  # or else estimates are not worth compiling
+            ours, theirs = threads.run(partial(estimate_cost, self.xy), [tree, other])
+            if ours * (1 + 2 * ERROR) < theirs:
+                return tree, None
+        return super().shorter(tree, other)
+
+    def _measure_both(self, tree: SiteTree, other: SiteTree) -> list[Floats]:
+        # Large inputs seldom get here, and both at once would set their peak memory.
+        return [self.perimeters(tree), self.perimeters(other)]
 
     def distances(self, first: Ints, second: Ints) -> Floats:
         return np.hypot(*(self.xy[first] - self.xy[second]).T)

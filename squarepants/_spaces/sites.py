@@ -17,6 +17,7 @@ from squarepants._plane.clearance import LEAST_MAGNITUDE, clear_cuts
 from squarepants._plane.frame import FLAT, Chart
 from squarepants._plane.quadtree import quadtree
 from squarepants._plane.refined import refine
+from squarepants._runtime import threads
 
 
 class Sites(ABC):
@@ -42,9 +43,13 @@ class Sites(ABC):
     def perimeters(self, tree: SiteTree) -> Floats:
         """The true hull perimeter of each cluster."""
 
-    def surely_shorter(self, tree: SiteTree, other: SiteTree) -> bool:
-        """True if a quick test shows that `tree` costs less than `other`."""
-        return False
+    def shorter(self, tree: SiteTree, other: SiteTree) -> tuple[SiteTree, Floats | None]:
+        """The cheaper tree, the first in a tie; and its perimeters, if they had to be measured."""
+        ours, theirs = self._measure_both(tree, other)
+        return (other, theirs) if theirs.sum() < ours.sum() * (1 - 1e-12) else (tree, ours)
+
+    def _measure_both(self, tree: SiteTree, other: SiteTree) -> list[Floats]:
+        return threads.run(self.perimeters, [tree, other])
 
     @abstractmethod
     def distances(self, first: Ints, second: Ints) -> Floats: ...
