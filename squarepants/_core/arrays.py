@@ -18,6 +18,11 @@ def offsets_of(counts: NDArray[Any]) -> Ints:
     return offsets
 
 
+def pair_order(first: NDArray[Any], second: Floats) -> Ints:
+    """The order by one key and then another; unlike np.lexsort, quick if they are nearly in it."""
+    return np.argsort(first + 1j * second, kind="stable")
+
+
 def doubled(buffer: NDArray[Any]) -> NDArray[Any]:
     """A buffer twice as long that starts with the same rows."""
     larger = np.empty((2 * len(buffer), *buffer.shape[1:]), buffer.dtype)

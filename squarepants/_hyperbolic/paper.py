@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._core.arrays import Floats, Ints, offsets_of
+from squarepants._core.arrays import Floats, Ints, offsets_of, pair_order
 from squarepants._core.boruvka import complete_tree
 from squarepants._core.kdtree import Cloud
 from squarepants._core.trees import in_postorder
@@ -63,7 +63,7 @@ def _spanning_tree(centres: np.ndarray) -> tuple[Edges, Adjacency, Floats]:
     tail = np.repeat(np.arange(len(centres)), np.diff(offsets))
     lengths, bearings = np.empty(len(ends)), np.empty(len(head))
     _survey(centres, tail, head, edge, lengths, bearings)
-    radial = np.lexsort((bearings, tail))
+    radial = pair_order(tail, bearings)
     return Edges(ends, lengths), Adjacency(offsets, head[radial], edge[radial]), bearings[radial]
 
 

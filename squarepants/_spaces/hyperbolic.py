@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from squarepants._core.arrays import Flags, Floats, Ints
+from squarepants._core.arrays import Flags, Floats, Ints, pair_order
 from squarepants._core.exact_hulls import Ray, line_cuts
 from squarepants._core.groups import distinct, groups_of
 from squarepants._core.kdtree import Cloud
@@ -61,7 +61,7 @@ class HyperbolicSites(Sites):
         angle, r = unique.T
         bearing = self._orient(r, angle)
         self._zero += math.pi * half_turn
-        order = np.lexsort((r, bearing))
+        order = pair_order(bearing, r)
         site_of = np.empty(len(groups.rows), np.int64)
         site_of[groups.rows] = np.repeat(np.argsort(order), np.diff(groups.offsets))
         self.groups = groups_of(site_of)
