@@ -10,6 +10,7 @@ SECTIONS = {
     "hardware": harness.hardware,
     "plane-quality": plane.quality,
     "plane-speed": plane.speed,
+    "effort": plane.efforts,
     "scaling": scaling.all_shapes,
     "startup": startup.first_and_later_runs,
     "graph-quality": graphs.quality,

@@ -1,5 +1,6 @@
 """Graphs: cost against the linkages, time against NetworkX's own spanning tree, and searches."""
 
+import itertools
 import random
 import time
 from functools import partial
@@ -57,6 +58,10 @@ def _cost_over_call(G):
     return seconds(lambda: tree.cost, repeats=1)[0] / call
 
 
+def _read_neighbours(G):
+    return list(itertools.chain.from_iterable(around for _, around in G.adjacency()))
+
+
 def speed():
     rows, shapes = [], datasets.GRAPH_SHAPES
     for name, build in shapes.items():
@@ -65,13 +70,15 @@ def speed():
             calls = (partial(nx.hierarchical_mst_clustering, G, method=method) for G in graphs)
             small, large = seconds(*calls)
             row += [judged(large / small, 15, 1), f"{large:.2f}"]
-        rows.append(row)
+        small, large = seconds(*(partial(_read_neighbours, G) for G in graphs))
+        rows.append([*row, f"{large / small:.1f}"])
     header = [
         "From 49,000 to 490,000 nodes",
         "Refined: growth (≤ 15)",
         "Seconds",
         "Paper: growth (≤ 15)",
         "Seconds",
+        "Bare pass: growth",
     ]
     grid = shapes["grid, random weights"](700 * 700)
     ours, theirs = seconds(

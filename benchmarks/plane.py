@@ -3,7 +3,6 @@
 import warnings
 from functools import partial
 from pathlib import Path
-from unittest import mock
 
 import genieclust
 import geopandas as gpd
@@ -16,9 +15,9 @@ import gpd_squarepants  # noqa: F401
 import squarepants
 from benchmarks import datasets
 from benchmarks.harness import in_new_process, judged, linkages, seconds, table
-from squarepants._plane import refined
 
 MILLION = 1_000_000
+EFFORTS = ("low", "medium", "high")
 
 
 def score(points, children):
@@ -32,18 +31,18 @@ def score(points, children):
     return total, overlaps
 
 
+def _best_linkage(points):
+    return min(score(points, children) for children in linkages(pdist(points)))
+
+
 def quality():
-    rows, narrow = [], []
+    rows = []
     for name, points in datasets.planar_sets():
-        best, their_overlaps = min(score(points, children) for children in linkages(pdist(points)))
+        best, their_overlaps = _best_linkage(points)
         tree, paper = (
             squarepants.cluster(points, method=method) for method in ("refined", "paper")
         )
         cost, overlaps = score(points, tree.children)
-        with mock.patch.object(
-            refined, "treelet_width", return_value=refined.treelet_width(MILLION)
-        ):
-            narrow.append(f"{name} {squarepants.cluster(points).cost / best:.3f}")
         with warnings.catch_warnings(action="ignore"):  # two cholera cases are 5e-12 m apart
             curves = [
                 squarepants.pants(points, padding=padding, outer=True) for padding in (None, 0)
@@ -60,10 +59,6 @@ def quality():
         "With `padding=0` (≤ 1.01)",
     ]
     yield table(header, rows)
-    yield (
-        "Large inputs get narrower treelets, which trade a little length for speed. With those of "
-        f"a million points, refined ÷ best linkage would be: {', '.join(narrow)}."
-    )
     small = [datasets.generated("uniform", 14, seed) for seed in range(300)]
     ratios = [
         squarepants.cluster(p).cost / squarepants.cluster(p, method="exact").cost for p in small
@@ -72,6 +67,24 @@ def quality():
         f"On 300 uniform sets of 14 points, refined ÷ the optimum averages "
         f"{judged(np.mean(ratios), 1.002, 4)} (≤ 1.002), and is {max(ratios):.4f} at worst."
     )
+
+
+def efforts():
+    rows = []
+    for name, points in datasets.planar_sets():
+        best = _best_linkage(points)[0]
+        costs = [squarepants.cluster(points, effort=effort).cost for effort in EFFORTS]
+        rows.append([f"Length ÷ best linkage, {name}", *(f"{cost / best:.3f}" for cost in costs)])
+    for shape in ("uniform", "blobs"):
+        points = datasets.generated(shape, MILLION)
+        calls = [partial(squarepants.cluster, points, effort=effort) for effort in EFFORTS]
+        genie, *times = seconds(partial(genieclust.Genie().fit, points), *calls)
+        costs = [call().cost for call in calls]
+        rows.append(
+            [f"Length ÷ that of `high`, 10⁶ {shape}", *(f"{c / costs[-1]:.3f}" for c in costs)]
+        )
+        rows.append([f"Time ÷ `Genie().fit`, 10⁶ {shape}", *(f"{t / genie:.2f}" for t in times)])
+    yield table(["`effort`", *(f"`{effort}`" for effort in EFFORTS)], rows)
 
 
 def _series(points, lonlat):

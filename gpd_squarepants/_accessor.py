@@ -25,6 +25,7 @@ class Options(TypedDict, total=False):
     method: str
     shape: str
     disjoint: bool
+    effort: str | None
     delta: float | None
     progress: bool
 
@@ -216,5 +217,6 @@ def _build(points: Points, frame: Any, options: Options, *, drawn: bool = False)
         options.get("method", "refined"),
         options.get("shape", "hull"),
         options.get("disjoint", False),
+        options.get("effort"),
     )
     return GeoHierarchy(solution, points, frame)

@@ -24,6 +24,7 @@ def cluster(
     method: str = "refined",
     shape: str = "hull",
     disjoint: bool = False,
+    effort: str | None = None,
     delta: float | None = None,
     progress: bool = False,
 ) -> Hierarchy:
@@ -46,6 +47,9 @@ def cluster(
     disjoint : bool
         With ``method="exact"``, allow only hierarchies whose sibling hulls are disjoint, as
         `pants` does.
+    effort : {"low", "medium", "high"}, optional
+        How hard the refined method searches for short perimeters. By default, less on larger
+        inputs.
     delta : float, optional
         In a hyperbolic space, the separation of the centres in the paper's method.
     progress : bool
@@ -59,7 +63,7 @@ def cluster(
     """
     with showing(progress):
         sites = read_sites(points, space, delta)
-        solution = PointSolution(sites, objective, method, shape, disjoint)
+        solution = PointSolution(sites, objective, method, shape, disjoint, effort)
     return Hierarchy(solution, np.arange(len(sites.groups.rows)))
 
 
@@ -105,6 +109,7 @@ def pants(
     shape: str = "hull",
     padding: float | None = None,
     outer: bool = False,
+    effort: str | None = None,
     delta: float | None = None,
     progress: bool = False,
 ) -> Objects:
@@ -112,7 +117,7 @@ def pants(
 
     Parameters
     ----------
-    points, space, method, delta, progress
+    points, space, method, effort, delta, progress
         As for `cluster`.
     shape : {"hull", "box"}
         Rounded convex hulls, or axis-parallel rectangles.
@@ -141,7 +146,7 @@ def pants(
     with showing(progress):
         sites = read_sites(points, space, delta)
         sites.check_drawable(method)
-        solution = PointSolution(sites, "perimeter", method, shape, disjoint=True)
+        solution = PointSolution(sites, "perimeter", method, shape, disjoint=True, effort=effort)
         outlines = Outlines(solution, shape, padding)
         return outlines.curves(outlines.select(outer=outer))
 

@@ -11,6 +11,7 @@ from squarepants._core.trees import SiteTree, in_postorder
 from squarepants._curves.drawing import DEFAULT_PADDING, MOST_PADDING, BlankDrawing, Drawing
 from squarepants._metric.cloud import CloudMetric
 from squarepants._metric.solution import METHODS, SubtreeSolution
+from squarepants._plane.refined import EFFORTS
 from squarepants._runtime.messages import check_choice, check_number, warn
 from squarepants._spaces.sites import Sites
 
@@ -24,11 +25,18 @@ class PointSolution:
     joins = 0
 
     def __init__(
-        self, sites: Sites, objective: str, method: str, shape: str, disjoint: bool
+        self,
+        sites: Sites,
+        objective: str,
+        method: str,
+        shape: str,
+        disjoint: bool,
+        effort: str | None,
     ) -> None:
         check_choice("objective", objective, OBJECTIVES)
         check_choice("method", method, METHODS)
         _check_shape(shape, sites)
+        _check_effort(effort, objective, method)
         if objective == "mst" and (disjoint or shape == "box"):
             raise ValueError(_MST_OVERLAPS)
         if method == "exact":
@@ -40,10 +48,10 @@ class PointSolution:
         self._drawn: tuple[tuple[str, float], Drawing] | None = None
         self._disjoint = objective == "perimeter"
         self._has_boxes = shape == "box" or method == "paper" or len(sites) < 3
-        self.tree = self._solve(method, shape == "box", disjoint)
+        self.tree = self._solve(method, shape == "box", disjoint, effort)
         self.children, self.ids = over_rows(sites.groups, self.tree.order, self.tree.children)
 
-    def _solve(self, method: str, axes_only: bool, disjoint: bool) -> SiteTree:
+    def _solve(self, method: str, axes_only: bool, disjoint: bool, effort: str | None) -> SiteTree:
         sites = self.geometry
         if len(sites) < 2:
             return SiteTree(np.arange(len(sites)), np.empty((0, 2), np.int64))
@@ -56,10 +64,11 @@ class PointSolution:
             return sites.paper()
         if method == "exact":
             return self._solve_exactly(axes_only, disjoint or axes_only)
+        refined = sites.refined(axes_only, effort)
         if disjoint and sites.can_draw(method) and not sites.can_draw("paper"):
-            return sites.refined(axes_only)
+            return refined
         # Keeping the cheaper of the two keeps the paper's guarantee.
-        tree, self._perimeters = sites.shorter(sites.refined(axes_only), sites.paper())
+        tree, self._perimeters = sites.shorter(refined, sites.paper())
         return tree
 
     def _solve_exactly(self, axes_only: bool, disjoint: bool) -> SiteTree:
@@ -128,6 +137,16 @@ def _check_shape(shape: str, sites: Sites) -> None:
     check_choice("shape", shape, SHAPES)
     if shape == "box" and not sites.has_boxes:
         raise ValueError("The hyperbolic plane has no rectangles; use shape='hull'.")
+
+
+def _check_effort(effort: str | None, objective: str, method: str) -> None:
+    if effort is None:
+        return
+    check_choice("effort", effort, EFFORTS)
+    if (objective, method) != ("perimeter", "refined"):
+        raise ValueError(
+            "effort applies to method='refined' with objective='perimeter' only; leave it out."
+        )
 
 
 _MST_OVERLAPS = (

@@ -19,7 +19,7 @@ from squarepants._core.trees import SiteTree
 from squarepants._hyperbolic.geometry import distance, klein
 from squarepants._plane.block import Canvas
 from squarepants._plane.frame import KLEIN, Chart
-from squarepants._plane.refined import new_canvas, refine_spans
+from squarepants._plane.refined import EFFORTS, new_canvas, refine_spans
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 
@@ -29,7 +29,6 @@ _COMPACT = 2.0
 _TURNS = 8
 _SAMPLE = 128
 _GROWTH = 0.85
-_TREELET_WIDTH = 8
 
 
 class _Sweep(NamedTuple):
@@ -39,7 +38,7 @@ class _Sweep(NamedTuple):
     reach: Floats
 
 
-def refine_curved(xy: Floats, least: float) -> SiteTree:
+def refine_curved(xy: Floats, least: float, effort: str | None) -> SiteTree:
     canvas = new_canvas(numbered(xy), np.empty((len(xy) - 1, 2), np.int64))
     compact = np.zeros((len(xy), 3), np.int64)
 
@@ -49,7 +48,8 @@ def refine_curved(xy: Floats, least: float) -> SiteTree:
         return _split_cells(canvas, compact, sweep, stack, height, steps)
 
     split_all(split, np.array([[0.0, len(xy), 0.0]]), "sweeping", threads.GRAIN // 16)
-    refine_spans(canvas, Chart(KLEIN, least, False), compact[compact[:, 1] > 0], _TREELET_WIDTH)
+    cells = compact[compact[:, 1] > 0]
+    refine_spans(canvas, Chart(KLEIN, least, False), cells, EFFORTS[effort or "medium"])
     return SiteTree(canvas.rows[:, 2].astype(np.int64), canvas.children)
 
 

@@ -33,9 +33,11 @@ from squarepants._plane.treelets import Treelet, new_treelet, restructure
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 
+EFFORTS = {"low": 6, "medium": 8, "high": 10}
+"""The leaves of a treelet. Each extra one nearly triples its time."""
+
 _PASSES = 2
 _SITES_PER_LEAF = 24
-_WIDTHS = ((32, 12), (20_000, 10), (200_000, 7), (np.inf, 6))
 
 
 class Scratch(NamedTuple):
@@ -46,9 +48,11 @@ class Scratch(NamedTuple):
     treelet: Treelet
 
 
-def treelet_width(sites: int) -> int:
-    """Each extra leaf nearly triples a treelet's time, which only small inputs can spare."""
-    return next(width for most, width in _WIDTHS if sites <= most)
+def _treelet_width(sites: int, effort: str | None) -> int:
+    if effort is None:
+        effort = "high" if sites <= 20_000 else "medium" if sites <= 200_000 else "low"
+    # A tiny input has so few treelets that wider ones cost next to nothing.
+    return EFFORTS[effort] + (2 if sites <= 32 else 0)
 
 
 def new_scratch(width: int) -> Scratch:
@@ -59,9 +63,9 @@ def new_canvas(rows: Floats, children: Ints) -> Canvas:
     return Canvas(rows, children, np.empty_like(rows), np.empty_like(children))
 
 
-def refine(xy: Floats, chart: Chart) -> SiteTree:
+def refine(xy: Floats, chart: Chart, effort: str | None) -> SiteTree:
     canvas = new_canvas(numbered(xy), np.empty((len(xy) - 1, 2), np.int64))
-    refine_spans(canvas, chart, np.array([[0, len(xy), 0]]), treelet_width(len(xy)))
+    refine_spans(canvas, chart, np.array([[0, len(xy), 0]]), _treelet_width(len(xy), effort))
     return SiteTree(canvas.rows[:, 2].astype(np.int64), canvas.children)
 
 

@@ -105,8 +105,8 @@ class HyperbolicSites(Sites):
         tree = squarepants_in_a_tree(self._points, self._r, self._bearing, self._delta, self.least)
         return cast(SiteTree, tree)
 
-    def refined(self, axes_only: bool) -> SiteTree:
-        return refine_curved(self._xy, self.least)
+    def refined(self, axes_only: bool, effort: str | None) -> SiteTree:
+        return refine_curved(self._xy, self.least, effort)
 
     def perimeters(self, tree: SiteTree) -> Floats:
         hulls = curved_hulls(

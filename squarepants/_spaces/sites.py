@@ -37,7 +37,7 @@ class Sites(ABC):
     def paper(self) -> SiteTree: ...
 
     @abstractmethod
-    def refined(self, axes_only: bool) -> SiteTree: ...
+    def refined(self, axes_only: bool, effort: str | None) -> SiteTree: ...
 
     @abstractmethod
     def perimeters(self, tree: SiteTree) -> Floats:
@@ -92,8 +92,8 @@ class ChartedSites(Sites):
     def paper(self) -> SiteTree:
         return quadtree(self.xy, self.least, self.stretch)
 
-    def refined(self, axes_only: bool) -> SiteTree:
-        return refine(self.xy, self.chart(axes_only))
+    def refined(self, axes_only: bool, effort: str | None) -> SiteTree:
+        return refine(self.xy, self.chart(axes_only), effort)
 
     def cuts(self, axes_only: bool) -> Ints:
         return clear_cuts(self.xy, self.least, axes_only)

@@ -121,6 +121,16 @@ def test_refined_is_as_short_as_the_linkages_without_their_overlaps():
     assert overlaps(points, tree.children) == 0
 
 
+@pytest.mark.parametrize("space", ["euclidean", "lonlat", "native"])
+def test_more_effort_gives_shorter_clusters_that_can_still_be_drawn(space):
+    points, costs = uniform(400), []
+    for effort in ("low", "medium", "high"):
+        costs.append(squarepants.cluster(points, space=space, effort=effort).cost)
+        curves = squarepants.pants(points, space=space, effort=effort)
+        squarepants.check_pants(curves, points, space=space)
+    assert costs[0] > costs[1] > costs[2]
+
+
 @pytest.mark.parametrize("name", ["uniform", "lattice", "duplicates"])
 @pytest.mark.parametrize(
     ("method", "objective"), [*itertools.product(["refined", "paper"], ["perimeter", "mst"])]
@@ -166,6 +176,9 @@ def test_any_array_layout_will_do(convert):
         (uniform(3), {"space": "sphere"}, "'lonlat'"),
         (uniform(3), {"objective": "area"}, "'perimeter', 'mst'"),
         (uniform(3), {"delta": 1}, "hyperbolic"),
+        (uniform(3), {"effort": 3}, "'low', 'medium', 'high'"),
+        (uniform(3), {"effort": "high", "method": "paper"}, "leave it out"),
+        (uniform(3), {"effort": "high", "objective": "mst"}, "leave it out"),
     ],
 )
 def test_bad_input_is_named(points, options, message):
@@ -176,7 +189,7 @@ def test_bad_input_is_named(points, options, message):
 @pytest.mark.parametrize("name", ["uniform", "heavy tails", "slanted", "far lattice", "powers"])
 def test_estimates_are_within_their_stated_error(name):
     sites = EuclideanSites(AWKWARD[name])
-    for tree in (sites.paper(), sites.refined(False)):
+    for tree in (sites.paper(), sites.refined(False, None)):
         assert estimate_cost(sites.xy, tree) == pytest.approx(
             sites.perimeters(tree).sum(), rel=ERROR
         )

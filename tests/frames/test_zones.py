@@ -26,6 +26,12 @@ def test_pants_are_the_engines_curves_by_cluster_id():
     squarepants.check_pants(curves, gdf)
 
 
+def test_effort_reaches_the_engine():
+    gdf = frame(400)
+    low = squarepants.cluster(gdf.get_coordinates(), effort="low")
+    assert gdf.sqp.hierarchy(effort="low").cost == low.cost > gdf.sqp.hierarchy().cost
+
+
 @pytest.mark.parametrize("cut", CUTS)
 @pytest.mark.parametrize("options", [{}, {"shape": "box"}, {"method": "paper"}])
 def test_the_zones_of_a_cut_are_apart_and_hold_their_rows(cut, options):
