@@ -37,8 +37,11 @@ def generated(shape, n, seed=0):
     return random.random((n // 100, 2))[random.integers(n // 100, size=n)]
 
 
+PLANAR_SHAPES = ("uniform", "blobs", "heavy-tailed")
+
+
 def planar_sets():
-    for shape in ("uniform", "blobs", "heavy-tailed"):
+    for shape in PLANAR_SHAPES:
         yield shape, generated(shape, 4000)
     rows = [row for row in airportsdata.load().values() if row["country"] == "US"]
     lonlat = np.array(

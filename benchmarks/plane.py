@@ -35,6 +35,12 @@ def _best_linkage(points):
     return min(score(points, children) for children in linkages(pdist(points)))
 
 
+def _further_draws(shape):
+    draws = (datasets.generated(shape, 4000, seed) for seed in range(1000, 1020))
+    ratios = [squarepants.cluster(points).cost / _best_linkage(points)[0] for points in draws]
+    return shape, f"{np.mean(ratios):.3f}", judged(max(ratios), 1.01, 3)
+
+
 def quality():
     rows = []
     for name, points in datasets.planar_sets():
@@ -59,6 +65,10 @@ def quality():
         "With `padding=0` (≤ 1.01)",
     ]
     yield table(header, rows)
+    yield table(
+        ["Refined ÷ best linkage, 20 more draws", "Mean", "Worst (≤ 1.01)"],
+        map(_further_draws, datasets.PLANAR_SHAPES),
+    )
     small = [datasets.generated("uniform", 14, seed) for seed in range(300)]
     ratios = [
         squarepants.cluster(p).cost / squarepants.cluster(p, method="exact").cost for p in small

@@ -1,5 +1,7 @@
 """Cluster the sites of any geometry, and connect the result to rows and to curves."""
 
+from functools import reduce
+
 import numpy as np
 
 from squarepants._core.arrays import Floats, Ints
@@ -11,7 +13,7 @@ from squarepants._core.trees import SiteTree, in_postorder
 from squarepants._curves.drawing import DEFAULT_PADDING, MOST_PADDING, BlankDrawing, Drawing
 from squarepants._metric.cloud import CloudMetric
 from squarepants._metric.solution import METHODS, SubtreeSolution
-from squarepants._plane.refined import EFFORTS
+from squarepants._plane.effort import EFFORTS, searches
 from squarepants._runtime.messages import check_choice, check_number, warn
 from squarepants._spaces.sites import Sites
 
@@ -64,12 +66,17 @@ class PointSolution:
             return sites.paper()
         if method == "exact":
             return self._solve_exactly(axes_only, disjoint or axes_only)
-        refined = sites.refined(axes_only, effort)
+        refined = self._refine(axes_only, effort or sites.default_effort())
         if disjoint and sites.can_draw(method) and not sites.can_draw("paper"):
             return refined
         # Keeping the cheaper of the two keeps the paper's guarantee.
         tree, self._perimeters = sites.shorter(refined, sites.paper())
         return tree
+
+    def _refine(self, axes_only: bool, effort: str) -> SiteTree:
+        sites = self.geometry
+        trees = (sites.refined(axes_only, search) for search in searches(effort, len(sites)))
+        return reduce(lambda best, tree: sites.shorter(best, tree)[0], trees)
 
     def _solve_exactly(self, axes_only: bool, disjoint: bool) -> SiteTree:
         sites = self.geometry

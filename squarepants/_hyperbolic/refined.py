@@ -18,8 +18,9 @@ from squarepants._core.topdown import cell_range, divide, split_all
 from squarepants._core.trees import SiteTree
 from squarepants._hyperbolic.geometry import distance, klein
 from squarepants._plane.block import Canvas
+from squarepants._plane.effort import Search
 from squarepants._plane.frame import KLEIN, Chart
-from squarepants._plane.refined import EFFORTS, new_canvas, refine_spans
+from squarepants._plane.refined import new_canvas, refine_spans
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 
@@ -38,7 +39,7 @@ class _Sweep(NamedTuple):
     reach: Floats
 
 
-def refine_curved(xy: Floats, least: float, effort: str | None) -> SiteTree:
+def refine_curved(xy: Floats, least: float, search: Search) -> SiteTree:
     canvas = new_canvas(numbered(xy), np.empty((len(xy) - 1, 2), np.int64))
     compact = np.zeros((len(xy), 3), np.int64)
 
@@ -48,8 +49,7 @@ def refine_curved(xy: Floats, least: float, effort: str | None) -> SiteTree:
         return _split_cells(canvas, compact, sweep, stack, height, steps)
 
     split_all(split, np.array([[0.0, len(xy), 0.0]]), "sweeping", threads.GRAIN // 16)
-    cells = compact[compact[:, 1] > 0]
-    refine_spans(canvas, Chart(KLEIN, least, False), cells, EFFORTS[effort or "medium"])
+    refine_spans(canvas, Chart(KLEIN, least, False), compact[compact[:, 1] > 0], search)
     return SiteTree(canvas.rows[:, 2].astype(np.int64), canvas.children)
 
 

@@ -17,21 +17,22 @@ from squarepants._plane.frame import Frame, direction_of, locate, support_of
 from squarepants._plane.support import constant, save, union
 from squarepants._runtime.jit import routine
 
-_SIDE = 8
 _SAMPLE = 8
 _STRIDE = 2
 
 
 class Grid(NamedTuple):
+    side: int
     filled: Ints
     credit: Ints
     sample: Ints
     weight: Floats
 
 
-def new_grid() -> Grid:
-    squares = _SIDE * _SIDE
+def new_grid(side: int) -> Grid:
+    squares = side * side
     return Grid(
+        side=side,
         filled=np.empty(squares, np.int64),
         credit=np.empty(squares, np.int64),
         sample=np.empty(squares * _SAMPLE, np.int64),
@@ -72,18 +73,16 @@ def coarse_cut(
 
 @routine
 def _take_sample(rows: Floats, lo: int, hi: int, box: Box, frame: Frame, grid: Grid) -> int:
-    left, right, bottom, top = box
+    (left, right, bottom, top), side = box, grid.side
     width = max((right - left) * frame.x_scale, (top - bottom) * frame.y_scale, 1e-300)
-    across, up = 0.999 * _SIDE * frame.x_scale / width, 0.999 * _SIDE * frame.y_scale / width
+    across, up = 0.999 * side * frame.x_scale / width, 0.999 * side * frame.y_scale / width
     for square in range(len(grid.filled)):
         grid.filled[square] = grid.credit[square] = 0
     for i in range(lo, hi):
-        grid.filled[
-            int((rows[i, 0] - left) * across) * _SIDE + int((rows[i, 1] - bottom) * up)
-        ] += 1
+        grid.filled[int((rows[i, 0] - left) * across) * side + int((rows[i, 1] - bottom) * up)] += 1
     taken = 0
     for i in range(lo, hi):
-        square = int((rows[i, 0] - left) * across) * _SIDE + int((rows[i, 1] - bottom) * up)
+        square = int((rows[i, 0] - left) * across) * side + int((rows[i, 1] - bottom) * up)
         grid.credit[square] += min(grid.filled[square], _SAMPLE)
         if grid.credit[square] >= grid.filled[square]:
             grid.credit[square] -= grid.filled[square]

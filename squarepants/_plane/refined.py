@@ -18,6 +18,7 @@ from squarepants._plane.block import BLOCK, Block, Canvas, new_block, put_span, 
 from squarepants._plane.clearance import CLEARANCE, clear_cut, magnitude
 from squarepants._plane.coarse import Grid, coarse_cut, new_grid
 from squarepants._plane.crown import improve_crown
+from squarepants._plane.effort import Search
 from squarepants._plane.frame import (
     Chart,
     Frame,
@@ -33,9 +34,6 @@ from squarepants._plane.treelets import Treelet, new_treelet, restructure
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 
-EFFORTS = {"low": 6, "medium": 8, "high": 10}
-"""The leaves of a treelet. Each extra one nearly triples its time."""
-
 _PASSES = 2
 _SITES_PER_LEAF = 24
 
@@ -48,32 +46,27 @@ class Scratch(NamedTuple):
     treelet: Treelet
 
 
-def _treelet_width(sites: int, effort: str | None) -> int:
-    if effort is None:
-        effort = "high" if sites <= 20_000 else "medium" if sites <= 200_000 else "low"
-    # A tiny input has so few treelets that wider ones cost next to nothing.
-    return EFFORTS[effort] + (2 if sites <= 32 else 0)
-
-
-def new_scratch(width: int) -> Scratch:
-    return Scratch(new_block(), new_merging(), new_bins(), new_grid(), new_treelet(width))
+def new_scratch(search: Search) -> Scratch:
+    grid, treelet = new_grid(search.grid), new_treelet(search.width)
+    return Scratch(new_block(), new_merging(), new_bins(), grid, treelet)
 
 
 def new_canvas(rows: Floats, children: Ints) -> Canvas:
     return Canvas(rows, children, np.empty_like(rows), np.empty_like(children))
 
 
-def refine(xy: Floats, chart: Chart, effort: str | None) -> SiteTree:
+def refine(xy: Floats, chart: Chart, search: Search) -> SiteTree:
     canvas = new_canvas(numbered(xy), np.empty((len(xy) - 1, 2), np.int64))
-    refine_spans(canvas, chart, np.array([[0, len(xy), 0]]), _treelet_width(len(xy), effort))
+    refine_spans(canvas, chart, np.array([[0, len(xy), 0]]), search)
     return SiteTree(canvas.rows[:, 2].astype(np.int64), canvas.children)
 
 
-def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, width: int) -> None:
-    """Cluster each (lo, hi, base) range of the canvas, with treelets of `width` leaves."""
+def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, search: Search) -> None:
+    """Cluster each (lo, hi, base) range of the canvas."""
+    width = search.width
 
     def split(stack: Floats, height: int, steps: int) -> int:
-        return _split_cells(canvas, chart, new_scratch(width), stack, height, steps)
+        return _split_cells(canvas, chart, new_scratch(search), stack, height, steps)
 
     def improve(wider: int, span: Ints) -> Ints:
         block = new_block()

@@ -27,6 +27,7 @@ from squarepants._hyperbolic.perimeters import curved_hulls, measure_pairs
 from squarepants._hyperbolic.refined import refine_curved
 from squarepants._hyperbolic.tour import TourOutlines
 from squarepants._plane.clearance import CLEARANCE, LANE
+from squarepants._plane.effort import Search
 from squarepants._runtime.messages import check_number, warn
 from squarepants._spaces.sites import Sites
 
@@ -105,8 +106,11 @@ class HyperbolicSites(Sites):
         tree = squarepants_in_a_tree(self._points, self._r, self._bearing, self._delta, self.least)
         return cast(SiteTree, tree)
 
-    def refined(self, axes_only: bool, effort: str | None) -> SiteTree:
-        return refine_curved(self._xy, self.least, effort)
+    def default_effort(self) -> str:
+        return "medium"
+
+    def refined(self, axes_only: bool, search: Search) -> SiteTree:
+        return refine_curved(self._xy, self.least, search)
 
     def perimeters(self, tree: SiteTree) -> Floats:
         hulls = curved_hulls(

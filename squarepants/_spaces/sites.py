@@ -14,6 +14,7 @@ from squarepants._core.kdtree import Cloud
 from squarepants._core.trees import SiteTree
 from squarepants._curves.drawing import Drawing
 from squarepants._plane.clearance import LEAST_MAGNITUDE, clear_cuts
+from squarepants._plane.effort import Search, affordable_effort
 from squarepants._plane.frame import FLAT, Chart
 from squarepants._plane.quadtree import quadtree
 from squarepants._plane.refined import refine
@@ -36,8 +37,11 @@ class Sites(ABC):
     @abstractmethod
     def paper(self) -> SiteTree: ...
 
+    def default_effort(self) -> str:
+        return affordable_effort(len(self))
+
     @abstractmethod
-    def refined(self, axes_only: bool, effort: str | None) -> SiteTree: ...
+    def refined(self, axes_only: bool, search: Search) -> SiteTree: ...
 
     @abstractmethod
     def perimeters(self, tree: SiteTree) -> Floats:
@@ -92,8 +96,8 @@ class ChartedSites(Sites):
     def paper(self) -> SiteTree:
         return quadtree(self.xy, self.least, self.stretch)
 
-    def refined(self, axes_only: bool, effort: str | None) -> SiteTree:
-        return refine(self.xy, self.chart(axes_only), effort)
+    def refined(self, axes_only: bool, search: Search) -> SiteTree:
+        return refine(self.xy, self.chart(axes_only), search)
 
     def cuts(self, axes_only: bool) -> Ints:
         return clear_cuts(self.xy, self.least, axes_only)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.cluster.hierarchy import linkage
 
 import squarepants
+from squarepants._plane.effort import Search
 from squarepants._plane.estimate import ERROR, estimate_cost
 from squarepants._spaces.euclidean import EuclideanSites
 
@@ -112,8 +113,12 @@ def test_refined_is_near_the_optimum():
     assert np.mean(ratios) <= 1.002
 
 
-def test_refined_is_as_short_as_the_linkages_without_their_overlaps():
-    points = uniform(1500)
+@pytest.mark.parametrize(
+    "points",
+    [uniform(1500), np.random.default_rng(9).standard_t(1.5, (4000, 2))],
+    ids=["uniform", "heavy tails that one grid cuts badly"],
+)
+def test_refined_is_as_short_as_the_linkages_without_their_overlaps(points):
     tree = squarepants.cluster(points)
     for method in ("ward", "complete", "average"):
         theirs = clusters_of(linkage(points, method)[:, :2].astype(int))
@@ -189,7 +194,7 @@ def test_bad_input_is_named(points, options, message):
 @pytest.mark.parametrize("name", ["uniform", "heavy tails", "slanted", "far lattice", "powers"])
 def test_estimates_are_within_their_stated_error(name):
     sites = EuclideanSites(AWKWARD[name])
-    for tree in (sites.paper(), sites.refined(False, None)):
+    for tree in (sites.paper(), sites.refined(False, Search(6, 16))):
         assert estimate_cost(sites.xy, tree) == pytest.approx(
             sites.perimeters(tree).sum(), rel=ERROR
         )
