@@ -12,8 +12,9 @@ import numpy as np
 from squarepants._core.arrays import Floats, Ints
 from squarepants._plane import sweep
 from squarepants._plane.block import BLOCK, GAPS, Block, join, list_clusters, splits_cleanly
-from squarepants._plane.support import load, perimeter, union
+from squarepants._plane.support import perimeter, union
 from squarepants._runtime.jit import routine
+from squarepants._runtime.vectors import WIDTH, load, lowest_bit, within
 
 _DAMAGE = 0.3
 """The weight of the clusters that a cut breaks, against the perimeters of its two sides."""
@@ -30,13 +31,12 @@ class Merging(NamedTuple):
     unchecked: Ints
     x: Floats
     y: Floats
-    spacing: Floats
 
 
 def new_merging() -> Merging:
     unused, chain, listed, unchecked = np.empty((4, BLOCK), np.int64)
-    x, y, spacing = np.empty((3, BLOCK))
-    return Merging(np.empty((2, BLOCK), np.int64), unused, chain, listed, unchecked, x, y, spacing)
+    x, y = np.zeros((2, BLOCK))
+    return Merging(np.empty((2, BLOCK), np.int64), unused, chain, listed, unchecked, x, y)
 
 
 @routine
@@ -108,20 +108,20 @@ def _merge_pieces(block: Block, work: Merging, side: int, count: int, used: int)
 @routine
 def _nearest(block: Block, work: Merging, pieces: Ints, count: int, tip: int, previous: int) -> int:
     """The piece whose hull with `tip` is shortest. Ties go to `previous`."""
-    x, y, spacing = work.x[tip], work.y[tip], work.spacing
-    for i in range(count):
-        spacing[i] = (work.x[i] - x) ** 2 + (work.y[i] - y) ** 2
-    spacing[tip] = np.inf
     own = load(block.support, pieces[tip])
     best = previous if previous >= 0 else (tip + 1) % count
     shortest = perimeter(union(own, load(block.support, pieces[best])))
-    # A hull is at least twice as long as the distance between two points inside it.
-    limit = 0.26 * shortest**2
-    for i in range(count):
-        if spacing[i] < limit:
+    for batch in range((count + WIDTH - 1) // WIDTH):
+        # A hull is at least twice as long as the distance between two points inside it.
+        near = within(work.x, work.y, batch, work.x[tip], work.y[tip], 0.51 * shortest)
+        near &= (1 << min(count - batch * WIDTH, WIDTH)) - 1
+        for known in (tip, best):
+            near &= ~((known // WIDTH == batch) << known % WIDTH)
+        while near:
+            i, near = batch * WIDTH + lowest_bit(near), near & (near - 1)
             length = perimeter(union(own, load(block.support, pieces[i])))
-            if length < shortest:
-                best, shortest, limit = i, length, 0.26 * length**2
+            best = i if length < shortest else best
+            shortest = length if length < shortest else shortest
     return best
 
 
@@ -146,11 +146,8 @@ def _gentlest_cut(
             for axis in range(0, sweep.AXES, stride):
                 first = sweep.bin_of(bins, axis, -table[child, axis + sweep.AXES])
                 last = sweep.bin_of(bins, axis, table[child, axis])
-                # Bin `first` is cut before, not through; so the charge runs from the next one.
-                if first < last:
-                    bins.damage[first + 1] += damage
-                    if last + 1 < (axis + 1) * sweep.BINS:
-                        bins.damage[last + 1] -= damage
+                bins.damage[first] += damage
+                bins.damage[last] -= damage
     smaller = min(block.size[block.children[node, 0]], block.size[block.children[node, 1]])
     fewest = float(int(smaller * _BALANCE))
     return sweep.best_cut(bins, float(block.size[node]), fewest, stride, table[GAPS, 0])

@@ -7,8 +7,9 @@ import numpy as np
 from squarepants._core.arrays import Floats, Ints
 from squarepants._core.rows import copy_row
 from squarepants._core.trees import link_range
-from squarepants._plane.support import DIRECTIONS, apart, load, perimeter, save, union
+from squarepants._plane.support import apart, perimeter, union
 from squarepants._runtime.jit import routine
+from squarepants._runtime.vectors import aligned_table, load, save
 
 BLOCK = 256
 """The most sites that are clustered bottom-up at once."""
@@ -39,13 +40,6 @@ class Canvas(NamedTuple):
     children: Ints
     spare: Floats
     spare_children: Ints
-
-
-def aligned_table(rows: int) -> Floats:
-    """A table of supports whose rows start on cache lines."""
-    memory = np.empty(rows * DIRECTIONS + 8)
-    skip = -memory.ctypes.data % 64 // 8
-    return memory[skip : skip + rows * DIRECTIONS].reshape(rows, DIRECTIONS)
 
 
 def new_block() -> Block:

@@ -14,8 +14,9 @@ from squarepants._core.arrays import Floats, Ints
 from squarepants._core.rows import Box, swap_rows
 from squarepants._plane import sweep
 from squarepants._plane.frame import Frame, direction_of, locate, support_of
-from squarepants._plane.support import constant, save, union
+from squarepants._plane.support import union
 from squarepants._runtime.jit import routine
+from squarepants._runtime.vectors import constant, save
 
 _SAMPLE = 8
 _STRIDE = 2

@@ -10,9 +10,10 @@ from squarepants._core.arrays import Floats, Ints
 from squarepants._core.rows import bounds
 from squarepants._plane.block import BLOCK, Block, Canvas, join, put_span, write
 from squarepants._plane.frame import Chart, Frame, evenly_scaled, frame_of, set_gaps, support_of
-from squarepants._plane.support import constant, load, perimeter, save, union
+from squarepants._plane.support import perimeter, union
 from squarepants._plane.treelets import Treelet, restructure
 from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.vectors import constant, load, save
 
 _PASSES = 4
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from squarepants._core.arrays import Floats, Ints
 from squarepants._core.trees import SiteTree
-from squarepants._plane.block import aligned_table
-from squarepants._plane.support import load, of_point, perimeter, save, union
+from squarepants._plane.support import of_point, perimeter, union
 from squarepants._runtime.jit import kernel
+from squarepants._runtime.vectors import aligned_table, load, save
 
 ERROR = 0.005
 """The most, as a share, by which an estimate can be wrong."""

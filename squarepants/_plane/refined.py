@@ -28,11 +28,11 @@ from squarepants._plane.frame import (
     set_gaps,
     support_of,
 )
-from squarepants._plane.support import save
 from squarepants._plane.sweep import Bins, new_bins
 from squarepants._plane.treelets import Treelet, new_treelet, restructure
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.vectors import save
 
 _PASSES = 2
 _SITES_PER_LEAF = 24

@@ -8,15 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._core.arrays import Floats
-from squarepants._plane.block import aligned_table
-from squarepants._plane.support import DIRECTIONS, Support, constant, load, perimeter, save, union
+from squarepants._core.arrays import Floats, Ints
+from squarepants._plane.support import DIRECTIONS, Support, perimeter, union
 from squarepants._runtime.jit import routine
+from squarepants._runtime.vectors import aligned_table, constant, load, save
 
 AXES = DIRECTIONS // 2
 """Opposite directions sweep the same cuts."""
 
 BINS = 48
+
+_EMPTY = AXES * BINS
+"""The row of `Bins.support` that holds the empty set."""
 
 
 class Bins(NamedTuple):
@@ -24,19 +27,23 @@ class Bins(NamedTuple):
 
     support: Floats
     weight: Floats
-    damage: Floats  # how much more the cut before this bin is charged than the one before it
+    damage: Floats  # how much more the cut after this bin is charged than the cut before it
     origin: Floats
     density: Floats  # bins to a unit of length, for each axis
+    filled: Ints
     after: Floats
 
 
 def new_bins() -> Bins:
+    support = aligned_table(AXES * BINS + 1)
+    support[_EMPTY] = -np.inf
     return Bins(
-        support=aligned_table(AXES * BINS),
+        support=support,
         weight=np.empty(AXES * BINS),
         damage=np.empty(AXES * BINS),
         origin=np.empty(AXES),
         density=np.empty(AXES),
+        filled=np.empty(BINS, np.int64),
         after=np.empty(BINS),
     )
 
@@ -62,10 +69,8 @@ def add_site(bins: Bins, table: Floats, site: int, weight: float, stride: int) -
     support = load(table, site)
     for axis in range(0, AXES, stride):
         row = bin_of(bins, axis, table[site, axis])
-        if bins.weight[row] == 0:
-            save(bins.support, row, support)
-        else:
-            save(bins.support, row, union(support, load(bins.support, row)))
+        held = row if bins.weight[row] > 0 else _EMPTY
+        save(bins.support, row, union(support, load(bins.support, held)))
         bins.weight[row] += weight
 
 
@@ -79,25 +84,34 @@ def best_cut(
     """
     best, least = (-1, 0.0, 0.0), np.inf
     for axis in range(0, AXES, stride):
-        first = axis * BINS
+        count = _list_filled(bins, axis)
         side, weight = constant(-np.inf), 0.0
-        for row in range(first + BINS - 1, first, -1):
-            if bins.weight[row] > 0:
-                side, weight = union(side, load(bins.support, row)), weight + bins.weight[row]
-                bins.after[row - first] = _score(side, weight) if weight >= fewest else np.inf
-        side, weight, damage, below = constant(-np.inf), 0.0, 0.0, np.inf
-        for row in range(first, first + BINS):
-            damage += bins.damage[row]
-            if bins.weight[row] == 0:
-                continue
-            above = -bins.support[row, axis + AXES]
-            if weight >= fewest and above - below > gap:
-                score = (_score(side, weight) + bins.after[row - first]) * 2 / total + damage
-                if score < least * (1 - 1e-9):  # several axes may give one split: take the first
-                    best, least = (axis, below, above), score
+        for i in range(count - 1, 0, -1):
+            row = bins.filled[i]
             side, weight = union(side, load(bins.support, row)), weight + bins.weight[row]
-            below = bins.support[row, axis]
+            bins.after[i - 1] = _score(side, weight) if weight >= fewest else np.inf
+        side, weight, damage = constant(-np.inf), 0.0, 0.0
+        for i in range(count - 1):
+            row = bins.filled[i]
+            side, weight = union(side, load(bins.support, row)), weight + bins.weight[row]
+            damage += bins.damage[row]
+            score = (_score(side, weight) + bins.after[i]) * 2 / total + damage
+            if score < least * (1 - 1e-9):  # several axes may give one split: take the first
+                below = bins.support[row, axis]
+                above = -bins.support[bins.filled[i + 1], axis + AXES]
+                if weight >= fewest and above - below > gap:
+                    best, least = (axis, below, above), score
     return best
+
+
+@routine
+def _list_filled(bins: Bins, axis: int) -> int:
+    """List the bins that hold sites, so that the sweep has no branch that is hard to predict."""
+    count = 0
+    for row in range(axis * BINS, (axis + 1) * BINS):
+        bins.filled[count] = row
+        count += bins.weight[row] > 0
+    return count
 
 
 @routine

@@ -11,9 +11,10 @@ import numpy as np
 
 from squarepants._core.arrays import Floats, Ints
 from squarepants._core.subsets import cheapest_split, reshape_treelet
-from squarepants._plane.block import BLOCK, GAPS, Block, aligned_table, join, list_clusters
-from squarepants._plane.support import apart, load, perimeter, save, union
+from squarepants._plane.block import BLOCK, GAPS, Block, join, list_clusters
+from squarepants._plane.support import apart, perimeter, union
 from squarepants._runtime.jit import routine
+from squarepants._runtime.vectors import aligned_table, load, save
 
 
 class Treelet(NamedTuple):
