@@ -10,6 +10,7 @@ from squarepants._curves.plan import make_plan
 from squarepants._curves.trace import trace
 from squarepants._plane.frame import Chart
 from squarepants._runtime import progress, threads
+from squarepants._runtime.collector import collector_paused
 
 DEFAULT_PADDING = 0.1
 MOST_PADDING = 10.0
@@ -53,7 +54,8 @@ class Drawing(ABC):
         if len(rings) == 0:
             return rings
         vertices, ring = shapely.get_coordinates(rings, return_index=True)
-        return shapely.polygons(shapely.linearrings(vertices, indices=ring), indices=owners)
+        with collector_paused():
+            return shapely.polygons(shapely.linearrings(vertices, indices=ring), indices=owners)
 
 
 class BlankDrawing(Drawing):
@@ -84,7 +86,7 @@ class FlatDrawing(Drawing):
         rings = np.empty(len(nodes), object)
         spans = threads.spans(len(nodes), threads.GRAIN // 2)
         batches = threads.stream(lambda span: self._batch(nodes[span[0] : span[1]]), spans)
-        with progress.stage("curves", len(nodes)) as advance:
+        with collector_paused(), progress.stage("curves", len(nodes)) as advance:
             for (start, stop), batch in zip(spans, batches, strict=True):
                 rings[start:stop] = batch
                 advance(stop - start)

@@ -6,10 +6,9 @@ leave old machine code running. Here every cache file is named after a digest of
 
 import contextlib
 import functools
-import gc
 import hashlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,6 +16,7 @@ import numba
 from numba.core import caching
 from numba.core.types.misc import unliteral
 
+from squarepants._runtime.collector import collector_paused
 from squarepants._runtime.shortcuts import LinkOnlyCompiler, load_cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,7 +27,7 @@ def kernel(function: Function) -> Function:
     compiled = _compile(function, _nrt=True)
     compiled._cache = _SourceKeyedCache(function)
     if hasattr(compiled, "compile"):
-        compiled.compile = _collector_paused()(compiled.compile)
+        compiled.compile = collector_paused()(compiled.compile)
     return cast(Function, compiled)
 
 
@@ -48,18 +48,6 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
             tuple(unliteral(arg) for arg in args), kws
         )
     return compiled
-
-
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Compiling makes so many objects that looking for cycles would take a tenth of its time."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
 
 
 @functools.cache
