@@ -68,9 +68,9 @@ def speed():
         graphs, row = [build(49_000), build(490_000)], [name]
         for method in ("refined", "paper"):
             calls = (partial(nx.hierarchical_mst_clustering, G, method=method) for G in graphs)
-            small, large = seconds(*calls)
+            small, large = seconds(*calls, repeats=7)
             row += [judged(large / small, 15, 1), f"{large:.2f}"]
-        small, large = seconds(*(partial(_read_neighbours, G) for G in graphs))
+        small, large = seconds(*(partial(_read_neighbours, G) for G in graphs), repeats=7)
         rows.append([*row, f"{large / small:.1f}"])
     header = [
         "From 49,000 to 490,000 nodes",

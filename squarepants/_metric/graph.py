@@ -58,15 +58,19 @@ class GraphMetric(Metric):
         return GraphMetric(int(site_of.max()) + 1, rest), site_of
 
     @cached_property
-    def _network(self) -> terminals.Network:
-        offsets, head, edge = adjacency_of(self._edges.ends, self._n)
-        _, parent, up = root_forest(self._forest.ends, self._n)
-        tail = np.repeat(np.arange(self._n), np.diff(offsets))
-        rise = np.append(self._forest.weights, 0.0)[up]
-        return terminals.Network(offsets, tail, head, self._edges.weights[edge], parent, rise)
+    def _network(self) -> tuple[terminals.Network, Ints]:
+        """The graph renumbered so that a cluster lies together in memory, and the new numbers."""
+        order, parent, up = root_forest(self._forest.ends, self._n)
+        number = np.full(self._n + 1, -1)  # the last stands for a root's parent
+        number[order] = np.arange(self._n)
+        offsets, head, edge = adjacency_of(number[self._edges.ends], self._n)
+        tail, weight = np.repeat(np.arange(self._n), np.diff(offsets)), self._edges.weights[edge]
+        rise = np.append(self._forest.weights, 0.0)[up[order]]
+        return terminals.Network(offsets, tail, head, weight, number[parent[order]], rise), number
 
     def tree_lengths(self, sets: Sets, *, patient: bool = True) -> Floats:
-        network = self._network
+        network, number = self._network
+        sets = sets._replace(members=number[sets.members])
 
         def measure(batch: Sets) -> Floats:
             try:

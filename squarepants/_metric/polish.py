@@ -62,7 +62,8 @@ def _round(metric: Metric, children: Ints, joins: int, width: int, size: int) ->
         members = np.empty(layout.size[batch].sum() << (width - 1), np.int64)
         offsets = np.zeros((len(batch) << width) + 1, np.int64)
         _open_treelets(children, layout, batch, leaves, clusters, members, offsets)
-        lengths = metric.tree_lengths(Sets(members, offsets[:-1], offsets[1:]), patient=False)
+        unions = Sets(members[: offsets[-1]], offsets[:-1], offsets[1:])
+        lengths = metric.tree_lengths(unions, patient=False)
         _rebuild(children, leaves, clusters, lengths.reshape(len(batch), -1))
 
     threads.run(improve, threads.spans(len(roots), max(_MEMBERS_PER_CALL // size >> width, 1)))
