@@ -24,7 +24,7 @@ def _measure(shape):
         tracemalloc.stop()
 
     squarepants.cluster(datasets.generated(shape, 1000))
-    times = seconds(*(partial(cluster, datasets.generated(shape, n)) for n in SIZES), repeats=2)
+    times = seconds(*(partial(cluster, datasets.generated(shape, n)) for n in SIZES))
     return times, list(peaks.values())
 
 

@@ -6,8 +6,10 @@ threads can take them in any order.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from squarepants._core.arrays import Floats, Ints
 from squarepants._core.trees import link_range
@@ -34,14 +36,14 @@ def split_all(
     cells = cells[_sizes(cells) > 1]
     with progress.stage(name, int(_sizes(cells).sum())) as advance:
         while len(cells):
-            batches, left_over = _batches(cells, grain), []
+            batches, left_over = batches_of(cells, grain), []
             for batch, rest in zip(batches, threads.stream(work, batches), strict=True):
                 advance(int(_sizes(batch).sum() - _sizes(rest).sum()))
                 left_over.append(rest)
             cells = np.concatenate(left_over)
 
 
-def _batches(cells: Floats, grain: int) -> list[Floats]:
+def batches_of(cells: NDArray[Any], grain: int) -> list[NDArray[Any]]:
     """Each large cell alone, and the small ones in runs of under twice `grain` sites."""
     large = _sizes(cells) > grain
     small = cells[~large]

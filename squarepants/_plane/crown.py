@@ -4,29 +4,62 @@ The longest clusters are opened until a block is full of subtrees, and treelets 
 This is what lifts outliers out of the clusters that they were cut off with.
 """
 
+from functools import partial
+
 import numpy as np
 
 from squarepants._core.arrays import Floats, Ints
 from squarepants._core.rows import bounds
-from squarepants._plane.block import BLOCK, Block, Canvas, join, put_span, write
+from squarepants._core.topdown import batches_of
+from squarepants._plane.block import BLOCK, Block, Canvas, join, new_block, put_span, write
 from squarepants._plane.frame import Chart, Frame, evenly_scaled, frame_of, set_gaps, support_of
 from squarepants._plane.support import perimeter, union
-from squarepants._plane.treelets import Treelet, restructure
+from squarepants._plane.treelets import Treelet, new_treelet, restructure
+from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 from squarepants._runtime.vectors import constant, load, save
 
 _PASSES = 4
+_SITES_PER_LEAF = 24
+
+
+def improve_crowns(canvas: Canvas, chart: Chart, spans: Ints, width: int, grain: int) -> None:
+    """Improve the subtree at each (lo, hi, base), then those under it, down to single blocks."""
+
+    def improve(wider: int, batch: Ints) -> Ints:
+        below = np.empty(((batch[:, 1] - batch[:, 0]).sum() // BLOCK, 3), np.int64)
+        treelet = new_treelet(width + wider)
+        return below[: _improve_batch(canvas, chart, new_block(), treelet, batch, below)]
+
+    wider = 3 if len(spans) == 1 else 1  # with heavy tails, the very top is most of the cost
+    spans = spans[spans[:, 1] - spans[:, 0] > BLOCK]
+    while len(spans):
+        spans = np.concatenate(threads.run(partial(improve, wider), batches_of(spans, grain)))
+        wider = 1
 
 
 @kernel
-def improve_crown(
-    canvas: Canvas, chart: Chart, block: Block, treelet: Treelet, span: Ints, leaves: int
+def _improve_batch(
+    canvas: Canvas, chart: Chart, block: Block, treelet: Treelet, spans: Ints, below: Ints
 ) -> int:
+    """List in `below` the subtrees under the crowns that are larger than a block; count them."""
+    count = 0
+    for i in range(len(spans)):
+        for leaf in range(_improve(canvas, chart, block, treelet, spans[i])):
+            if block.span[leaf, 1] - block.span[leaf, 0] > BLOCK:
+                for column in range(3):
+                    below[count, column] = block.span[leaf, column]
+                count += 1
+    return count
+
+
+@routine
+def _improve(canvas: Canvas, chart: Chart, block: Block, treelet: Treelet, span: Ints) -> int:
     """Rearrange the subtree at `span` as some subtrees, left first in `block.span`; count them."""
     lo, hi, base = span[0], span[1], span[2]
     box = bounds(canvas.rows, lo, hi)
     frame = frame_of(box, chart)
-    leaves = leaves if evenly_scaled(box, chart) else 2
+    leaves = min(BLOCK, (hi - lo) // _SITES_PER_LEAF) if evenly_scaled(box, chart) else 2
     put_span(block, 0, lo, hi, base)
     holder = treelet.listed  # for each leaf, twice its parent plus its side
     for new in range(1, leaves):

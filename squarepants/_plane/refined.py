@@ -4,7 +4,6 @@ Most of the cost lies in the lowest levels, so that is where the time goes. Ever
 straight line with clearance, so sibling hulls never meet.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from squarepants._plane.agglomerate import Merging, agglomerate, new_merging
 from squarepants._plane.block import BLOCK, Block, Canvas, new_block, put_span, write
 from squarepants._plane.clearance import CLEARANCE, clear_cut, magnitude
 from squarepants._plane.coarse import Grid, coarse_cut, new_grid
-from squarepants._plane.crown import improve_crown
+from squarepants._plane.crown import improve_crowns
 from squarepants._plane.effort import Search
 from squarepants._plane.frame import (
     Chart,
@@ -35,7 +34,6 @@ from squarepants._runtime.jit import kernel, routine
 from squarepants._runtime.vectors import save
 
 _PASSES = 2
-_SITES_PER_LEAF = 24
 
 
 class Scratch(NamedTuple):
@@ -63,22 +61,13 @@ def refine(xy: Floats, chart: Chart, search: Search) -> SiteTree:
 
 def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, search: Search) -> None:
     """Cluster each (lo, hi, base) range of the canvas."""
-    width = search.width
 
     def split(stack: Floats, height: int, steps: int) -> int:
         return _split_cells(canvas, chart, new_scratch(search), stack, height, steps)
 
-    def improve(wider: int, span: Ints) -> Ints:
-        block = new_block()
-        leaves = min(BLOCK, (span[1] - span[0]) // _SITES_PER_LEAF)
-        return block.span[
-            : improve_crown(canvas, chart, block, new_treelet(width + wider), span, leaves)
-        ]
-
-    split_all(split, spans.astype(np.float64), "clustering", (threads.GRAIN << 6) >> width)
-    wider = 3 if len(spans) == 1 else 1  # with heavy tails, the very top is most of the cost
-    while len(spans := spans[spans[:, 1] - spans[:, 0] > BLOCK]):
-        spans, wider = np.concatenate(threads.run(partial(improve, wider), spans)), 1
+    grain = (threads.GRAIN << 6) >> search.width
+    split_all(split, spans.astype(np.float64), "clustering", grain)
+    improve_crowns(canvas, chart, spans, search.width, grain)
 
 
 @kernel
