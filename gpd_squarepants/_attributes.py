@@ -3,11 +3,11 @@
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
 from squarepants._core.arrays import Ints
 from squarepants._core.trees import Layout, members_of
+from squarepants._runtime.threads import spans_by_size
 
 _MEMBERS_PER_BATCH = 1 << 21
 
@@ -33,10 +33,9 @@ def summarise(
     if len(data.columns) == 0:
         return
     # Nested clusters hold each row many times over, so a few are taken at a time.
-    batch = np.cumsum(layout.size[ids]) // _MEMBERS_PER_BATCH
     parts = []
-    for some in np.split(ids, np.flatnonzero(np.diff(batch)) + 1):
-        owner, leaves = members_of(layout, some)
+    for start, stop in spans_by_size(layout.size[ids], _MEMBERS_PER_BATCH):
+        owner, leaves = members_of(layout, ids[start:stop])
         parts.append(data.take(rows[leaves]).groupby(owner).agg(aggfunc))
     summary = pd.concat(parts)
     suffix = aggfunc if isinstance(aggfunc, str) else "agg"

@@ -47,7 +47,7 @@ def batches_of(cells: NDArray[Any], grain: int) -> list[NDArray[Any]]:
     """Each large cell alone, and the small ones in runs of under twice `grain` sites."""
     large = _sizes(cells) > grain
     small = cells[~large]
-    runs = np.split(small, np.flatnonzero(np.diff(np.cumsum(_sizes(small)) // grain)) + 1)
+    runs = (small[start:stop] for start, stop in threads.spans_by_size(_sizes(small), grain))
     return [*cells[large, None], *filter(len, runs)]
 
 

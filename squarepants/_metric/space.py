@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from squarepants._core.arrays import Floats, Ints, offsets_of
+from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel
 
 
@@ -15,7 +16,7 @@ class Edges(NamedTuple):
 
 
 class Sets(NamedTuple):
-    """Set i is ``members[start[i]:stop[i]]``. Sets may share parts of `members`."""
+    """Set i is ``members[start[i]:stop[i]]``. Sets may overlap; every member must be a point."""
 
     members: Ints
     start: Ints
@@ -26,9 +27,7 @@ class Sets(NamedTuple):
 
     def batches(self, members: int) -> list["Sets"]:
         """Consecutive parts that each hold about this many members."""
-        batch = np.cumsum(self.stop - self.start) // members
-        cuts = [0, *(np.flatnonzero(np.diff(batch)) + 1), len(batch)]
-        return [self.part(cuts[i], cuts[i + 1]) for i in range(len(cuts) - 1)]
+        return [self.part(*span) for span in threads.spans_by_size(self.stop - self.start, members)]
 
 
 class Metric(ABC):

@@ -4,12 +4,16 @@ A pool lives for one call, so forks inherit nothing. Work is cut by size and nev
 threads, so results do not depend on it. The calling thread only waits, so it sees Ctrl-C.
 """
 
+import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from threading import Event
 from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -41,6 +45,13 @@ def checkpoint() -> None:
 def spans(count: int, size: int = GRAIN) -> list[tuple[int, int]]:
     """Cut ``range(count)`` into (start, stop) pairs."""
     return [(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def spans_by_size(sizes: ArrayLike, total: int) -> list[tuple[int, int]]:
+    """Cut a list into one or more (start, stop) pairs, whose sizes each sum to about `total`."""
+    span_of = np.cumsum(sizes) // total
+    cuts = np.flatnonzero(np.diff(span_of)) + 1
+    return list(itertools.pairwise([0, *cuts.tolist(), len(span_of)]))
 
 
 def stream(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
