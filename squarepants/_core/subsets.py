@@ -9,6 +9,7 @@ import numpy as np
 from squarepants._core.arrays import Floats, Ints
 from squarepants._runtime import progress, threads
 from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.vectors import lowest_bit
 
 EXACT_LIMIT = 20
 
@@ -96,8 +97,5 @@ def reshape_treelet(
                 child, masks[taken] = clusters[taken], mask
                 taken += 1
             else:
-                leaf = 0
-                while mask >> leaf > 1:
-                    leaf += 1
-                child = leaves[leaf]
+                child = leaves[lowest_bit(mask)]
             children[clusters[i] - first, side] = child

@@ -115,8 +115,7 @@ def _close(ring: Floats, size: int, blur: float, out: Floats) -> tuple[int, floa
     out[0, 0], out[0, 1] = ring[0, 0], ring[0, 1]
     kept, longest = 1, 0.0
     for i in range(1, size + 1):
-        vertex = i if i < size else 0
-        x, y = ring[vertex, 0], ring[vertex, 1]
+        x, y = ring[i % size, 0], ring[i % size, 1]
         step = abs(x - out[kept - 1, 0]) + abs(y - out[kept - 1, 1])
         longest = max(longest, step)
         if step <= blur and i < size:

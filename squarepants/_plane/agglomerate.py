@@ -146,6 +146,7 @@ def _gentlest_cut(
             for axis in range(0, sweep.AXES, stride):
                 first = sweep.bin_of(bins, axis, -table[child, axis + sweep.AXES])
                 last = sweep.bin_of(bins, axis, table[child, axis])
+                # Both bins hold a site of the child, so the sweep skips neither.
                 bins.damage[first] += damage
                 bins.damage[last] -= damage
     smaller = min(block.size[block.children[node, 0]], block.size[block.children[node, 1]])

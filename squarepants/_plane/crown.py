@@ -27,13 +27,12 @@ def improve_crowns(canvas: Canvas, chart: Chart, spans: Ints, width: int, grain:
     """Improve the subtree at each (lo, hi, base), then those under it, down to single blocks."""
 
     def improve(wider: int, batch: Ints) -> Ints:
-        below = np.empty(((batch[:, 1] - batch[:, 0]).sum() // BLOCK, 3), np.int64)
+        below = np.empty(((batch[:, 1] - batch[:, 0]).sum() // _SITES_PER_LEAF, 3), np.int64)
         treelet = new_treelet(width + wider)
         return below[: _improve_batch(canvas, chart, new_block(), treelet, batch, below)]
 
     wider = 3 if len(spans) == 1 else 1  # with heavy tails, the very top is most of the cost
-    spans = spans[spans[:, 1] - spans[:, 0] > BLOCK]
-    while len(spans):
+    while len(spans := spans[spans[:, 1] - spans[:, 0] > BLOCK]):
         spans = np.concatenate(threads.run(partial(improve, wider), batches_of(spans, grain)))
         wider = 1
 
@@ -42,14 +41,13 @@ def improve_crowns(canvas: Canvas, chart: Chart, spans: Ints, width: int, grain:
 def _improve_batch(
     canvas: Canvas, chart: Chart, block: Block, treelet: Treelet, spans: Ints, below: Ints
 ) -> int:
-    """List in `below` the subtrees under the crowns that are larger than a block; count them."""
+    """Improve each span's crown, list the subtrees under them in `below`, and count those."""
     count = 0
     for i in range(len(spans)):
         for leaf in range(_improve(canvas, chart, block, treelet, spans[i])):
-            if block.span[leaf, 1] - block.span[leaf, 0] > BLOCK:
-                for column in range(3):
-                    below[count, column] = block.span[leaf, column]
-                count += 1
+            for column in range(3):
+                below[count, column] = block.span[leaf, column]
+            count += 1
     return count
 
 
