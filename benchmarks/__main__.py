@@ -1,4 +1,4 @@
-"""Run the benchmarks, and write their tables into docs/benchmarks.md."""
+"""Run the benchmarks, print them with their targets, and write the figures into the manual."""
 
 import argparse
 import re
@@ -33,7 +33,8 @@ def main():
         tables = "\n\n".join(SECTIONS[name]())
         print(f"{name}\n\n{tables}\n", flush=True)
         before, _, after = re.split(f"<!-- /?{name} -->", page.read_text("utf-8"))
-        page.write_text(f"{before}<!-- {name} -->\n{tables}\n<!-- /{name} -->{after}", "utf-8")
+        figures = harness.without_targets(tables)
+        page.write_text(f"{before}<!-- {name} -->\n{figures}\n<!-- /{name} -->{after}", "utf-8")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The inputs. Those that are files are left out, with a notice, where they are absent."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import geopandas as gpd
 import networkx as nx
 import numpy as np
 
-folder = Path(__file__).parents[2] / "shared" / "data"
+folder = Path(os.environ.get("SQUAREPANTS_DATA", "data"))
 
 
 def _files(files):

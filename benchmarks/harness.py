@@ -3,6 +3,7 @@
 import gc
 import os
 import platform
+import re
 import time
 from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
@@ -40,6 +41,11 @@ def linkages(distances):
 
 def judged(value, most, digits=2):
     return f"{value:.{digits}f}" + ("" if value <= most * (1 + 1e-12) else " **missed**")
+
+
+def without_targets(text):
+    """Drop each bracketed target, such as "(≤ 1.5)", and each verdict of `judged`."""
+    return re.sub(r" \([≤≥<=] [^)]*\)| \*\*missed\*\*", "", text)
 
 
 def table(header, rows):

@@ -9,8 +9,8 @@ import numpy as np
 import squarepants
 from benchmarks import datasets
 from benchmarks.harness import judged, linkages, seconds, table
-from squarepants._core.trees import in_postorder
 from squarepants._spaces.hyperbolic import HyperbolicSites
+from squarepants._structures.trees import in_postorder
 
 SHAPES = ("compact", "wide", "clumped")
 DELTAS = (0.25, 0.5, 1.0, 2.0, 3.0)

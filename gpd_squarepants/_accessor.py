@@ -9,15 +9,15 @@ import pandas as pd
 from gpd_squarepants._frames import Points, geometry_of, read_points
 from gpd_squarepants._groups import ask_groups
 from gpd_squarepants._hierarchy import GeoHierarchy
-from squarepants._points import PointSolution, check_padding
-from squarepants._runtime.progress import showing
+from gpd_squarepants._tables import Tables, cut_or_levels
+from squarepants._bridge import Cut, Levels, Options, Style, showing
 
 if TYPE_CHECKING:
     from folium import Map
     from matplotlib.axes import Axes
 
 
-class Options(TypedDict, total=False):
+class Keywords(TypedDict, total=False):
     """How the hierarchy is built: the options of `squarepants.cluster`."""
 
     space: str | None
@@ -56,34 +56,28 @@ class Accessor:
         geometry_of(frame)
         self._frame = frame  # and nothing else: pandas may keep an accessor across edits
 
-    def hierarchy(self, **options: Unpack[Options]) -> GeoHierarchy:
+    def hierarchy(self, **options: Unpack[Keywords]) -> GeoHierarchy:
         """The hierarchy of the rows that have a location, with a copy of their attributes."""
-        with showing(options.get("progress", False)):
-            return _build(self._read(options), self._frame.copy(), options)
+        points, checked = self._read(options, to_draw=False)
+        return GeoHierarchy(Tables(points.cluster(checked), points, self._frame.copy()))
 
     def pants(
         self,
         *,
-        min_size: int = 2,
+        min_size: int = Levels.min_size,
         max_depth: int | None = None,
         by: Any = None,
         padding: float | None = None,
         outer: bool = False,
-        **options: Unpack[Options],
+        **options: Unpack[Keywords],
     ) -> gpd.GeoSeries:
         """Nested closed curves that never touch, indexed by cluster id.
 
         With `by`, anything that `groupby` takes, each group has a decomposition of its own, and
         the index starts with its key. The curves of different groups may cross.
         """
-        check_padding(padding)
-        return self._tabulate(
-            lambda tree: tree.pants(
-                min_size=min_size, max_depth=max_depth, padding=padding, outer=outer
-            ),
-            by,
-            options,
-        )
+        levels, style = Levels(min_size, max_depth, outer), Style(padding=padding)
+        return self._tabulate(lambda tables: tables.pants(levels, style), by, options)
 
     def clusters(
         self,
@@ -96,41 +90,26 @@ class Accessor:
         max_depth: int | None = None,
         by: Any = None,
         padding: float | None = None,
-        **options: Unpack[Options],
+        **options: Unpack[Keywords],
     ) -> gpd.GeoDataFrame:
         """Filled outlines with parent, depth, size and cost: of every cluster, or of one cut."""
-        return self._tabulate(
-            lambda tree: tree.clusters(
-                k,
-                max_size=max_size,
-                max_cost=max_cost,
-                aggfunc=aggfunc,
-                min_size=min_size,
-                max_depth=max_depth,
-                padding=padding,
-            ),
-            by,
-            options,
-        )
+        which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
+        style = Style(padding=padding)
+        return self._tabulate(lambda tables: tables.clusters(which, style, aggfunc), by, options)
 
     def pairs_of_pants(
         self,
         *,
-        min_size: int = 2,
+        min_size: int = Levels.min_size,
         max_depth: int | None = None,
         by: Any = None,
         padding: float | None = None,
         outer: bool = True,
-        **options: Unpack[Options],
+        **options: Unpack[Keywords],
     ) -> gpd.GeoDataFrame:
         """The regions between the curves, as polygons with holes."""
-        return self._tabulate(
-            lambda tree: tree.pairs_of_pants(
-                min_size=min_size, max_depth=max_depth, padding=padding, outer=outer
-            ),
-            by,
-            options,
-        )
+        levels, style = Levels(min_size, max_depth, outer), Style(padding=padding)
+        return self._tabulate(lambda tables: tables.pairs_of_pants(levels, style), by, options)
 
     def labels(
         self,
@@ -139,18 +118,17 @@ class Accessor:
         max_size: int | None = None,
         max_cost: float | None = None,
         by: Any = None,
-        **options: Unpack[Options],
+        **options: Unpack[Keywords],
     ) -> pd.Series:
         """Each row's cluster in one cut, from 0. With `by`, labels count from 0 in each group."""
+        cut, (points, checked) = Cut(k, max_size, max_cost), self._read(options)
 
         def ask(points: Points, frame: Any) -> pd.Series:
-            tree = _build(points, frame, _drawable(options))
-            return tree.labels(k, max_size=max_size, max_cost=max_cost)
+            return Tables(points.cluster(checked), points, frame).labels(cut)
 
-        with showing(options.get("progress", False)):
-            if by is None:
-                return ask(self._read(options), self._frame)
-            groups = ask_groups(self._frame, self._read(options), by, ask)
+        if by is None:
+            return ask(points, self._frame)
+        groups = ask_groups(self._frame, points, by, ask)
         labels = pd.Series(pd.NA, self._frame.index, "Int64", "label")
         for rows, answer in zip(groups.rows, groups.answers, strict=True):
             labels.iloc[rows] = answer.array
@@ -168,29 +146,37 @@ class Accessor:
         """An interactive map, with tooltips and a layer for each level."""
         return self._picture(GeoHierarchy.explore, k, options)
 
-    def _read(self, options: Options) -> Points:
-        _check_names(options, list(Options.__annotations__))
-        return read_points(self._frame, options.get("space"))
+    def _read(self, keywords: Keywords, *, to_draw: bool = True) -> tuple[Points, Options]:
+        """Labels too come from a hierarchy `to_draw`, so that they always match the outlines."""
+        _check_names(keywords, list(Keywords.__annotations__))
+        points = read_points(self._frame, keywords.get("space"))
+        given: dict[str, Any] = {**keywords, "space": points.space}
+        if to_draw:
+            given.setdefault("disjoint", keywords.get("objective") != "mst")
+        return points, Options(**given)
 
-    def _tabulate(self, ask: Callable[[GeoHierarchy], Any], by: Any, options: Options) -> Any:
+    def _tabulate(self, ask: Callable[[Tables], Any], by: Any, keywords: Keywords) -> Any:
         """Ask the hierarchy of the frame, or of each group, for a table of geometries."""
+        points, options = self._read(keywords)
 
         def answer(points: Points, frame: Any) -> Any:
-            return ask(_build(points, frame, _drawable(options), drawn=True))
+            with showing(options.progress):
+                return ask(Tables(points.cluster(options, drawn=True), points, frame))
 
-        points = self._read(options)
-        with showing(options.get("progress", False)):
-            if by is None:
-                return answer(points, self._frame)
-            groups = ask_groups(self._frame, points, by, answer)
+        if by is None:
+            return answer(points, self._frame)
+        groups = ask_groups(self._frame, points, by, answer)
         return groups.with_keys(pd.concat(groups.answers or [answer(points, self._frame)]))
 
-    def _picture(self, draw: Callable[..., Any], k: int | None, options: dict[str, Any]) -> Any:
-        style = {name: options.pop(name) for name in draw.__kwdefaults__ or () if name in options}
-        _check_names(options, [*(draw.__kwdefaults__ or ()), *Options.__annotations__])
-        building = _drawable(cast(Options, options))
-        with showing(building.get("progress", False)):
-            return draw(_build(self._read(building), self._frame, building), k, **style)
+    def _picture(self, draw: Callable[..., Any], k: int | None, keywords: dict[str, Any]) -> Any:
+        own = draw.__kwdefaults__ or {}
+        _check_names(keywords, [*own, *Keywords.__annotations__])
+        looks = {name: keywords.pop(name) for name in own if name in keywords}
+        points, options = self._read(cast(Keywords, keywords))
+        with showing(options.progress):
+            return draw(
+                GeoHierarchy(Tables(points.cluster(options), points, self._frame)), k, **looks
+            )
 
 
 def _check_names(options: Any, allowed: list[str]) -> None:
@@ -200,23 +186,3 @@ def _check_names(options: Any, allowed: list[str]) -> None:
                 f"Unknown option {name!r}. Besides the method's own arguments, use "
                 f"{', '.join(allowed)}."
             )
-
-
-def _drawable(options: Options) -> Options:
-    """So that labels and outlines always come from the same hierarchy."""
-    return {"disjoint": options.get("objective") != "mst", **options}
-
-
-def _build(points: Points, frame: Any, options: Options, *, drawn: bool = False) -> GeoHierarchy:
-    sites = points.sites(options.get("delta"))
-    if drawn:
-        sites.check_drawable(options.get("method", "refined"))
-    solution = PointSolution(
-        sites,
-        options.get("objective", "perimeter"),
-        options.get("method", "refined"),
-        options.get("shape", "hull"),
-        options.get("disjoint", False),
-        options.get("effort"),
-    )
-    return GeoHierarchy(solution, points, frame)

@@ -5,9 +5,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from squarepants._core.arrays import Ints
-from squarepants._core.trees import Layout, members_of
-from squarepants._runtime.threads import spans_by_size
+from squarepants._bridge import Ints, Layout, members_of, spans_by_size
 
 _MEMBERS_PER_BATCH = 1 << 21
 

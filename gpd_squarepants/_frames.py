@@ -1,4 +1,4 @@
-"""Read a frame's geometry and CRS as the engine's sites."""
+"""Read a frame's geometry and CRS as arrays for the engine."""
 
 import math
 from typing import Any, NamedTuple
@@ -9,10 +9,18 @@ import pandas as pd
 import pyproj
 import shapely
 
-from squarepants._core.arrays import Floats, Ints, Objects
-from squarepants._runtime.messages import check_choice, warn
-from squarepants._spaces.registry import SPACES, read_sites
-from squarepants._spaces.sites import BadRows, Sites
+from squarepants._bridge import (
+    SPACES,
+    BadRows,
+    Floats,
+    Ints,
+    Objects,
+    Options,
+    Tree,
+    check_choice,
+    cluster_points,
+    warn,
+)
 
 _LONGEST_EDGE = 50_000.0
 """In metres."""
@@ -43,6 +51,12 @@ class Points(NamedTuple):
         turn = math.tau / self.crs.axis_info[0].unit_conversion_factor
         return float(round(turn)) if math.isclose(turn, round(turn)) else turn
 
+    def aligned(self, labels: Ints) -> pd.Series:
+        """A label for each point, as a Series like the frame. A row with no location has none."""
+        spread = np.full(len(self.index), -1, np.int64)
+        spread[self.rows] = labels
+        return pd.Series(pd.arrays.IntegerArray(spread, spread < 0), self.index, name="label")
+
     def ready_to_project(self, zones: Objects) -> Objects:
         """Subdivide long edges, which `to_crs` would otherwise carry across other zones' points."""
         if self.space != "euclidean" or self.crs is None or not self.crs.is_projected:
@@ -54,9 +68,9 @@ class Points(NamedTuple):
         zones[long] = shapely.segmentize(zones[long], longest)
         return zones
 
-    def sites(self, delta: float | None) -> Sites:
+    def cluster(self, options: Options, *, drawn: bool = False) -> Tree:
         try:
-            return read_sites(self.xy, self.space, delta, **self._datum())
+            return cluster_points(self.xy, options, drawn=drawn, **self._datum())
         except BadRows as error:
             rows, fault, remedy = error.args
             raise ValueError(str(BadRows(self.labels[rows], fault, remedy))) from None

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gpd_squarepants._frames import Points
-from squarepants._core.arrays import Ints
+from squarepants._bridge import Ints
 
 _POSITION = "_squarepants_position"
 
@@ -33,8 +33,8 @@ class Answers(NamedTuple):
 def ask_groups(frame: Any, points: Points, by: Any, ask: Callable[[Points, Any], Any]) -> Answers:
     """Call `ask` with each group's points and rows. As in `dissolve`, without the key columns."""
     groups, answers = _positions(frame, by), []
-    place = np.full(len(frame), -1)
-    place[points.rows] = np.arange(len(points.rows))
+    place = np.full(len(frame), -1, np.int64)
+    place[points.rows] = np.arange(len(points.rows), dtype=np.int64)
     groups = groups[np.array([(place[rows] >= 0).any() for rows in groups], np.bool_)]
     if isinstance(frame, pd.DataFrame):
         names = [key for key in (by if isinstance(by, list) else [by]) if isinstance(key, str)]
@@ -54,7 +54,7 @@ def _positions(frame: Any, by: Any) -> pd.Series:
     """Each group's positions. They go along as a column, since some groupers sort the rows."""
     table = pd.DataFrame(frame if isinstance(frame, pd.DataFrame) else None, frame.index)
     try:
-        grouped = table.assign(**{_POSITION: np.arange(len(frame))}).groupby(
+        grouped = table.assign(**{_POSITION: np.arange(len(frame), dtype=np.int64)}).groupby(
             by, dropna=False, observed=True
         )
     except KeyError as error:

@@ -3,16 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
-from gpd_squarepants._attributes import summarise
-from gpd_squarepants._frames import Points
-from gpd_squarepants._pictures.scene import Scene
+from gpd_squarepants._tables import Tables, cut_or_levels
 from squarepants import Hierarchy
-from squarepants._core.arrays import Ints, Objects
-from squarepants._outlines import Outlines
-from squarepants._points import PointSolution
+from squarepants._bridge import Cut, Levels, Style
 
 if TYPE_CHECKING:
     from folium import Map
@@ -26,28 +21,22 @@ class GeoHierarchy(Hierarchy):
     `shape` are as for `squarepants.pants`; boxes need a hierarchy built with ``shape="box"``.
     """
 
-    _solution: PointSolution
-    _points: Points
-    _frame: Any
+    _tables: Tables
 
-    def __init__(self, solution: PointSolution, points: Points, frame: Any) -> None:
-        super().__init__(solution, points.labels)
-        self.__dict__.update(_points=points, _frame=frame)
+    def __init__(self, tables: Tables) -> None:
+        super().__init__(tables.tree, tables.points.labels)
+        self.__dict__.update(_tables=tables)
 
     def labels(
         self, k: int | None = None, *, max_size: int | None = None, max_cost: float | None = None
     ) -> pd.Series:
         """The labels of `cut`, aligned with the frame. A row without a location has none."""
-        labels = np.full(len(self._points.index), -1)
-        labels[self._points.rows] = self.cut(k, max_size=max_size, max_cost=max_cost)
-        return pd.Series(
-            pd.arrays.IntegerArray(labels, labels < 0), self._points.index, name="label"
-        )
+        return self._tables.labels(Cut(k, max_size, max_cost))
 
     def pants(
         self,
         *,
-        min_size: int = 2,
+        min_size: int = Levels.min_size,
         max_depth: int | None = None,
         shape: str | None = None,
         padding: float | None = None,
@@ -58,9 +47,7 @@ class GeoHierarchy(Hierarchy):
         Only those of at least `min_size` rows and at most `max_depth` are built. With
         ``min_size=1`` each site gets one too, and with `outer` the root does.
         """
-        outlines = Outlines(self._solution, shape, padding)
-        ids = outlines.select(min_size, max_depth, outer)
-        return self._series(ids, outlines.curves(ids))
+        return self._tables.pants(Levels(min_size, max_depth, outer), Style(shape, padding))
 
     def clusters(
         self,
@@ -86,26 +73,13 @@ class GeoHierarchy(Hierarchy):
         min_size, max_depth : int, optional
             Without a cut, as for `pants`.
         """
-        outlines, cut = Outlines(self._solution, shape, padding), (k, max_size, max_cost)
-        if cut == (None, None, None):
-            ids = outlines.select(2 if min_size is None else min_size, max_depth, True)
-            table = self._table(ids, outlines.filled(ids))
-        elif min_size is None and max_depth is None:
-            ids = self._cut_nodes(*cut)
-            table = self._table(ids, self._points.ready_to_project(outlines.filled(ids)))
-            table.insert(0, "label", np.arange(len(ids)))
-        else:
-            raise ValueError(
-                "Give a cut (k, max_size, max_cost) or min_size and max_depth, not both."
-            )
-        if aggfunc is not None:
-            summarise(table, self._frame, self._points.rows, self._layout, aggfunc)
-        return table
+        which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
+        return self._tables.clusters(which, Style(shape, padding), aggfunc)
 
     def pairs_of_pants(
         self,
         *,
-        min_size: int = 2,
+        min_size: int = Levels.min_size,
         max_depth: int | None = None,
         shape: str | None = None,
         padding: float | None = None,
@@ -116,9 +90,9 @@ class GeoHierarchy(Hierarchy):
         A child that is one site is a puncture, and makes no hole. The root's region ends at the
         curve around all sites; ``outer=False`` leaves it out.
         """
-        outlines = Outlines(self._solution, shape, padding)
-        ids = outlines.splitting(outlines.select(min_size, max_depth, outer))
-        return self._table(ids, outlines.pairs_of_pants(ids))
+        return self._tables.pairs_of_pants(
+            Levels(min_size, max_depth, outer), Style(shape, padding)
+        )
 
     def plot(
         self,
@@ -142,8 +116,8 @@ class GeoHierarchy(Hierarchy):
         """
         from gpd_squarepants._pictures.static import plot
 
-        cut = {"k": k, "max_size": max_size, "max_cost": max_cost}
-        scene = self._scene(cut, min_size, max_depth, padding, None, 4000)
+        which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
+        scene = self._tables.scene(which, Style(padding=padding), None, 4000)
         return plot(scene, ax, figsize, cmap, linewidth, markersize, legend)
 
     def explore(
@@ -168,9 +142,9 @@ class GeoHierarchy(Hierarchy):
         """
         from gpd_squarepants._pictures.webmap import explore
 
-        cut = {"k": k, "max_size": max_size, "max_cost": max_cost}
-        scene = self._scene(cut, min_size, max_depth, padding, aggfunc, 2000)
-        return explore(scene, self._frame, tooltip, m, tiles, cmap)
+        which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
+        scene = self._tables.scene(which, Style(padding=padding), aggfunc, 2000)
+        return explore(scene, self._tables.frame, tooltip, m, tiles, cmap)
 
     def dendrogram(
         self,
@@ -184,43 +158,4 @@ class GeoHierarchy(Hierarchy):
         """Draw the costliest splits, down to `max_leaves` branches, coloured by ``cut(k)``."""
         from gpd_squarepants._pictures.dendrogram import dendrogram
 
-        return dendrogram(self, k, max_leaves, ax, figsize, cmap)
-
-    def _scene(
-        self,
-        cut: dict[str, Any],
-        min_size: int | None,
-        max_depth: int | None,
-        padding: float | None,
-        aggfunc: Any,
-        most: int,
-    ) -> Scene:
-        """What a picture shows: the cut if there is one, or else the top levels."""
-        labels, note = None, ""
-        if any(value is not None for value in cut.values()):
-            labels = self.cut(**cut)
-        elif max_depth is None:
-            ids = Outlines(self._solution, None, padding).select(min_size or 2, None, True)
-            totals = np.cumsum(np.bincount(self._layout.depth[ids]))
-            if len(ids) > most:
-                max_depth = int(np.searchsorted(totals, most, side="right")) - 1
-                note = f"top {max_depth + 1} of {len(totals)} levels"
-        table = self.clusters(
-            **cut, aggfunc=aggfunc, min_size=min_size, max_depth=max_depth, padding=padding
-        )
-        return Scene(table, self._points, labels, self._solution.unit, note)
-
-    def _series(self, ids: Ints, geometries: Objects) -> gpd.GeoSeries:
-        # The constructors would check the type of every geometry, which takes a while.
-        array = gpd.array.GeometryArray(geometries, self._points.drawn_crs)
-        return gpd.GeoSeries(array, pd.Index(ids, name="cluster"), name="geometry")
-
-    def _table(self, ids: Ints, geometries: Objects) -> gpd.GeoDataFrame:
-        layout, geometry = self._layout, self._series(ids, geometries)
-        columns = {
-            "parent": layout.parent[ids],
-            "depth": layout.depth[ids],
-            "size": layout.size[ids],
-            "cost": np.append(np.zeros(len(self._leaves)), self.costs)[ids],
-        }
-        return gpd.GeoDataFrame(columns, geometry.index, geometry=geometry.array)
+        return dendrogram(self._tables.tree, self.leaves, k, max_leaves, ax, figsize, cmap)

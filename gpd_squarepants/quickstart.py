@@ -3,7 +3,7 @@
 import geopandas as gpd
 import pandas as pd
 
-from squarepants._runtime.messages import require
+from squarepants._bridge import require
 
 
 def load_airports() -> gpd.GeoSeries:

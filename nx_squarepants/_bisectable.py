@@ -4,10 +4,7 @@ import networkx as nx
 
 from nx_squarepants._graphs import GraphError, list_edges
 from nx_squarepants._hierarchy import GraphHierarchy
-from squarepants._bisectable.recognition import Bisection, edge_levels, is_tree
-from squarepants._bisectable.search import find_cover
-from squarepants._core.arrays import Ints
-from squarepants._metric.graph import components
+from squarepants._bridge import Bisection, Ints, Tree, components, edge_levels, find_cover, is_tree
 
 
 def recognise(T: nx.Graph) -> bool:
@@ -18,7 +15,7 @@ def recognise(T: nx.Graph) -> bool:
 def bisect(T: nx.Graph) -> GraphHierarchy:
     nodes, ends, _ = list_edges(T)
     if (levels := edge_levels(len(nodes), ends)) is not None:
-        return GraphHierarchy(Bisection(ends, levels), nodes)
+        return GraphHierarchy(Tree(Bisection(ends, levels)), nodes)
     remedy = "Test with is_bisectable; hierarchical_mst_clustering takes any graph."
     if not is_tree(len(nodes), ends):
         raise _NotATree(f"The graph is not a tree, so it is not bisectable. {remedy}")

@@ -61,9 +61,11 @@ def hierarchical_mst_clustering(
     [[0, 1], [2, 3]]
     """
     from nx_squarepants._hierarchy import cluster_graph
+    from squarepants._bridge import Options
 
     _check_backend(backend)
-    return cluster_graph(G, weight, method, allow_disconnected, progress)
+    options = Options(objective="mst", method=method, progress=progress)
+    return cluster_graph(G, weight, options, allow_disconnected)
 
 
 def is_bisectable(T: Graph, *, backend: str | None = None) -> bool:
@@ -159,7 +161,7 @@ def number_of_bisectable_trees(i: int, *, symmetric: bool | None = None) -> int:
     >>> [nx.number_of_bisectable_trees(i) for i in range(6)]
     [1, 1, 1, 3, 136, 2098176]
     """
-    from squarepants._bisectable.census import count_trees
+    from squarepants._bridge import count_trees
 
     return count_trees(i, symmetric)
 
@@ -174,7 +176,7 @@ def bisectable_trees(i: int) -> Iterator[Graph]:
     [5, 6, 7]
     """
     from nx_squarepants._bisectable import numbered_tree
-    from squarepants._bisectable.census import all_trees
+    from squarepants._bridge import all_trees
 
     return map(numbered_tree, all_trees(i))
 
@@ -191,7 +193,7 @@ def random_bisectable_tree(i: int, *, seed: Any = None) -> Graph:
     from networkx.utils import create_py_random_state
 
     from nx_squarepants._bisectable import numbered_tree
-    from squarepants._bisectable.census import random_tree
+    from squarepants._bridge import random_tree
 
     # NetworkX's wrapper for some NumPy generators has no getrandbits, so it only seeds another.
     return numbered_tree(random_tree(i, create_py_random_state(seed).randrange(2**62)))

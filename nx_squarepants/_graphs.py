@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from squarepants._core.arrays import Floats, Ints, Objects
-from squarepants._metric.space import Edges
+from squarepants._bridge import Edges, Floats, Ints, Objects
 
 Weight = Hashable | Callable[[Any, Any, Any], Any]
 
@@ -37,7 +36,7 @@ def list_edges(G: nx.Graph, *, parallel: bool = True) -> Listing:
         )
     nodes = np.fromiter(G, object, len(G))
     adjacency = dict(G.adjacency())
-    around, sources = adjacency.values(), np.arange(len(G))
+    around, sources = adjacency.values(), np.arange(len(G), dtype=np.int64)
     if list(adjacency) != list(G):  # as in some views
         sources = np.fromiter(_positions(G, adjacency), np.int64, len(G))
     tail = np.repeat(sources, np.fromiter(map(len, around), np.int64, len(G)))

@@ -7,19 +7,33 @@ import numpy as np
 
 from nx_squarepants._graphs import GraphError, Weight, weighted_edges
 from squarepants import Hierarchy
-from squarepants._metric.graph import GraphMetric
-from squarepants._metric.solution import SubtreeSolution
-from squarepants._runtime.progress import showing
+from squarepants._bridge import (
+    Cut,
+    Disconnected,
+    Objects,
+    Options,
+    Tree,
+    cluster_edges,
+)
 
 
 class GraphHierarchy(Hierarchy):
     """A `Hierarchy` that can speak in nodes and graphs."""
 
+    _engine: Tree
+
+    def __init__(self, tree: Tree, nodes: Objects) -> None:
+        super().__init__(tree, nodes)
+        self.__dict__.update(_engine=tree)
+
     def communities(
         self, k: int | None = None, *, max_size: int | None = None, max_cost: float | None = None
     ) -> list[set[Hashable]]:
         """The clusters of `cut` as sets of nodes, in the order of their labels."""
-        return [set(self.members(cluster)) for cluster in self._cut_nodes(k, max_size, max_cost)]
+        return [
+            set(self.members(cluster))
+            for cluster in self._engine.clusters(Cut(k, max_size, max_cost))
+        ]
 
     def to_networkx(self) -> nx.DiGraph:
         """The hierarchy as a tree on the ids 0..2n − 2, with edges from parent to child.
@@ -27,27 +41,23 @@ class GraphHierarchy(Hierarchy):
         Every node has a ``size`` and a ``cost``. A leaf's ``label`` is the node that it stands for,
         and the graph's ``root`` is the last id.
         """
-        n, sizes = len(self._leaves), self._layout.size.tolist()
+        n, sizes = len(self.leaves), self._engine.layout.size.tolist()
         tree = nx.DiGraph(root=2 * n - 2)
         for id, cost in enumerate([0.0] * n + self.costs.tolist()):
             tree.add_node(id, size=sizes[id], cost=cost)
-        nx.set_node_attributes(tree, dict(enumerate(self._leaves)), "label")
-        parents = np.arange(n, 2 * n - 1).repeat(2).tolist()
+        nx.set_node_attributes(tree, dict(enumerate(self.leaves)), "label")
+        parents = np.arange(n, 2 * n - 1, dtype=np.int64).repeat(2).tolist()
         tree.add_edges_from(zip(parents, self.children.ravel().tolist(), strict=True))
         return tree
 
 
 def cluster_graph(
-    G: nx.Graph, weight: Weight, method: str, allow_disconnected: bool, progress: bool
+    G: nx.Graph, weight: Weight, options: Options, allow_disconnected: bool
 ) -> GraphHierarchy:
     nodes, edges = weighted_edges(G, weight)
     if len(nodes) == 0:
         raise nx.NetworkXPointlessConcept("The null graph has no nodes to cluster; add some first.")
-    metric = GraphMetric(len(nodes), edges)
-    if not allow_disconnected and (parts := len(nodes) - len(metric.spanning_forest().ends)) > 1:
-        raise GraphError(
-            f"The graph is not connected: it has {parts} components, with no distance between "
-            "them. Pass allow_disconnected=True to cluster each and join them last."
-        )
-    with showing(progress):
-        return GraphHierarchy(SubtreeSolution(metric, method), nodes)
+    try:
+        return GraphHierarchy(cluster_edges(len(nodes), edges, options, allow_disconnected), nodes)
+    except Disconnected as error:
+        raise GraphError(*error.args) from None

@@ -5,6 +5,6 @@ of Subtree Clustering and Hyperbolic Pants Decomposition" (SODA 2007).
 """
 
 from squarepants._api import check_pants, cluster, cluster_metric, pants
-from squarepants._hierarchy import Hierarchy
+from squarepants._results.hierarchy import Hierarchy
 
 __all__ = ["Hierarchy", "check_pants", "cluster", "cluster_metric", "pants"]

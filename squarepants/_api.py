@@ -5,28 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from squarepants._checking import check_curves
-from squarepants._core.arrays import Objects
-from squarepants._hierarchy import Hierarchy
-from squarepants._metric.dense import read_metric
-from squarepants._metric.solution import SubtreeSolution
-from squarepants._outlines import Outlines
-from squarepants._points import PointSolution, check_padding
+from squarepants._clustering.metric.dense import read_metric
+from squarepants._clustering.metric.solution import SubtreeSolution
+from squarepants._drawing.checking import check_curves
+from squarepants._inputs.options import Levels, Options, Style
+from squarepants._results.hierarchy import Hierarchy
+from squarepants._results.points import cluster_points
+from squarepants._results.tree import Tree
 from squarepants._runtime.progress import showing
-from squarepants._spaces.registry import as_drawn, in_degrees, read_sites
+from squarepants._spaces.registry import as_drawn, in_degrees
+from squarepants._structures.arrays import Objects
 
 
 def cluster(
     points: Any,
     *,
-    space: str = "euclidean",
-    objective: str = "perimeter",
-    method: str = "refined",
-    shape: str = "hull",
-    disjoint: bool = False,
+    space: str = Options.space,
+    objective: str = Options.objective,
+    method: str = Options.method,
+    shape: str = Options.shape,
+    disjoint: bool = Options.disjoint,
     effort: str | None = None,
     delta: float | None = None,
-    progress: bool = False,
+    progress: bool = Options.progress,
 ) -> Hierarchy:
     """Cluster points so that the clusters' lengths have a small sum.
 
@@ -61,18 +62,26 @@ def cluster(
     >>> squarepants.cluster([(0, 0), (3, 0), (0, 4)]).costs.tolist()
     [6.0, 12.0]
     """
-    with showing(progress):
-        sites = read_sites(points, space, delta)
-        solution = PointSolution(sites, objective, method, shape, disjoint, effort)
-    return Hierarchy(solution, np.arange(len(sites.groups.rows)))
+    options = Options(
+        space=space,
+        objective=objective,
+        method=method,
+        shape=shape,
+        disjoint=disjoint,
+        effort=effort,
+        delta=delta,
+        progress=progress,
+    )
+    tree = cluster_points(points, options)
+    return Hierarchy(tree, np.arange(tree.leaves, dtype=np.int64))
 
 
 def cluster_metric(
     X: Any,
     *,
     metric: str | Callable[[Any, Any], float] = "precomputed",
-    method: str = "refined",
-    progress: bool = False,
+    method: str = Options.method,
+    progress: bool = Options.progress,
 ) -> Hierarchy:
     """Cluster any metric space so that the clusters' minimum spanning trees have a small sum.
 
@@ -96,22 +105,25 @@ def cluster_metric(
     >>> sorted(tree.members(cluster).tolist() for cluster in tree.children[-1])
     [[0, 1], [2, 3]]
     """
-    with showing(progress):
+    options = Options(objective="mst", method=method, progress=progress)
+    with showing(options.progress):
         space = read_metric(X, metric)
-        return Hierarchy(SubtreeSolution(space, method), np.arange(len(space)))
+        return Hierarchy(
+            Tree(SubtreeSolution(space, options.method)), np.arange(len(space), dtype=np.int64)
+        )
 
 
 def pants(
     points: Any,
     *,
-    space: str = "euclidean",
-    method: str = "refined",
-    shape: str = "hull",
+    space: str = Options.space,
+    method: str = Options.method,
+    shape: str = Options.shape,
     padding: float | None = None,
     outer: bool = False,
     effort: str | None = None,
     delta: float | None = None,
-    progress: bool = False,
+    progress: bool = Options.progress,
 ) -> Objects:
     """Nested closed curves that never touch, and cut the plane into pairs of pants.
 
@@ -142,16 +154,24 @@ def pants(
     >>> round(curve.length, 6)
     2.0
     """
-    check_padding(padding)
+    options = Options(
+        space=space,
+        method=method,
+        shape=shape,
+        disjoint=True,
+        effort=effort,
+        delta=delta,
+        progress=progress,
+    )
+    style = Style(padding=padding)
     with showing(progress):
-        sites = read_sites(points, space, delta)
-        sites.check_drawable(method)
-        solution = PointSolution(sites, "perimeter", method, shape, disjoint=True, effort=effort)
-        outlines = Outlines(solution, shape, padding)
-        return outlines.curves(outlines.select(outer=outer))
+        outlines = cluster_points(points, options, drawn=True).outlines(style)
+        return outlines.curves(outlines.select(Levels(outer=outer)))
 
 
-def check_pants(curves: Any, points: Any, *, space: str = "euclidean", outer: bool = False) -> None:
+def check_pants(
+    curves: Any, points: Any, *, space: str = Options.space, outer: bool = False
+) -> None:
     """Check that curves are a pants decomposition of the points, however they were made.
 
     They must be simple and closed, touch neither each other nor a site, and leave exactly two

@@ -1,6 +1,7 @@
 """Inputs: generated, from PyPI, and from a folder of public data where there is one."""
 
 import functools
+import os
 from pathlib import Path
 
 import airportsdata
@@ -10,13 +11,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-_DATA = Path(__file__).parents[2] / "shared" / "data"
+_DATA = os.environ.get("SQUAREPANTS_DATA")
 
 
 def data_file(name):
-    if not (_DATA / name).exists():
-        pytest.skip(f"the optional data set {name} is absent")
-    return _DATA / name
+    if not _DATA or not Path(_DATA, name).exists():
+        pytest.skip(f"the optional data set {name} is not in $SQUAREPANTS_DATA")
+    return Path(_DATA, name)
 
 
 def uniform(n, seed=0):

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpd_squarepants._pictures.scene import label_colours
-from squarepants import Hierarchy
-from squarepants._runtime.messages import check_integer, require
+from squarepants._bridge import Cut, Tree, check_integer, require
 
 pyplot = require("matplotlib.pyplot", extra="plot")
 matplotlib = require("matplotlib", extra="plot")
@@ -17,17 +16,18 @@ _GREY = (0.3, 0.3, 0.3, 1.0)
 
 
 def dendrogram(
-    tree: Hierarchy,
+    tree: Tree,
+    names: Any,
     k: int | None,
     max_leaves: int,
     ax: Any,
     figsize: tuple[float, float] | None,
     cmap: Any,
 ) -> Any:
-    n, layout = len(tree.leaves), tree._layout
-    labels = None if k is None else tree.cut(k)
+    n, layout = tree.leaves, tree.layout
+    labels = None if k is None else tree.labels(Cut(k))
     count = min(max(check_integer("max_leaves", max_leaves, 2), k or 0), n)
-    tips, (rows, heights) = tree._cut_nodes(count, None, None), tree._splits
+    tips, (rows, heights) = tree.clusters(Cut(count)), tree.splits
     if ax is None:
         ax = pyplot.subplots(
             figsize=figsize or (7, 1.5 + 0.18 * min(count, _MOST_NAMED)), layout="constrained"
@@ -50,17 +50,20 @@ def dendrogram(
     ax.add_collection(matplotlib.collections.LineCollection(lines, colors=colours, linewidths=1.2))
     named = tips if count <= _MOST_NAMED else tips[:0]
     ax.set_yticks(
-        range(len(named)), [_name(tree, tip) for tip in named], size="small", parse_math=False
+        range(len(named)),
+        [_name(tree, names, tip) for tip in named],
+        size="small",
+        parse_math=False,
     )
-    unit = tree._solution.unit
+    unit = tree.unit
     ax.set_xlabel(f"cost ({unit})" if unit else "cost", parse_math=False)
     ax.set(xlim=(0, 1.03 * cost.max(initial=0) or 1), ylim=(count, -1))
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
 
-def _name(tree: Hierarchy, node: int) -> str:
-    if node >= len(tree.leaves):
-        return f"{tree._layout.size[node]:,} rows"
-    name = str(tree.leaves[node : node + 1].tolist()[0])
+def _name(tree: Tree, names: Any, node: int) -> str:
+    if node >= tree.leaves:
+        return f"{tree.layout.size[node]:,} rows"
+    name = str(names[node : node + 1].tolist()[0])
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"

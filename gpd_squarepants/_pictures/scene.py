@@ -6,9 +6,7 @@ import geopandas as gpd
 import numpy as np
 
 from gpd_squarepants._frames import Points
-from squarepants._core.arrays import Floats, Ints
-from squarepants._runtime.messages import require
-from squarepants._spaces.registry import as_drawn
+from squarepants._bridge import Floats, Ints, as_drawn, require
 
 
 class Scene(NamedTuple):
@@ -48,5 +46,5 @@ def label_colours(count: int, cmap: Any) -> Floats:
     colours = require("matplotlib", extra="plot").colormaps.get_cmap(
         "tab10" if cmap is None else cmap
     )
-    labels = np.arange(count)
+    labels = np.arange(count, dtype=np.int64)
     return colours(labels % colours.N if colours.N <= 32 else labels * 0.381966 % 1)

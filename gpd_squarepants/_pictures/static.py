@@ -7,8 +7,7 @@ import numpy as np
 import shapely
 
 from gpd_squarepants._pictures.scene import Scene, depth_colours
-from squarepants._core.arrays import Floats
-from squarepants._runtime.messages import require
+from squarepants._bridge import Floats, require
 
 pyplot = require("matplotlib.pyplot", extra="plot")
 matplotlib = require("matplotlib", extra="plot")

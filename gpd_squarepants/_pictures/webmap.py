@@ -11,8 +11,7 @@ import shapely
 
 from gpd_squarepants._attributes import attributes_of
 from gpd_squarepants._pictures.scene import Scene
-from squarepants._core.arrays import Floats, Objects
-from squarepants._runtime.messages import require, with_unit
+from squarepants._bridge import Floats, Objects, require, with_unit
 
 folium = require("folium", extra="maps")
 to_hex = require("matplotlib.colors", extra="maps").to_hex

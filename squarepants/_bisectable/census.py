@@ -12,8 +12,8 @@ from random import Random
 
 import numpy as np
 
-from squarepants._core.arrays import Ints
-from squarepants._runtime.messages import check_integer
+from squarepants._inputs.checks import check_integer
+from squarepants._structures.arrays import Ints
 
 _MOST_COUNTED = 30
 _MOST_BUILT = 24
@@ -72,11 +72,11 @@ def _joined(i: int, first: int, second: int) -> Ints:
 def _rooted(i: int, code: int) -> Ints:
     """The edges of the rooted tree whose digits are the bits of `code`."""
     packed = np.frombuffer(code.to_bytes(_bits(i) // 8 + 1, "little"), np.uint8)
-    bits, vertices = np.unpackbits(packed, bitorder="little"), np.arange(1, 2**i)
+    bits, vertices = np.unpackbits(packed, bitorder="little"), np.arange(1, 2**i, dtype=np.int64)
     parents = vertices - (vertices & -vertices)
     for level in range(1, i):
         digits, bits = np.split(bits, [level << (i - level - 1)])
         parents[2**level - 1 :: 2 ** (level + 1)] += digits.reshape(-1, level) @ (
-            1 << np.arange(level)
+            1 << np.arange(level, dtype=np.int64)
         )
     return np.column_stack([parents, vertices])

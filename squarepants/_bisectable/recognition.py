@@ -7,10 +7,9 @@ an edge's *level*, the round in which it is odd, is the number of times that 2 d
 
 import numpy as np
 
-from squarepants._core.arrays import Floats, Ints
-from squarepants._metric.graph import components
-from squarepants._metric.space import root_forest
 from squarepants._runtime.jit import kernel
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.graphs import components, root_forest
 
 
 def is_tree(n: int, ends: Ints) -> bool:
@@ -27,7 +26,11 @@ def edge_levels(n: int, ends: Ints) -> Ints | None:
     levels = np.empty(n - 1, np.int64)
     levels[edge[1:]] = np.frexp(below[1:] & -below[1:])[1] - 1
     counts = np.bincount(levels, minlength=n.bit_length() - 1)
-    return levels if np.array_equal(counts, n >> np.arange(1, len(counts) + 1)) else None
+    return (
+        levels
+        if np.array_equal(counts, n >> np.arange(1, len(counts) + 1, dtype=np.int64))
+        else None
+    )
 
 
 def _rooted(n: int, ends: Ints) -> tuple[Ints, Ints, Ints] | None:
@@ -53,13 +56,13 @@ class Bisection:
         while count > 1:
             pairs, merged = ends[levels == 0], np.empty(count, np.int64)
             rows.append(first_id + pairs)
-            merged[pairs] = np.arange(len(pairs))[:, None]
+            merged[pairs] = np.arange(len(pairs), dtype=np.int64)[:, None]
             ends, levels = merged[ends[levels > 0]], levels[levels > 0] - 1
             first_id, count = first_id + count, count // 2
         self.children = np.concatenate(rows)
 
     def costs(self) -> Floats:
-        sizes = 1 << np.arange(1, self.sites.bit_length())
+        sizes = 1 << np.arange(1, self.sites.bit_length(), dtype=np.int64)
         return np.repeat(sizes - 1.0, self.sites // sizes)
 
     def lower_bound(self) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from squarepants._bisectable.recognition import least_unit_cost
-from squarepants._core.arrays import Floats, Ints
+from squarepants._structures.arrays import Floats, Ints
 
 
 def paths_to_subtree(n: int) -> tuple[int, Ints]:
@@ -15,10 +15,10 @@ def paths_to_subtree(n: int) -> tuple[int, Ints]:
     """
     whole = n + -n % 4
     padded = 1 << (max(whole, 4) - 1).bit_length()
-    steps = np.arange(whole, 2 * padded)
+    steps = np.arange(whole, 2 * padded, dtype=np.int64)
     steps = steps[steps % 4 < 3]
-    hubs = np.arange(padded, 2 * padded, 4)
-    spokes = np.stack(np.meshgrid(hubs, np.arange(padded)), axis=-1).reshape(-1, 2)
+    hubs = np.arange(padded, 2 * padded, 4, dtype=np.int64)
+    spokes = np.stack(np.meshgrid(hubs, np.arange(padded, dtype=np.int64)), axis=-1).reshape(-1, 2)
     clique = hubs[np.column_stack(np.triu_indices(len(hubs), 1))]
     return 2 * padded, np.concatenate([np.column_stack([steps, steps + 1]), spokes, clique])
 

@@ -9,8 +9,8 @@ import itertools
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from squarepants._core.arrays import Ints
 from squarepants._runtime.messages import require
+from squarepants._structures.arrays import Ints
 
 _CONFLICTS_PER_CALL = 2000
 _PAIRWISE = 6

@@ -13,10 +13,10 @@ import numpy as np
 
 from squarepants._bisectable.matching import perfect_matching
 from squarepants._bisectable.satisfiability import decide
-from squarepants._core.arrays import Ints
-from squarepants._core.groups import groups_of
-from squarepants._metric.graph import components
-from squarepants._runtime.messages import check_integer, check_number
+from squarepants._inputs.checks import check_integer, check_number
+from squarepants._structures.arrays import Ints
+from squarepants._structures.graphs import components
+from squarepants._structures.groups import groups_of
 
 _ATTEMPTS = 30
 

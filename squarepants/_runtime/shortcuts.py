@@ -1,4 +1,4 @@
-"""Two shortcuts through Numba that start a process sooner.
+"""Shortcuts through Numba that start a process sooner, and make routines cheap to call.
 
 They lean on its internals, and so apply only to the releases that they are known to suit.
 """
@@ -8,17 +8,23 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from numba.core.compiler import Compiler
+from numba.core.cpu import CPUTargetOptions
 from numba.core.runtime import rtsys
 
 _SUITED = (0, 60) <= numba.version_info.short <= (0, 68)
 
 
-def load_cached(cache: Any, signature: Any, context: Any) -> Any:
-    """Load a kernel without first importing all that Numba would need to compile one."""
-    if not _SUITED or cache.cache_path is None:
-        return cache.load_overload(signature, context)
-    rtsys.initialize(context)
-    return cache._load_overload(signature, context)
+def prepare_to_load(context: Any) -> None:
+    """Get ready to run a kernel, without importing all that Numba would need to compile one."""
+    if _SUITED:
+        rtsys.initialize(context)
+    else:
+        context.refresh()
+
+
+def counting_references(wanted: bool) -> dict[str, bool]:
+    """The option that turns reference counting on or off. Without it, code is merely slower."""
+    return {"_nrt": wanted} if hasattr(CPUTargetOptions, "_nrt") else {}
 
 
 class LinkOnlyCompiler(Compiler):

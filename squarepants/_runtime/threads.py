@@ -49,7 +49,7 @@ def spans(count: int, size: int = GRAIN) -> list[tuple[int, int]]:
 
 def spans_by_size(sizes: ArrayLike, total: int) -> list[tuple[int, int]]:
     """Cut a list into one or more (start, stop) pairs, whose sizes each sum to about `total`."""
-    span_of = np.cumsum(sizes) // total
+    span_of = np.cumsum(sizes, dtype=np.int64) // total
     cuts = np.flatnonzero(np.diff(span_of)) + 1
     return list(itertools.pairwise([0, *cuts.tolist(), len(span_of)]))
 

@@ -1,8 +1,13 @@
-"""Vectors of floats for compiled code, spelled out for LLVM because Numba does not find them."""
+"""Vectors of floats for compiled code, spelled out for LLVM because Numba does not find them.
+
+Each operation has a *twin* in plain NumPy, which says what it does and gives the same bits. The
+twin runs in its place when compiling is turned off.
+"""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
+import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import types
@@ -10,6 +15,10 @@ from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
 WIDTH = 32
+
+Vectors: TypeAlias = NDArray[np.float64]
+
+Twin = TypeVar("Twin", bound=Callable[..., Any])
 
 LLVM_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
@@ -28,7 +37,25 @@ VECTOR = _VectorType("Vector")
 _TABLE, _LIST = types.float64[:, ::1], types.float64[::1]
 
 
-def aligned_table(rows: int) -> NDArray[np.float64]:
+TWINS: list[tuple[Any, Callable[..., Any]]] = []
+"""Each compiled operation, with its twin."""
+
+
+def compiled_as(definition: Callable[..., Any]) -> Callable[[Twin], Twin]:
+    """Replace a NumPy function, in compiled code, by the intrinsic with this definition."""
+
+    def replace(twin: Twin) -> Twin:
+        if numba.config.DISABLE_JIT:
+            return twin
+        operation = intrinsic(definition)
+        operation.py_func = definition  # as on a kernel, for `fingerprint` to follow
+        TWINS.append((operation, twin))
+        return operation
+
+    return replace
+
+
+def aligned_table(rows: int) -> Vectors:
     """A table of vectors whose rows start on cache lines."""
     memory = np.empty(rows * WIDTH + 8)
     skip = -memory.ctypes.data % 64 // 8
@@ -61,20 +88,20 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any
     return builder.bitcast(start, LLVM_VECTOR.as_pointer())
 
 
-@intrinsic
-def load(typing: Any, table: Any, row: Any) -> Any:
-    """The vector in a row of a table."""
-
+def _load(typing: Any, table: Any, row: Any) -> Any:
     def emit(context: Any, builder: Any, table: Any, row: Any) -> Any:
         return builder.load(_address(context, builder, _TABLE, table, row), align=8)
 
     return lowered(VECTOR(_TABLE, types.int64), emit)
 
 
-@intrinsic
-def save(typing: Any, table: Any, row: Any, vector: Any) -> Any:
-    """Write a vector to a row of a table."""
+@compiled_as(_load)
+def load(table: Vectors, row: int) -> Vectors:
+    """The vector in a row of a table."""
+    return table[row].copy()
 
+
+def _save(typing: Any, table: Any, row: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, table: Any, row: Any, vector: Any) -> Any:
         builder.store(vector, _address(context, builder, _TABLE, table, row), align=8)
         return context.get_dummy_value()
@@ -82,16 +109,23 @@ def save(typing: Any, table: Any, row: Any, vector: Any) -> Any:
     return lowered(types.none(_TABLE, types.int64, VECTOR), emit)
 
 
-@intrinsic
-def constant(typing: Any, value: Any) -> Any:
-    """The same value in every place."""
+@compiled_as(_save)
+def save(table: Vectors, row: int, vector: Vectors) -> None:
+    """Write a vector to a row of a table."""
+    table[row] = vector
+
+
+def _constant(typing: Any, value: Any) -> Any:
     return lowered(VECTOR(types.float64), lambda _, builder, value: repeat(builder, value))
 
 
-@intrinsic
-def within(typing: Any, xs: Any, ys: Any, batch: Any, x: Any, y: Any, radius: Any) -> Any:
-    """A bit for each of the `WIDTH` points of a batch, set if it is within `radius` of (x, y)."""
+@compiled_as(_constant)
+def constant(value: float) -> Vectors:
+    """The same value in every place."""
+    return np.full(WIDTH, value, np.float64)
 
+
+def _within(typing: Any, xs: Any, ys: Any, batch: Any, x: Any, y: Any, radius: Any) -> Any:
     def emit(context: Any, builder: Any, xs: Any, ys: Any, batch: Any, *circle: Any) -> Any:
         x, y, radius = (repeat(builder, value) for value in circle)
         dx = builder.fsub(builder.load(_address(context, builder, _LIST, xs, batch), align=8), x)
@@ -102,11 +136,21 @@ def within(typing: Any, xs: Any, ys: Any, batch: Any, x: Any, y: Any, radius: An
     return lowered(types.int64(_LIST, _LIST, types.int64, *[types.float64] * 3), emit)
 
 
-@intrinsic
-def lowest_bit(typing: Any, bits: Any) -> Any:
-    """The position of the lowest bit that is set."""
+@compiled_as(_within)
+def within(xs: Vectors, ys: Vectors, batch: int, x: float, y: float, radius: float) -> int:
+    """A bit for each of the `WIDTH` points of a batch, set if it is within `radius` of (x, y)."""
+    dx, dy = xs.reshape(-1, WIDTH)[batch] - x, ys.reshape(-1, WIDTH)[batch] - y
+    return sum(1 << i for i in np.flatnonzero(dx * dx + dy * dy < radius * radius).tolist())
 
+
+def _lowest_bit(typing: Any, bits: Any) -> Any:
     def emit(_: Any, builder: Any, bits: Any) -> Any:
         return builder.cttz(bits, ir.IntType(1)(0))
 
     return lowered(types.int64(types.int64), emit)
+
+
+@compiled_as(_lowest_bit)
+def lowest_bit(bits: int) -> int:
+    """The position of the lowest bit that is set."""
+    return int(bits & -bits).bit_length() - 1 if bits else 64

@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from squarepants._core.arrays import Floats, Ints
-from squarepants._core.exact_hulls import Ray
-from squarepants._core.groups import distinct
-from squarepants._core.kdtree import Cloud
-from squarepants._core.trees import SiteTree
-from squarepants._curves.drawing import Drawing, FlatDrawing
-from squarepants._plane.estimate import ERROR, estimate_cost
-from squarepants._plane.perimeters import flat_hulls
+from squarepants._clustering.exact_hulls import Ray
+from squarepants._clustering.plane.estimate import ERROR, estimate_cost
+from squarepants._drawing.drawing import Drawing
+from squarepants._drawing.plane.drawing import FlatDrawing
+from squarepants._geometry.kdtree import Cloud
+from squarepants._geometry.plane.perimeters import flat_hulls
+from squarepants._inputs.coordinates import as_coordinates, refuse
 from squarepants._runtime import threads
-from squarepants._spaces.sites import ChartedSites, as_coordinates, refuse
+from squarepants._spaces.sites import ChartedSites
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.groups import distinct
+from squarepants._structures.trees import SiteTree
 
 _LARGEST = 1e150
 

@@ -7,29 +7,27 @@ from typing import Any, cast
 
 import numpy as np
 
-from squarepants._core.arrays import Flags, Floats, Ints, pair_order
-from squarepants._core.exact_hulls import Ray, line_cuts
-from squarepants._core.groups import distinct, groups_of
-from squarepants._core.kdtree import Cloud
-from squarepants._core.trees import SiteTree, spread_down
-from squarepants._curves.drawing import DEFAULT_PADDING, Drawing
-from squarepants._hyperbolic import models
-from squarepants._hyperbolic.convex import ConvexOutlines
-from squarepants._hyperbolic.drawing import CurvedDrawing
-from squarepants._hyperbolic.paper import (
-    DEFAULT_DELTA,
-    LEAST_DELTA,
-    MOST_DELTA,
+from squarepants._clustering.exact_hulls import Ray, line_cuts
+from squarepants._clustering.hyperbolic.paper import (
     CellTree,
     squarepants_in_a_tree,
 )
-from squarepants._hyperbolic.perimeters import curved_hulls, measure_pairs
-from squarepants._hyperbolic.refined import refine_curved
-from squarepants._hyperbolic.tour import TourOutlines
-from squarepants._plane.clearance import CLEARANCE, LANE
-from squarepants._plane.effort import Search
-from squarepants._runtime.messages import check_number, warn
+from squarepants._clustering.hyperbolic.refined import refine_curved
+from squarepants._clustering.plane.effort import Search
+from squarepants._drawing.drawing import Drawing
+from squarepants._drawing.hyperbolic.convex import ConvexOutlines
+from squarepants._drawing.hyperbolic.drawing import CurvedDrawing
+from squarepants._drawing.hyperbolic.tour import TourOutlines
+from squarepants._geometry.hyperbolic import models
+from squarepants._geometry.hyperbolic.perimeters import curved_hulls, measure_pairs
+from squarepants._geometry.kdtree import Cloud
+from squarepants._geometry.plane.clearance import CLEARANCE, LANE
+from squarepants._inputs.options import DEFAULT_DELTA, DEFAULT_PADDING
+from squarepants._runtime.messages import warn
 from squarepants._spaces.sites import Sites
+from squarepants._structures.arrays import Flags, Floats, Ints, pair_order
+from squarepants._structures.groups import distinct, groups_of
+from squarepants._structures.trees import SiteTree, spread_down
 
 # The radii up to which float64 coordinates can tell nested curves apart.
 _DRAWING_LIMIT = 30.0
@@ -47,15 +45,9 @@ class HyperbolicSites(Sites):
     by the sites too, so models that differ by a turn or a mirror give the same hierarchy.
     """
 
-    has_boxes = False
-
     def __init__(self, points: Any, model: str, delta: float | None = None) -> None:
         self.model = models.drawn_model(model)
-        self._delta = (
-            DEFAULT_DELTA
-            if delta is None
-            else check_number("delta", delta, LEAST_DELTA, MOST_DELTA)
-        )
+        self._delta = DEFAULT_DELTA if delta is None else float(delta)
         upright, half_turn = models.turned_for_precision(points, model)
         r, angle = models.to_polar(upright, model)
         unique, groups = distinct(np.column_stack([angle, r]))

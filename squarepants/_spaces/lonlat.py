@@ -12,27 +12,19 @@ from typing import Any
 
 import numpy as np
 import pyproj
-import shapely
 
-from squarepants._core.arrays import Floats, Ints, Objects
-from squarepants._core.exact_hulls import Ray
-from squarepants._core.groups import distinct
-from squarepants._core.kdtree import Cloud
-from squarepants._core.trees import SiteTree, layout_of
-from squarepants._curves.drawing import Drawing, FlatDrawing
-from squarepants._plane.clearance import CLEARANCE, LANE
-from squarepants._plane.frame import DEGREES, Chart
+from squarepants._clustering.exact_hulls import Ray
+from squarepants._drawing.drawing import Drawing
+from squarepants._drawing.globe.drawing import MapDrawing
+from squarepants._geometry.globe.ellipsoid import globe_perimeters, normals_of, positions_of
+from squarepants._geometry.kdtree import Cloud
+from squarepants._geometry.plane.chart import CLEAR_DEGREES, DEGREES
+from squarepants._inputs.coordinates import as_coordinates, refuse
 from squarepants._runtime.messages import warn
-from squarepants._spaces.ellipsoid import globe_perimeters, normals_of, positions_of
-from squarepants._spaces.sites import ChartedSites, as_coordinates, refuse
-
-_LONGEST_EDGE = 0.5
-"""In degrees: short enough to bend smoothly when the curves are projected."""
-
-_PAST_THE_POLE = 5e-11
-"""In degrees: how far past a pole PROJ still accepts a latitude."""
-
-_CLEAR = 360 * CLEARANCE
+from squarepants._spaces.sites import ChartedSites
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.groups import distinct
+from squarepants._structures.trees import SiteTree
 
 
 class LonLatSites(ChartedSites):
@@ -60,14 +52,16 @@ class LonLatSites(ChartedSites):
     def _unroll(self, x: Floats, exact: bool) -> None:
         """Shift longitudes by whole turns, so that none of them lie across the seam."""
         given = x.copy()
-        self._west = 0.0 if x.min() >= 0 and x.max() > 180 + _CLEAR else -180.0
-        if astray := int(((x < self._west - _CLEAR) | (x > self._west + 360 + _CLEAR)).sum()):
+        self._west = 0.0 if x.min() >= 0 and x.max() > 180 + CLEAR_DEGREES else -180.0
+        if astray := int(
+            ((x < self._west - CLEAR_DEGREES) | (x > self._west + 360 + CLEAR_DEGREES)).sum()
+        ):
             warn(
                 f"{astray:,} longitudes lie outside the range in which outlines are drawn, "
                 f"{self._west:g}° to {self._west + 360:g}°, so those points will not fall within "
                 "their outlines. Bring all longitudes into one range."
             )
-        x -= 360 * ((x >= 180).astype(int) + (x >= 540) - (x < -180) - (x < -540))
+        x -= 360 * ((x >= 180).astype(np.int64) + (x >= 540) - (x < -180) - (x < -540))
         if x.max() - x.min() > 180:
             ordered = np.sort(x)
             gaps = np.diff(ordered)
@@ -96,7 +90,7 @@ class LonLatSites(ChartedSites):
 
     def distances(self, first: Ints, second: Ints) -> Floats:
         if len(first) == 1:  # pyproj would read arrays of one as scalars
-            return np.array([self._geod.inv(*self.xy[first[0]], *self.xy[second[0]])[2]])
+            return np.array([self._geod.inv(*self.xy[first[0]], *self.xy[second[0]])[2]], float)
         return self._geod.inv(*self.xy[first].T, *self.xy[second].T)[2]
 
     def cloud(self) -> Cloud:
@@ -114,57 +108,4 @@ class LonLatSites(ChartedSites):
 
     def drawing(self, tree: SiteTree, boxes: bool, padding: float) -> Drawing:
         xy = self.xy.take(tree.order, axis=0)
-        return _MapDrawing(xy, tree.children, self.chart(boxes), padding, self._west, self._turn)
-
-
-class _MapDrawing(FlatDrawing):
-    """Outlines on a map that runs east from longitude `west`, cut where they leave its edge."""
-
-    def __init__(
-        self, xy: Floats, children: Ints, chart: Chart, padding: float, west: float, turn: float
-    ) -> None:
-        self._west, self._turn = west, turn
-        super().__init__(xy, children, chart, padding, self._borders(xy, children), _LONGEST_EDGE)
-
-    def _borders(self, xy: Floats, children: Ints) -> Floats:
-        """Keep curves off the seam, and on the map unless a site is at its very edge."""
-        (left, bottom), (right, top) = xy.min(axis=0), xy.max(axis=0)
-        margin = (left + 360 - right) / 2 - _CLEAR
-        edges = self._west + 360.0 * np.arange(-2, 4)
-        west = max(left - margin, edges[edges < left - _CLEAR].max())
-        east = min(right + margin, edges[edges > right + _CLEAR].min())
-        room = _PAST_THE_POLE
-        if max(top, -bottom) > 90 - _CLEAR:
-            lanes = layout_of(children, len(xy)).depth[: len(xy)][abs(xy[:, 1]) > 90 - _CLEAR].max()
-            room = max(room, (lanes + 4) * 360 * LANE)
-        south, north = min(-90.0, bottom - room), max(90.0, top + room)
-        return np.array(
-            [(-1, 0, west, 0), (1, 0, east, 0), (0, -1, 0, south), (0, 1, 0, north)], float
-        )
-
-    def _finish(self, geometries: Objects) -> Objects:
-        boxes = shapely.bounds(geometries)
-        turns = np.floor((boxes[:, 0] - self._west) / 360)
-        for turn in np.unique(turns[turns != 0]):
-            geometries[turns == turn] = _moved(geometries[turns == turn], -360 * turn)
-        for i in np.flatnonzero(boxes[:, 2] - 360 * turns > self._west + 360):
-            geometries[i] = self._cut(geometries[i])
-        if self._turn == 360:
-            return geometries
-        return shapely.transform(geometries, lambda xy: xy * self._turn / 360)
-
-    def _cut(self, geometry: Any) -> Any:
-        """Split at the map's edge, as RFC 7946 asks."""
-        edge, dimension = self._west + 360, shapely.get_dimensions(geometry)
-        pieces = []
-        for turns in (0, 1):
-            window = shapely.box(edge + 360 * (turns - 1), -180, edge + 360 * turns, 180)
-            side = shapely.intersection(geometry, window)
-            side = shapely.line_merge(side) if dimension == 1 else side
-            parts = shapely.segmentize(shapely.get_parts(side), 1.001 * _LONGEST_EDGE)
-            pieces += list(_moved(parts[shapely.get_dimensions(parts) == dimension], -360 * turns))
-        return shapely.multilinestrings(pieces) if dimension == 1 else shapely.multipolygons(pieces)
-
-
-def _moved(geometries: Objects, east: float) -> Objects:
-    return shapely.transform(geometries, lambda xy: xy + np.array([east, 0.0]))
+        return MapDrawing(xy, tree.children, self.chart(boxes), padding, self._west, self._turn)

@@ -2,26 +2,25 @@
 
 from typing import Any
 
-from squarepants._core.arrays import Floats
-from squarepants._hyperbolic.models import MODELS, points_as_drawn
-from squarepants._plane.clearance import LEAST_MAGNITUDE
-from squarepants._runtime.messages import check_choice, warn
+from squarepants._geometry.hyperbolic.models import points_as_drawn
+from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE
+from squarepants._inputs.checks import check_choice
+from squarepants._inputs.coordinates import as_coordinates
+from squarepants._inputs.options import MODELS, SPACES, Options
+from squarepants._runtime.messages import warn
 from squarepants._spaces.euclidean import EuclideanSites
 from squarepants._spaces.lonlat import LonLatSites
-from squarepants._spaces.sites import Sites, as_coordinates
+from squarepants._spaces.sites import Sites
+from squarepants._structures.arrays import Floats
 
-SPACES = ("euclidean", "lonlat", *MODELS)
 
-
-def read_sites(points: Any, space: str, delta: float | None = None, **datum: Any) -> Sites:
+def read_sites(points: Any, options: Options, **datum: Any) -> Sites:
     """The sites of some points. `datum` describes their CRS, to the class for that space."""
-    check_choice("space", space, SPACES)
+    space = options.space
     if space in MODELS:
         from squarepants._spaces.hyperbolic import HyperbolicSites
 
-        return HyperbolicSites(points, space, delta)
-    if delta is not None:
-        raise ValueError(f"delta applies to hyperbolic spaces only; leave it out for {space!r}.")
+        return HyperbolicSites(points, space, options.delta)
     if space == "euclidean" and in_degrees(points):
         warn(
             "These points have a geographic CRS, but are read as flat. Use space='lonlat', or .sqp."

@@ -98,3 +98,23 @@ def test_trivial_inputs(name, objective):
 def test_an_impossible_cut_says_what_is_allowed(tree, arguments, message):
     with pytest.raises((ValueError, TypeError), match=message):
         tree.cut(**arguments)
+
+
+@pytest.mark.parametrize("space", ["euclidean", "lonlat", "polar"])
+def test_a_hierarchy_draws_the_curves_that_pants_does(space):
+    tree = squarepants.cluster(uniform(40), space=space)
+    for options in ({}, {"padding": 0.5, "outer": True}):
+        assert list(tree.pants(**options)) == list(
+            squarepants.pants(uniform(40), space=space, **options)
+        )
+    assert len(tree.pants(max_depth=1)) == 2
+    assert len(tree.pants(min_size=1)) == 78
+
+
+def test_spanning_trees_have_no_curves():
+    for tree in (
+        squarepants.cluster(uniform(9), objective="mst"),
+        squarepants.cluster_metric(uniform(9), metric="euclidean"),
+    ):
+        with pytest.raises(ValueError, match="no outlines"):
+            tree.pants()

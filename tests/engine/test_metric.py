@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
 import squarepants
-from squarepants._metric.space import Edges
-from squarepants._metric.splitting import split_forest
+from squarepants._clustering.metric.splitting import split_forest
+from squarepants._structures.graphs import Edges
 
 from oracles import clusters_of, optimum, spanning_length
 from samples import AWKWARD, airports, uniform

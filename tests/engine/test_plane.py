@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy.cluster.hierarchy import linkage
 
 import squarepants
-from squarepants._plane.effort import Search
-from squarepants._plane.estimate import ERROR, estimate_cost
+from squarepants._clustering.plane.effort import Search
+from squarepants._clustering.plane.estimate import ERROR, estimate_cost
 from squarepants._spaces.euclidean import EuclideanSites
 
 from oracles import assert_hierarchy, clusters_of, hulls_meet, optimum, perimeter

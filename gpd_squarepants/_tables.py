@@ -1,0 +1,86 @@
+"""A tree's answers as GeoPandas objects, for requests that are already checked."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from gpd_squarepants._attributes import summarise
+from gpd_squarepants._frames import Points
+from gpd_squarepants._pictures.scene import Scene
+from squarepants._bridge import Cut, Ints, Levels, Objects, Style, Tree
+
+
+def cut_or_levels(cut: Cut | None, min_size: int | None, max_depth: int | None) -> Cut | Levels:
+    """Which clusters a table or a picture holds."""
+    if cut is None:
+        return Levels(Levels.min_size if min_size is None else min_size, max_depth, outer=True)
+    if min_size is not None or max_depth is not None:
+        raise ValueError("Give a cut (k, max_size, max_cost) or min_size and max_depth, not both.")
+    return cut
+
+
+class Tables(NamedTuple):
+    """Leaf i of the tree is row ``points.rows[i]`` of the frame."""
+
+    tree: Tree
+    points: Points
+    frame: Any
+
+    def labels(self, cut: Cut) -> pd.Series:
+        return self.points.aligned(self.tree.labels(cut))
+
+    def pants(self, levels: Levels, style: Style) -> gpd.GeoSeries:
+        outlines = self.tree.outlines(style)
+        ids = outlines.select(levels)
+        return self._series(ids, outlines.curves(ids))
+
+    def clusters(self, which: Cut | Levels, style: Style, aggfunc: Any) -> gpd.GeoDataFrame:
+        outlines = self.tree.outlines(style)
+        if isinstance(which, Levels):
+            ids = outlines.select(which)
+            table = self._table(ids, outlines.filled(ids))
+        else:
+            ids = self.tree.clusters(which)
+            table = self._table(ids, self.points.ready_to_project(outlines.filled(ids)))
+            table.insert(0, "label", np.arange(len(ids), dtype=np.int64))
+        if aggfunc is not None:
+            summarise(table, self.frame, self.points.rows, self.tree.layout, aggfunc)
+        return table
+
+    def pairs_of_pants(self, levels: Levels, style: Style) -> gpd.GeoDataFrame:
+        outlines = self.tree.outlines(style)
+        ids = outlines.splitting(outlines.select(levels))
+        return self._table(ids, outlines.pairs_of_pants(ids))
+
+    def scene(self, which: Cut | Levels, style: Style, aggfunc: Any, most: int) -> Scene:
+        """What a picture shows: a cut, or as many of the top levels as hold `most` outlines."""
+        labels, note = None, ""
+        if isinstance(which, Cut):
+            labels = self.tree.labels(which)
+        elif which.max_depth is None:
+            ids = self.tree.outlines(style).select(which)
+            totals = np.cumsum(np.bincount(self.tree.layout.depth[ids]), dtype=np.int64)
+            if len(ids) > most:
+                shown = int(np.searchsorted(totals, most, side="right"))
+                which = replace(which, max_depth=shown - 1)
+                note = f"top {shown} of {len(totals)} levels"
+        table = self.clusters(which, style, aggfunc)
+        return Scene(table, self.points, labels, self.tree.unit, note)
+
+    def _series(self, ids: Ints, geometries: Objects) -> gpd.GeoSeries:
+        # The constructors would check the type of every geometry, which takes a while.
+        array = gpd.array.GeometryArray(geometries, self.points.drawn_crs)
+        return gpd.GeoSeries(array, pd.Index(ids, name="cluster"), name="geometry")
+
+    def _table(self, ids: Ints, geometries: Objects) -> gpd.GeoDataFrame:
+        layout, geometry = self.tree.layout, self._series(ids, geometries)
+        columns = {
+            "parent": layout.parent[ids],
+            "depth": layout.depth[ids],
+            "size": layout.size[ids],
+            "cost": np.append(np.zeros(self.tree.leaves), self.tree.costs)[ids],
+        }
+        return gpd.GeoDataFrame(columns, geometry.index, geometry=geometry.array)

@@ -1,0 +1,56 @@
+"""All that the adapters may use of the engine, besides its public names. It defines nothing."""
+
+from squarepants._bisectable.census import all_trees, count_trees, random_tree
+from squarepants._bisectable.recognition import Bisection, edge_levels, is_tree
+from squarepants._bisectable.reductions import paths_to_subtree, subtree_to_metric
+from squarepants._bisectable.search import find_cover
+from squarepants._inputs.checks import check_choice, check_integer
+from squarepants._inputs.coordinates import BadRows
+from squarepants._inputs.options import SPACES, Cut, Levels, Options, Style
+from squarepants._results.graphs import Disconnected, cluster_edges
+from squarepants._results.points import cluster_points
+from squarepants._results.tree import Tree
+from squarepants._runtime.messages import require, warn, with_unit
+from squarepants._runtime.progress import showing
+from squarepants._runtime.threads import spans_by_size
+from squarepants._spaces.registry import as_drawn
+from squarepants._structures.arrays import Floats, Ints, Objects
+from squarepants._structures.graphs import Edges, components
+from squarepants._structures.trees import Layout, members_of
+
+__all__ = [
+    "SPACES",
+    "BadRows",
+    "Bisection",
+    "Cut",
+    "Disconnected",
+    "Edges",
+    "Floats",
+    "Ints",
+    "Layout",
+    "Levels",
+    "Objects",
+    "Options",
+    "Style",
+    "Tree",
+    "all_trees",
+    "as_drawn",
+    "check_choice",
+    "check_integer",
+    "cluster_edges",
+    "cluster_points",
+    "components",
+    "count_trees",
+    "edge_levels",
+    "find_cover",
+    "is_tree",
+    "members_of",
+    "paths_to_subtree",
+    "random_tree",
+    "require",
+    "showing",
+    "spans_by_size",
+    "subtree_to_metric",
+    "warn",
+    "with_unit",
+]

@@ -1,0 +1,1 @@
+"""Sites in, a tree out, with a folder for each geometry."""

@@ -1,0 +1,1 @@
+"""Hierarchies of sites in the hyperbolic plane."""

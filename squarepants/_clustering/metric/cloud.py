@@ -1,0 +1,53 @@
+"""Sites in a geometry as a metric space, whose spanning trees take near-linear time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from squarepants._clustering.metric import prim
+from squarepants._clustering.metric.space import Metric, Sets
+from squarepants._geometry.boruvka import complete_tree
+from squarepants._geometry.kdtree import Cloud
+from squarepants._runtime import threads
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.graphs import Edges, root_forest
+
+_SMALL = 192
+
+
+class CloudMetric(Metric):
+    def __init__(self, cloud: Cloud, distances: Callable[[Ints, Ints], Floats]) -> None:
+        self._cloud, self._distances = cloud, distances
+        ends = complete_tree(self._cloud, np.empty((0, 2), np.int64))
+        self._tree = Edges(ends, distances(*ends.T))
+        _, self._parent, up = root_forest(ends, len(self))
+        self._rise = self._tree.weights[up]
+
+    def __len__(self) -> int:
+        return len(self._cloud.points)
+
+    def spanning_forest(self) -> Edges:
+        return self._tree
+
+    def tree_lengths(self, sets: Sets, *, patient: bool = True) -> Floats:
+        return np.concatenate(threads.run(self._measure, sets.batches(2 * threads.GRAIN)))
+
+    def _measure(self, sets: Sets) -> Floats:
+        large = sets.stop - sets.start > _SMALL
+        small = sets._replace(stop=np.where(large, sets.start, sets.stop))
+        kind = prim.CURVED if self._cloud.curved else prim.FLAT
+        ends, owner = prim.small_trees(self._cloud.points, kind, small)
+        lengths = np.zeros(len(large))
+        np.add.at(lengths, owner, self._distances(*ends.T))
+        for i in np.flatnonzero(large):
+            lengths[i] = self._measure_large(np.sort(sets.members[sets.start[i] : sets.stop[i]]))
+        return lengths
+
+    def _measure_large(self, members: Ints) -> float:
+        """The whole's tree edges between two members belong to theirs, so few are missing."""
+        parents = self._parent[members]
+        above = np.minimum(np.searchsorted(members, parents), len(members) - 1)
+        kept = np.flatnonzero(members[above] == parents)
+        cloud = Cloud(self._cloud.points.take(members, axis=0), self._cloud.curved)
+        added = members[complete_tree(cloud, np.column_stack([kept, above[kept]]))]
+        return float(self._rise[members[kept]].sum() + self._distances(*added.T).sum())

@@ -1,0 +1,218 @@
+"""Metric spaces known only through their distances: a matrix, a SciPy metric, or a function."""
+
+import copy
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from squarepants._clustering.metric import prim
+from squarepants._clustering.metric.space import Metric, Sets
+from squarepants._runtime import threads
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.graphs import Edges, components
+
+_BLOCK = 160
+"""The most points whose distances are ever held at once."""
+
+_TOLERANCE = 1e-6
+"""The asymmetry, relative to the largest distance, that is put down to float32's roundoff."""
+
+
+def read_metric(X: Any, metric: str | Callable[[Any, Any], float]) -> "DenseMetric":
+    if callable(metric):
+        return _Function(X, metric)
+    if not isinstance(metric, str):
+        raise TypeError(
+            f"metric must be 'precomputed', a SciPy name or a function, not {metric!r}."
+        )
+    return _Matrix(X) if metric == "precomputed" else _Named(X, metric)
+
+
+class DenseMetric(Metric):
+    """Point i of the space is observation ``observations[i]``."""
+
+    observations: Ints
+    tree: Edges | None = None
+
+    def __len__(self) -> int:
+        return len(self.observations)
+
+    @abstractmethod
+    def _compare(self, these: Ints, those: Ints) -> Floats:
+        """The matrix of distances between two lists of observations."""
+
+    def _between(self, these: Ints, those: Ints) -> Floats:
+        these, those = self.observations[these], self.observations[those]
+        distances = self._compare(these, those)
+        distances[these[:, None] == those] = 0.0
+        _check_distances(distances, these, those)
+        return distances
+
+    def spanning_forest(self) -> Edges:
+        if self.tree is None:
+            self.tree = self._span(np.arange(len(self), dtype=np.int64))
+        return self.tree
+
+    def _span(self, members: Ints) -> Edges:
+        """Prim's algorithm, with one row of distances at a time."""
+        count = max(len(members) - 1, 0)
+        ends, gaps = (
+            np.column_stack([members[1:], members[:1].repeat(count)]),
+            np.full(count, np.inf),
+        )
+        newest = members[:1]
+        for outside in range(count, 0, -1):
+            threads.checkpoint()
+            row = self._between(newest, ends[:outside, 0])[0]
+            nearer = np.flatnonzero(row < gaps[:outside])
+            gaps[nearer], ends[nearer, 1] = row[nearer], newest[0]
+            swap = [int(gaps[:outside].argmin()), outside - 1]
+            ends[swap], gaps[swap] = ends[swap[::-1]], gaps[swap[::-1]]
+            newest = ends[outside - 1, :1]
+        return Edges(ends, gaps)
+
+    def without_duplicates(self) -> tuple[Metric, Ints]:
+        ends, weights = self.spanning_forest()
+        everyone = np.arange(len(self), dtype=np.int64)
+        same = weights == 0
+        # Without the triangle inequality, points at distance 0 need not be interchangeable.
+        for edge in np.flatnonzero(same):
+            one, other = self._between(ends[edge], everyone)
+            same[edge] = np.allclose(one, other, rtol=1e-12, atol=0)
+        site_of = components(ends[same], len(self))
+        sites = copy.copy(self)
+        sites.observations = self.observations[np.unique(site_of, return_index=True)[1]]
+        sites.tree = Edges(site_of[ends[~same]], weights[~same])
+        return sites, site_of
+
+    def tree_lengths(self, sets: Sets, *, patient: bool = True) -> Floats:
+        count = len(sets.start)
+        if count == 0:
+            return np.empty(0)
+        first, last = sets.start.min(), sets.stop.max()
+        points, local = np.unique(sets.members[first:last], return_inverse=True)
+        if len(points) <= _BLOCK:
+            block = self._between(points, points)
+            ends, owner = prim.small_trees(
+                block, prim.MATRIX, Sets(local, sets.start - first, sets.stop - first)
+            )
+            return np.bincount(owner, block[ends[:, 0], ends[:, 1]], count).astype(np.float64)
+        if count == 1:
+            return self._span(points).weights.sum(keepdims=True)
+        halves = sets.part(0, count // 2), sets.part(count // 2, count)
+        return np.concatenate([self.tree_lengths(half) for half in halves])
+
+
+def _check_distances(distances: Floats, these: Ints, those: Ints) -> None:
+    if distances.size and not (distances.min() >= 0 and distances.max() < np.inf):
+        i, j = np.argwhere(~(np.isfinite(distances) & (distances >= 0)))[0]
+        raise ValueError(
+            f"The distance between points {these[i]} and {those[j]} is {distances[i, j]}. "
+            "Distances must be finite and not negative; mend or drop those points."
+        )
+
+
+class _Matrix(DenseMetric):
+    def __init__(self, X: Any) -> None:
+        from scipy.spatial.distance import squareform
+
+        matrix = _as_floats(X)
+        if matrix.ndim == 1 and math.isqrt(8 * len(matrix) + 1) ** 2 == 8 * len(matrix) + 1:
+            matrix = squareform(matrix)
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise ValueError(
+                "A precomputed metric is a square or condensed matrix, not of shape "
+                f"{matrix.shape}. For observations, name a metric, such as metric='euclidean'."
+            )
+        self.observations = np.arange(len(matrix), dtype=np.int64)
+        slack = _TOLERANCE * matrix.max(initial=0)
+        matrix[(matrix < 0) & (matrix >= -slack)] = 0.0
+        _check_distances(matrix, self.observations, self.observations)
+        for i in np.flatnonzero(matrix.diagonal() > slack).tolist():
+            raise ValueError(
+                f"The distance from point {i} to itself is {matrix[i, i]}, not 0. "
+                "If these are similarities, convert them to distances."
+            )
+        for i, row in enumerate(matrix):
+            for j in np.flatnonzero(abs(row[:i] - matrix[:i, i]) > slack):
+                raise ValueError(
+                    f"The matrix is asymmetric: X[{i}, {j}] is {row[j]} but X[{j}, {i}] is "
+                    f"{matrix[j, i]}. Make it symmetric, for example with (X + X.T) / 2."
+                )
+            row[:i] = matrix[:i, i]
+        self._matrix = matrix
+
+    def _compare(self, these: Ints, those: Ints) -> Floats:
+        return self._matrix[these[:, None], those]
+
+
+class _Named(DenseMetric):
+    def __init__(self, X: Any, name: str) -> None:
+        self._rows, self._name = _as_floats(X), name
+        if self._rows.ndim != 2:
+            raise ValueError(f"X must have one observation a row, not shape {self._rows.shape}.")
+        self.observations = np.arange(len(self._rows), dtype=np.int64)
+        # SciPy would estimate these anew from each pair of lists.
+        self._options: dict[str, Floats] = {}
+        if name.lower() in ("seuclidean", "se", "s"):
+            self._options["V"] = self._rows.var(axis=0, ddof=1)
+        elif name.lower() in ("mahalanobis", "mahal", "mah"):
+            self._options["VI"] = np.linalg.inv(np.atleast_2d(np.cov(self._rows.T))).T
+        try:
+            self._compare(self.observations[:1], self.observations[:1])
+        except ValueError as error:
+            raise ValueError(
+                f"Cannot use metric {name!r} ({error}). Use 'precomputed', a function, or a name "
+                "that scipy.spatial.distance.cdist knows, such as 'euclidean' or 'cityblock'."
+            ) from error
+
+    def _compare(self, these: Ints, those: Ints) -> Floats:
+        from scipy.spatial.distance import cdist
+
+        return cdist(self._rows[these], self._rows[those], self._name, **self._options)
+
+
+class _Function(DenseMetric):
+    def __init__(self, X: Any, function: Callable[[Any, Any], float]) -> None:
+        # Costs are measured later, when the caller's own data may have changed.
+        self._items = list(np.array(X) if hasattr(X, "__array__") else copy.deepcopy(list(X)))
+        self._function, self.observations = function, np.arange(len(self._items), dtype=np.int64)
+        # Comparing every pair both ways would double the time, so only successive ones are.
+        steps = np.array(
+            [(function(a, b), function(b, a)) for a, b in pairwise(self._items)], float
+        )
+        there, back = steps.reshape(-1, 2).T
+        for i in np.flatnonzero(
+            ~np.isclose(there, back, _TOLERANCE, _TOLERANCE * np.nanmax(there, initial=0), True)
+        ):
+            raise ValueError(
+                f"The metric is asymmetric: it is {there[i]} from point {i} to {i + 1}, but "
+                f"{back[i]} back. Make it symmetric, for example by taking the mean of both ways."
+            )
+
+    def _compare(self, these: Ints, those: Ints) -> Floats:
+        items, distances = self._items, np.zeros((len(these), len(those)))
+        square = np.array_equal(these, those)
+        for row, i in enumerate(these.tolist()):
+            others = those[:row] if square else those
+            distances[row, : len(others)] = [
+                self._function(items[i], items[j]) for j in others.tolist()
+            ]
+        return distances + distances.T if square else distances
+
+
+def _as_floats(X: Any) -> Floats:
+    """A private copy, since costs are measured later."""
+    try:
+        if np.iscomplexobj(X):
+            raise TypeError("it is complex")
+        return np.array(X, np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise TypeError(
+            f"X must be a dense array of real numbers ({error}). For other objects, pass a "
+            "function as metric; for a sparse graph, use networkx.hierarchical_mst_clustering."
+        ) from error

@@ -1,0 +1,176 @@
+"""Cluster a metric space by the sum of subtree lengths, and measure the result."""
+
+import heapq
+import itertools
+
+import numpy as np
+
+from squarepants._clustering.metric.polish import polish
+from squarepants._clustering.metric.space import Metric, Sets
+from squarepants._clustering.metric.splitting import split_forest
+from squarepants._clustering.subsets import check_exact_size, optimal_tree
+from squarepants._runtime.jit import kernel
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.graphs import Edges, root_forest
+from squarepants._structures.groups import Groups, groups_of, over_rows
+from squarepants._structures.trees import Layout, layout_of
+
+
+class SubtreeSolution:
+    """A `Solution` for the "mst" objective.
+
+    Parts that are infinitely far apart are joined last, and such a cluster costs the length of its
+    spanning forest.
+    """
+
+    objective = "mst"
+    unit = ""
+
+    def __init__(self, space: Metric, method: str) -> None:
+        self._metric, site_of = space.without_duplicates()
+        self.sites = len(self._metric)
+        self._forest = self._metric.spanning_forest()
+        self.joins = max(self.sites - 1 - len(self._forest.weights), 0)
+        self._tree = self._solve(method) if self.sites > 1 else np.empty((0, 2), np.int64)
+        self.children = self._tree
+        if self.sites < len(space):
+            self.children = over_rows(
+                groups_of(site_of), np.arange(self.sites, dtype=np.int64), self._tree
+            )[0]
+
+    def _solve(self, method: str) -> Ints:
+        if method == "exact":
+            children, roots = self._solve_exactly()
+        else:
+            children, _, roots = split_forest(self._forest, self.sites)
+        if self.joins:
+            lengths = np.zeros(len(roots))
+            np.add.at(lengths, self._part_of_edges(), self._forest.weights)
+            children = np.concatenate(
+                [children, _join_parts(roots, lengths, self.sites + len(children))]
+            )
+        return polish(self._metric, children, self.joins) if method == "refined" else children
+
+    def _solve_exactly(self) -> tuple[Ints, Ints]:
+        parts = self._parts()
+        check_exact_size(np.diff(parts.offsets).max(), "connected points")
+        trees, roots, first_id = [], [], self.sites
+        for points in np.split(parts.rows, parts.offsets[1:-1]):
+            children = optimal_tree(self._subset_lengths(points))[0]
+            ids = np.append(points, first_id + np.arange(len(children), dtype=np.int64))
+            trees.append(ids[children])
+            roots.append(ids[-1])
+            first_id += len(children)
+        return np.concatenate(trees), np.array(roots)
+
+    def _subset_lengths(self, points: Ints) -> Floats:
+        n = len(points)
+        pairs = points[np.indices((n, n), np.int64).reshape(2, -1).T].ravel()
+        start = np.arange(0, len(pairs), 2, dtype=np.int64)
+        stop = start + 2 - np.eye(n, dtype=np.int64).ravel()
+        distances = self._metric.tree_lengths(Sets(pairs, start, stop)).reshape(n, n)
+        lengths = np.zeros(1 << n)
+        _grow_subset_trees(distances, lengths)
+        return lengths
+
+    def _parts(self) -> Groups:
+        order, parent, _ = root_forest(self._forest.ends, self.sites)
+        return Groups(order, np.append(np.flatnonzero(parent[order] < 0), self.sites))
+
+    def _part_of_edges(self) -> Ints:
+        part = np.zeros(self.sites, np.int64)
+        if self.joins:
+            parts = self._parts()
+            part[parts.rows] = np.repeat(
+                np.arange(self.joins + 1, dtype=np.int64), np.diff(parts.offsets)
+            )
+        return part[self._forest.ends[:, 0]]
+
+    def costs(self) -> Floats:
+        """The true lengths. A cluster that the whole's tree connects needs no search."""
+        if self.sites < 2:
+            return np.zeros(len(self.children))
+        n, layout = self.sites, layout_of(self._tree, self.sites)
+        costs, edges = _inner_edges(self._tree, layout, self._forest)
+        broken = np.flatnonzero(edges < layout.size[n:] - 1)
+        broken = broken[broken < n - 1 - self.joins]
+        start = layout.start[n + broken]
+        costs[broken] = self._metric.tree_lengths(
+            Sets(layout.order, start, start + layout.size[n + broken])
+        )
+        return np.concatenate([np.zeros(len(self.children) - len(costs)), costs])
+
+    def lower_bound(self) -> float:
+        """The paper's: the j-th heaviest edge of a spanning tree counts 1 + ⌊log2(j + 1)⌋ times."""
+        weights, owner = self._forest.weights, self._part_of_edges()
+        order = np.lexsort((-weights, owner))
+        rank = np.arange(len(order), dtype=np.int64) - np.searchsorted(owner[order], owner[order])
+        return float((weights[order] * (np.frexp(rank + 1)[1] + (self.joins > 0))).sum())
+
+
+def _join_parts(roots: Ints, lengths: Floats, first_id: int) -> Ints:
+    """Every join pays again for the parts in it, so Huffman's order is the cheapest."""
+    heap = sorted(zip(lengths.tolist(), itertools.repeat(1), roots.tolist()))
+    children = np.empty((len(roots) - 1, 2), np.int64)
+    for row in range(len(children)):
+        left, right = heapq.heappop(heap), heapq.heappop(heap)
+        children[row] = left[2], right[2]
+        heapq.heappush(heap, (left[0] + right[0], left[1] + right[1], first_id + row))
+    return children
+
+
+def _inner_edges(children: Ints, layout: Layout, forest: Edges) -> tuple[Floats, Ints]:
+    """The total weight and the number of the forest's edges within each cluster."""
+    places = np.sort(layout.start[forest.ends], axis=1)
+    order = np.argsort(places[:, 1])
+    weight, count = np.zeros(len(children)), np.zeros(len(children), np.int64)
+    _charge_ancestors(children, layout, places[order], forest.weights[order], weight, count)
+    return weight, count
+
+
+@kernel
+def _charge_ancestors(
+    children: Ints, layout: Layout, places: Ints, weights: Floats, weight: Floats, count: Ints
+) -> None:
+    """Each cluster parts two adjacent leaves; the highest one between an edge's ends holds it."""
+    n = len(children) + 1
+    parting, stack = np.empty(n, np.int64), np.empty(n, np.int64)
+    for row in range(n - 1):
+        parting[layout.start[children[row, 1]]] = row
+    height = edge = 0
+    for place in range(1, n):
+        while height > 0 and parting[stack[height - 1]] < parting[place]:
+            height -= 1
+        stack[height], height = place, height + 1
+        while edge < len(places) and places[edge, 1] == place:
+            lo, hi = 0, height - 1
+            while lo < hi:
+                middle = (lo + hi) // 2
+                lo, hi = (lo, middle) if stack[middle] > places[edge, 0] else (middle + 1, hi)
+            weight[parting[stack[lo]]] += weights[edge]
+            count[parting[stack[lo]]] += 1
+            edge += 1
+    for row in range(n - 2):
+        above = layout.parent[n + row] - n
+        weight[above] += weight[row]
+        count[above] += count[row]
+
+
+@kernel
+def _grow_subset_trees(distances: Floats, lengths: Floats) -> None:
+    """A spanning tree has a leaf, so it is a smaller one and that leaf's shortest edge."""
+    n = len(distances)
+    members = np.empty(n, np.int64)
+    for subset in range(1, len(lengths)):
+        count = 0
+        for i in range(n):
+            members[count] = i
+            count += subset >> i & 1
+        least = np.inf if count > 1 else 0.0
+        for i in range(count):
+            edge = np.inf
+            for j in range(count):
+                if j != i:
+                    edge = min(edge, distances[members[i], members[j]])
+            least = min(least, lengths[subset ^ (1 << members[i])] + edge)
+        lengths[subset] = least

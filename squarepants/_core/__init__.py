@@ -1,1 +1,0 @@
-"""Data structures and small algorithms that every geometry shares."""

@@ -1,0 +1,1 @@
+"""A tree in, curves out, with a folder for each geometry."""

@@ -1,0 +1,62 @@
+"""Outlines as Shapely geometries."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+import shapely
+
+from squarepants._runtime.collector import collector_paused
+from squarepants._structures.arrays import Flags, Ints, Objects
+
+
+class Drawing(ABC):
+    """The outlines of a `SiteTree`, built when asked for.
+
+    A *fused* node has sites too close to part, or lies within such a node. The topmost fused nodes
+    are drawn as single sites, and those below them not at all.
+    """
+
+    children: Ints
+    fused: Flags
+
+    @abstractmethod
+    def _rings(self, nodes: Ints) -> Objects:
+        """The nodes' closed LineStrings."""
+
+    def _finish(self, geometries: Objects) -> Objects:
+        """Bring geometries made of rings into the caller's coordinates."""
+        return geometries
+
+    def curves(self, nodes: Ints) -> Objects:
+        return self._finish(self._rings(nodes))
+
+    def filled(self, nodes: Ints) -> Objects:
+        return self._finish(
+            self._polygons(self._rings(nodes), np.arange(len(nodes), dtype=np.int64))
+        )
+
+    def pairs_of_pants(self, nodes: Ints) -> Objects:
+        """Each cluster's outline less its children's. A single site is a mere puncture."""
+        sites = len(self.children) + 1
+        family = np.column_stack([nodes, self.children[nodes - sites]])
+        drawn = (family >= sites) & ~self.fused[family]
+        needed, where = np.unique(family[drawn], return_inverse=True)
+        return self._finish(self._polygons(self._rings(needed)[where], np.nonzero(drawn)[0]))
+
+    @staticmethod
+    def _polygons(rings: Objects, owners: Ints) -> Objects:
+        """Polygons from closed lines. An owner's first is its shell, and the rest are holes."""
+        if len(rings) == 0:
+            return rings
+        vertices, ring = shapely.get_coordinates(rings, return_index=True)
+        with collector_paused():
+            return shapely.polygons(shapely.linearrings(vertices, indices=ring), indices=owners)
+
+
+class BlankDrawing(Drawing):
+    """The outlines of no sites."""
+
+    children, fused = np.empty((0, 2), np.int64), np.empty(0, np.bool_)
+
+    def _rings(self, nodes: Ints) -> Objects:
+        return np.empty(0, object)

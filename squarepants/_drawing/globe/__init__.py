@@ -1,0 +1,1 @@
+"""Outlines on a map of longitude and latitude."""

@@ -1,0 +1,1 @@
+"""Disjoint outlines in the hyperbolic plane."""

@@ -1,0 +1,188 @@
+"""The paper's curves around clusters of cells: Euler tours of the spanning tree.
+
+Each edge of the tree is a *ribbon*, with one lane on either side for every cluster whose subtree
+holds the edge; those clusters are nested, and so are the lanes. Each cell wears concentric *rings*.
+A curve comes in along a lane, follows a ring to its next edge, and leaves. Where its cluster passes
+a cell without holding it, the last turn goes back the way it came, so the cell stays outside.
+
+Radial expansion makes the turns at one cell nested or disjoint as arcs, so giving each turn the
+ring of its depth, outermost arcs nearest the cell, leaves no crossing.
+"""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from squarepants._clustering.hyperbolic.cells import centres_within
+from squarepants._clustering.hyperbolic.paper import CellTree
+from squarepants._drawing.hyperbolic.convex import ConvexOutlines
+from squarepants._drawing.hyperbolic.lanes import follow_ring, lane_of, midway, reach_from
+from squarepants._drawing.hyperbolic.offsets import NO_FENCES, Loop, fence, move_in, outline
+from squarepants._drawing.hyperbolic.ribbons import make_ribbons
+from squarepants._drawing.hyperbolic.separators import foremost
+from squarepants._structures.arrays import Floats
+
+
+class _Turn(NamedTuple):
+    """A cluster's way round a cell, between two of the cell's arcs."""
+
+    cluster: int
+    arrival: int
+    departure: int
+    forward: bool  # anticlockwise, with the cell on the cluster's side
+
+
+class TourOutlines:
+    """Loops for every node of a `CellTree`."""
+
+    def __init__(self, tree: CellTree, convex: ConvexOutlines) -> None:
+        self._tree, self._convex, layout = tree, convex, convex.layout
+        self._centres = tree.annuli.points[tree.annuli.centres]
+        self._tail = np.repeat(
+            np.arange(len(self._centres), dtype=np.int64), np.diff(tree.arcs.offsets)
+        )
+        pairs = np.argsort(tree.arcs.edge, kind="stable").reshape(-1, 2)
+        self._twin = np.empty(len(self._tail), np.int64)
+        self._twin[pairs] = pairs[:, ::-1]
+        cells = tree.cell_of[tree.order]
+        self._mixed = cells[layout.start] != cells[layout.start + layout.size - 1]
+        tops = np.flatnonzero(~self._mixed & np.append(self._mixed, True)[layout.parent])
+        self._tops = tops[np.argsort(cells[layout.start[tops]])]
+        # An edge keeps about 2.5 times this far from every cell but its own two.
+        delta = tree.annuli.delta
+        self._width = min(0.3 * delta, delta**2 / 3, 0.5) / 5
+        self._lanes: dict[tuple[int, int], int] = {}  # (cluster, edge) -> how many lie outside it
+        self._lane_count = np.zeros(len(pairs), np.int64)
+        self._turns: dict[int, dict[int, _Turn]] = {}  # cluster -> arrival -> turn
+        self._ring_of: dict[_Turn, int] = {}
+        self._rings: list[list[Loop]] = []
+        self._borders: dict[tuple[int, int], float] = {}
+        self._route()
+        if len(pairs):
+            outermost = zip(self._centres, self._rings, strict=True)
+            reach = np.array([reach_from(centre, rings[-1].points) for centre, rings in outermost])
+            borders = np.array([self._borders.get((a, b), 0.0) for a, b in self._tail[pairs]])
+            self._ribbons = make_ribbons(tree, pairs, reach, borders, self._width)
+
+    def loop(self, node: int) -> Loop:
+        if not self._mixed[node]:
+            return self._convex.loop(node)
+        turns, pieces = self._turns[node], []
+        turn = next(iter(turns.values()))
+        for _ in turns:
+            cell = self._tail[turn.arrival]
+            incoming, outgoing = (
+                self._lane(node, self._twin[turn.arrival]),
+                self._lane(node, turn.departure),
+            )
+            ring = self._rings[cell][self._ring_of[turn]]
+            pieces += [
+                follow_ring(ring, self._centres[cell], incoming, outgoing, turn.forward),
+                outgoing,
+            ]
+            turn = turns[self._twin[turn.departure]]
+        return Loop(*map(np.concatenate, zip(*pieces, strict=True)))
+
+    def _lane(self, cluster: int, arc: int) -> Loop:
+        """The cluster's lane on the right of an arc, in the arc's direction."""
+        edge = self._tree.arcs.edge[arc]
+        count, ribbon = self._lane_count[edge], self._ribbons[edge]
+        share = (count - self._lanes[cluster, edge] - 0.5) / count
+        if arc < self._twin[arc]:
+            return lane_of(ribbon, share, count)
+        return Loop(*(values[::-1] for values in lane_of(ribbon, -share, count)))
+
+    def _route(self) -> None:
+        """Find every cluster's lanes and turns, then every cell's rings."""
+        children, sites = self._convex.children, len(self._convex.points)
+        at_cell: list[list[_Turn]] = [[] for _ in self._centres]
+        pending = [(len(self._mixed) - 1, set(range(len(self._tail))))]
+        while pending:
+            cluster, arcs = pending.pop()
+            if not self._mixed[cluster]:
+                continue
+            ports = self._prune(cluster, arcs)
+            kept = {arc for held in ports.values() for arc in held}
+            for edge in set(self._tree.arcs.edge[list(kept)].tolist()):
+                self._lanes[cluster, edge] = self._lane_count[edge]
+                self._lane_count[edge] += 1
+            turns = self._turns[cluster] = {}
+            for cell, held in ports.items():
+                for i, arc in enumerate(held):
+                    forward = i + 1 < len(held) or self._holds(cluster, cell)
+                    turns[arc] = _Turn(cluster, arc, held[(i + 1) % len(held)], forward)
+                    at_cell[cell].append(turns[arc])
+            pending += [(child, kept) for child in children[cluster - sites].tolist()]
+        self._rings = [
+            self._make_rings(cell, self._nest(turns)) for cell, turns in enumerate(at_cell)
+        ]
+
+    def _holds(self, cluster: int, cell: int) -> bool:
+        start, size = self._convex.layout.start, self._convex.layout.size
+        return bool(0 <= start[self._tops[cell]] - start[cluster] < size[cluster])
+
+    def _prune(self, cluster: int, arcs: set[int]) -> dict[int, list[int]]:
+        """The least subtree of these arcs that joins the cluster's cells, in radial order."""
+        ports = defaultdict(list)
+        for arc in sorted(arcs):
+            ports[int(self._tail[arc])].append(arc)
+        loose = list(ports)
+        while loose:
+            cell = loose.pop()
+            if len(ports.get(cell, ())) == 1 and not self._holds(cluster, cell):
+                back = int(self._twin[ports.pop(cell)[0]])
+                ports[int(self._tail[back])].remove(back)
+                loose.append(int(self._tail[back]))
+        return ports
+
+    def _nest(self, turns: list[_Turn]) -> int:
+        """Give each turn at one cell its ring, and return how many rings that takes."""
+
+        def place(turn: _Turn, arc: int, side: int) -> tuple[int, int]:
+            edge = self._tree.arcs.edge[arc]
+            return arc, side * (self._lane_count[edge] - self._lanes[turn.cluster, edge])
+
+        events = []
+        for turn in turns:
+            ends = place(turn, turn.arrival, 1), place(turn, turn.departure, -1)
+            first, last = ends if turn.forward else ends[::-1]
+            events += [(first, True, turn), (last, False, turn)]
+        events.sort()
+        # The turns that pass the start of the radial order are open when the scan begins.
+        depth = sum(turn.forward and turn.departure <= turn.arrival for turn in turns)
+        for _, opens, turn in events:
+            if opens:
+                self._ring_of[turn] = depth
+            depth += 1 if opens else -1
+        return max((self._ring_of[turn] + 1 for turn in turns), default=0)
+
+    def _make_rings(self, cell: int, count: int) -> list[Loop]:
+        convex, top, delta = self._convex, int(self._tops[cell]), self._tree.annuli.delta
+        hull, fences = convex.hull(top), self._fences(cell)
+        room = self._width + 0.8 * max(delta / 2 - reach_from(self._centres[cell], hull), 0.0)
+        rings, lane = [], room / 2 / (count + 1)
+        for ring in range(count, 0, -1):
+            radius = room / 2 + ring * lane
+            fences = move_in(fences, hull, convex.height[top] + ring, radius)
+            rings.append(outline(hull, radius, lane, fences))
+        convex.set_root(top, fences, room / 2)
+        return rings[::-1]
+
+    def _fences(self, cell: int) -> Floats:
+        """The borders with nearby cells: bisectors, moved a little if a site lies right on one."""
+        annuli, fences = self._tree.annuli, [NO_FENCES]
+        found = np.empty(len(self._centres), np.int64)
+        count = centres_within(annuli, self._centres[cell], 2.5 * annuli.delta, found)
+        for other in found[:count].tolist():
+            if other != cell:
+                low, high = sorted((cell, other))
+                origin, heading = midway(self._centres[low], self._centres[high])
+                end = foremost(self._convex.hull(self._tops[low]), origin, heading)[1]
+                start = -foremost(self._convex.hull(self._tops[high]), origin, heading + math.pi)[1]
+                shift = min(max((end + start) / 2, -self._width / 2), self._width / 2)
+                self._borders[low, high] = shift
+                line = (heading, shift) if cell == low else (heading + math.pi, -shift)
+                fences.append(fence(origin, *line))
+        return np.concatenate(fences)

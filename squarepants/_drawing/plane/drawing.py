@@ -1,0 +1,52 @@
+"""Build the traced rings of a plan as Shapely lines, in batches."""
+
+import numpy as np
+import shapely
+
+from squarepants._drawing.drawing import Drawing
+from squarepants._drawing.plane.plan import make_plan
+from squarepants._drawing.plane.trace import trace
+from squarepants._geometry.plane.chart import Chart
+from squarepants._runtime import progress, threads
+from squarepants._runtime.collector import collector_paused
+from squarepants._structures.arrays import Floats, Ints, Objects
+
+
+class FlatDrawing(Drawing):
+    """Outlines in a flat chart, with no edge longer than `longest_edge`."""
+
+    def __init__(
+        self,
+        xy: Floats,
+        children: Ints,
+        chart: Chart,
+        padding: float,
+        borders: Floats,
+        longest_edge: float = np.inf,
+    ) -> None:
+        self.children, self._longest_edge = children, longest_edge
+        self._plan, self.fused = make_plan(xy, children, chart, padding, borders)
+
+    def _rings(self, nodes: Ints) -> Objects:
+        rings = np.empty(len(nodes), object)
+        spans = threads.spans(len(nodes), threads.GRAIN // 2)
+        batches = threads.stream(lambda span: self._batch(nodes[span[0] : span[1]]), spans)
+        with collector_paused(), progress.stage("curves", len(nodes)) as advance:
+            for (start, stop), batch in zip(spans, batches, strict=True):
+                rings[start:stop] = batch
+                advance(stop - start)
+        return rings
+
+    def _batch(self, nodes: Ints) -> Objects:
+        vertices, offsets, steps = trace(self._plan, nodes)
+        counts, pairs = np.diff(offsets), vertices.view(np.complex128)
+        rings = np.empty(len(nodes), object)
+        # Shapely builds lines of equal length more than twice as fast as ragged ones.
+        for count in np.unique(counts):
+            alike = np.flatnonzero(counts == count)
+            block = pairs.take(offsets[alike, None] + np.arange(count, dtype=np.int64), axis=0)
+            rings[alike] = shapely.linestrings(block.view(np.float64))
+        long = steps > self._longest_edge
+        if long.any():
+            rings[long] = shapely.segmentize(rings[long], self._longest_edge)
+        return rings

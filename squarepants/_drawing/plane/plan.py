@@ -1,0 +1,181 @@
+"""Decide how far each outline stands off its hull, and which lines fence it in.
+
+An outline is its cluster's hull, grown by a radius and clipped by *fences*: the lines that separate
+its ancestors from their siblings. On the way down radii shrink and fences move inward, each by a
+share of the room left. So outlines nest strictly, siblings stay on their own sides, and only those
+beside a tight gap are squeezed.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from squarepants._drawing.plane.separators import extreme, separate
+from squarepants._geometry.hulls import Hulls
+from squarepants._geometry.plane.chart import DEGREES, Chart, stretch_at
+from squarepants._geometry.plane.clearance import CLEARANCE, LANE
+from squarepants._geometry.plane.perimeters import flat_hulls
+from squarepants._runtime import threads
+from squarepants._runtime.jit import kernel, routine
+from squarepants._structures.arrays import Flags, Floats, Ints, doubled
+from squarepants._structures.trees import spread_down
+
+
+class Fences(NamedTuple):
+    """Node v is fenced by the slots ``start[v]:stop[v]``.
+
+    A slot names side ``code % 2`` of line ``code // 2``, and how far past it the outline may go.
+    """
+
+    start: Ints
+    stop: Ints
+    code: Ints
+    limit: Floats
+
+
+class Plan(NamedTuple):
+    xy: Floats
+    hulls: Hulls
+    lines: Floats  # unit normal and a point, for each cluster and then each border
+    fences: Fences
+    radius: Floats  # along x and y
+    magnitude: Floats
+    height: Ints
+    size: Ints
+    boxes: bool
+
+
+def make_plan(
+    xy: Floats, children: Ints, chart: Chart, padding: float, borders: Floats
+) -> tuple[Plan, Flags]:
+    """Plan the outlines of a `SiteTree` inside `borders`, lines whose normals point outward.
+
+    Also returns which nodes are *fused*: too tight inside for any curve, or within such a node.
+    """
+    sites, nodes = len(xy), 2 * len(xy) - 1
+    hulls = flat_hulls(xy, children, keep=True)
+    lines, gaps = np.concatenate([np.empty((sites - 1, 4)), borders]), np.empty(sites - 1)
+    threads.run(
+        lambda span: separate(xy, children, hulls, chart.axes_only, lines, gaps, *span),
+        threads.spans(sites - 1),
+    )
+    slots = 3 * nodes + 64
+    first, last = np.zeros((2, nodes), np.int64)
+    fences = Fences(first, last, np.empty(slots, np.int64), np.empty(slots))
+    magnitude = np.empty(nodes)
+    magnitude[:sites] = np.maximum(np.maximum(abs(xy[:, 0]), abs(xy[:, 1])), chart.least)
+    radius, height = np.zeros((nodes, 2)), np.zeros(nodes, np.int64)
+    size = np.ones(nodes, np.int64)
+    plan = Plan(xy, hulls, lines, fences, radius, magnitude, height, size, chart.axes_only)
+    for start, stop in threads.spans(sites - 1, 16 * threads.GRAIN):
+        _grow_radii(plan, children, padding, chart.kind == DEGREES, start, stop)
+    if sites == 1:
+        radius[:] = 1e-6 * max(magnitude[0], 1.0)
+    fused = np.concatenate([np.zeros(sites, np.bool_), gaps < CLEARANCE / 4 * magnitude[sites:]])
+    spread_down(children, fused)
+    return _put_up_fences(plan, children, fused), fused
+
+
+def _put_up_fences(plan: Plan, children: Ints, fused: Flags) -> Plan:
+    borders = np.arange(len(children), len(plan.lines), dtype=np.int64)
+    used = plan.fences.stop[-1] = len(borders)
+    plan.fences.code[:used], plan.fences.limit[:used] = 2 * borders, 0.0
+    row = len(children) - 1
+    while row >= 0:
+        row, used, full = _hand_down(plan, children, fused, row, used)
+        if used < 0:
+            raise ValueError(
+                "float64 has no room for all the curves beside the tightest gap. Use less padding, "
+                "or round the coordinates so that the closest sites coincide."
+            )
+        if full:
+            code, limit = doubled(plan.fences.code), doubled(plan.fences.limit)
+            plan = plan._replace(fences=plan.fences._replace(code=code, limit=limit))
+    return plan
+
+
+@kernel
+def _grow_radii(
+    plan: Plan, children: Ints, padding: float, degrees: bool, start: int, stop: int
+) -> None:
+    """A cluster's radius is its larger child's, plus a fraction of its sites' spacing."""
+    xy, hulls, radius = plan.xy, plan.hulls, plan.radius
+    for row in range(start, stop):
+        node, left, right = len(xy) + row, children[row, 0], children[row, 1]
+        plan.height[node] = max(plan.height[left], plan.height[right]) + 1
+        plan.size[node] = plan.size[left] + plan.size[right]
+        plan.magnitude[node] = max(plan.magnitude[left], plan.magnitude[right])
+        first, last = hulls.start[node], hulls.stop[node]
+        stretch = stretch_at(xy[hulls.vertices[first], 1]) if degrees else 1.0
+        length, a = 0.0, hulls.vertices[last - 1]
+        for slot in range(first, last):
+            b = hulls.vertices[slot]
+            length += math.sqrt(((xy[a, 0] - xy[b, 0]) * stretch) ** 2 + (xy[a, 1] - xy[b, 1]) ** 2)
+            a = b
+        step = padding * spacing(length, plan.size[node])
+        for axis in range(2):
+            inner = max(radius[left, axis], radius[right, axis])
+            least = 4 * LANE * (plan.magnitude[node] + inner)
+            radius[node, axis] = inner + max(step / stretch if axis == 0 else step, least)
+            for child in (left, right):
+                if child < len(xy):
+                    radius[child, axis] = radius[node, axis] / 2
+
+
+@routine
+def spacing(perimeter: float, sites: int) -> float:
+    """Roughly how far apart the sites of a cluster are; exactly so for two."""
+    return perimeter / (2 * math.sqrt(sites - 1))
+
+
+@kernel
+def _hand_down(
+    plan: Plan, children: Ints, fused: Flags, row: int, used: int
+) -> tuple[int, int, bool]:
+    """Pass fences to children, for a while.
+
+    Returns the next row, the slots used (−1 if a lane is too narrow), and whether slots ran out.
+    """
+    fences = plan.fences
+    for current in range(row, max(row - 8 * threads.GRAIN, -1), -1):
+        node = len(plan.xy) + current
+        first, last = fences.start[node], fences.stop[node]
+        if used + 2 * (last - first + 1) > len(fences.code):
+            return current, used, True
+        for side in range(0 if fused[node] else 2):
+            child = children[current, side]
+            fences.start[child] = used
+            for slot in range(first, last + 1):
+                code = fences.code[slot] if slot < last else 2 * current + side
+                used = _move_in(plan, child, code, fences.limit[slot] if slot < last else 0.0, used)
+                if used < 0:
+                    return current, used, False
+            fences.stop[child] = used
+    return max(row - 8 * threads.GRAIN, -1), used, False
+
+
+@routine
+def _move_in(plan: Plan, node: int, code: int, limit: float, used: int) -> int:
+    """Move a fence one lane towards a node, and record it if it would touch the node's outline."""
+    nx, ny, x0, y0 = fence_line(plan, code)
+    vertex = extreme(plan.xy, plan.hulls, node, (nx, ny))
+    room = limit - (plan.xy[vertex, 0] - x0) * nx - (plan.xy[vertex, 1] - y0) * ny
+    across, up = abs(nx) * plan.radius[node, 0], abs(ny) * plan.radius[node, 1]
+    reach = across + up if plan.boxes else math.sqrt(across**2 + up**2)
+    narrowest = LANE * (plan.magnitude[node] + reach)
+    lane = min(max(room / (plan.height[node] + 2), narrowest), room / 2)
+    if room - lane > reach + narrowest:
+        return used
+    if lane < narrowest / 4:
+        return -1
+    plan.fences.code[used], plan.fences.limit[used] = code, limit - lane
+    return used + 1
+
+
+@routine
+def fence_line(plan: Plan, code: int) -> tuple[float, float, float, float]:
+    """A fence's outward normal, and the point from which its limit is measured."""
+    line, sign = plan.lines[code // 2], 1 - 2 * (code % 2)
+    nx, ny, x0, y0 = line[0], line[1], line[2], line[3]
+    return sign * nx, sign * ny, x0, y0

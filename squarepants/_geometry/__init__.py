@@ -1,0 +1,1 @@
+"""Distances, hulls and nearest neighbours, with a folder for each geometry."""

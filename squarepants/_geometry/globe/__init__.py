@@ -1,0 +1,1 @@
+"""The ellipsoid, on which lon/lat is measured."""

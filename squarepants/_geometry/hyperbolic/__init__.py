@@ -1,0 +1,1 @@
+"""The hyperbolic plane. All work is done in the upper half-plane; see `halfplane`."""

@@ -1,0 +1,1 @@
+"""The flat plane, and the flat charts in which other geometries are cut and drawn."""

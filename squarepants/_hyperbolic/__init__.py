@@ -1,1 +1,0 @@
-"""The hyperbolic plane. All work is done in the upper half-plane; see `geometry`."""

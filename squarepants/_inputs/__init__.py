@@ -1,0 +1,1 @@
+"""What callers give: options, cuts and coordinates, each checked once."""

@@ -1,0 +1,51 @@
+"""Read points as an array, and name the rows that cannot be used."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from squarepants._structures.arrays import Flags, Floats
+
+
+def as_coordinates(points: Any, columns: int = 2) -> Floats:
+    """Read points as a finite float64 array, which may be the caller's own."""
+    if np.ma.is_masked(points):
+        raise ValueError("Some points are masked; drop those rows first.")
+    array = np.asarray(getattr(points, "geometry", points))
+    if array.size == 0 and len(array) == 0:
+        return np.empty((0, columns))
+    if array.dtype == object and array.ndim == 1 and shapely.is_geometry(array).any():
+        refuse(shapely.is_missing(array), "has no geometry", "Drop such rows first.")
+        refuse(shapely.get_type_id(array) != 0, "is not a Point", "Use representative_point().")
+        refuse(shapely.is_empty(array), "is empty", "Drop such rows first.")
+        array = shapely.get_coordinates(array)
+    if array.ndim != 2 or array.shape[1] != columns:
+        raise ValueError(
+            f"Points must have shape (n, {columns}), not {array.shape}. "
+            "For other dimensions, use cluster_metric(X, metric='euclidean')."
+        )
+    if array.dtype.kind not in "fiubO":
+        raise TypeError(f"Coordinates must be real numbers, not {array.dtype}; convert them first.")
+    xy = np.ascontiguousarray(array, np.float64)
+    if not np.isfinite(xy).all():
+        refuse(np.isinf(xy).any(axis=1), "has an infinite coordinate", "Drop or mend such rows.")
+        refuse(np.isnan(xy).any(axis=1), "has a NaN coordinate", "Drop or mend such rows.")
+    return xy
+
+
+class BadRows(ValueError):
+    """Some rows cannot be used. An adapter can name them by its own labels."""
+
+    def __init__(self, rows: Any, fault: str, remedy: str) -> None:
+        super().__init__(rows, fault, remedy)
+
+    def __str__(self) -> str:
+        rows, fault, remedy = self.args
+        more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
+        return f"Row {rows[:1].tolist()[0]!r} {fault}{more}. {remedy}"
+
+
+def refuse(bad: Flags | np.bool_, fault: str, remedy: str) -> None:
+    if bad.any():
+        raise BadRows(np.flatnonzero(bad), fault, remedy)

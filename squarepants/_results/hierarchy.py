@@ -1,0 +1,164 @@
+"""The hierarchy that callers see."""
+
+import html
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+
+from squarepants._inputs.checks import check_integer
+from squarepants._inputs.options import Cut, Levels, Style
+from squarepants._results.tree import Tree
+from squarepants._runtime.messages import with_unit
+from squarepants._structures.arrays import Floats, Ints, read_only
+from squarepants._structures.trees import renumber
+
+
+class Hierarchy:
+    """An immutable binary hierarchy of clusters, numbered as in SciPy.
+
+    The leaves are 0..n−1 in input order. Cluster n + i is row i of `children`, children come
+    before parents, and the root is last. Costs and bounds are computed when first read.
+
+    Examples
+    --------
+    >>> import squarepants
+    >>> tree = squarepants.cluster([(0, 0), (0, 1), (9, 0), (9, 2)])
+    >>> sorted(tree.costs.tolist())[:2]
+    [2.0, 4.0]
+    >>> sorted(tree.members(cluster).tolist() for cluster in tree.children[-1])
+    [[0, 1], [2, 3]]
+    >>> len(set(tree.cut(3)))
+    3
+    """
+
+    _tree: Tree
+    _leaves: Any
+
+    def __init__(self, tree: Tree, leaves: Any) -> None:
+        self.__dict__.update(_tree=tree, _leaves=leaves)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("A Hierarchy is immutable; cluster again to get another.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
+    @property
+    def children(self) -> Ints:
+        """The two children of each cluster, as an (n − 1, 2) array."""
+        return read_only(self._tree.children)
+
+    @property
+    def leaves(self) -> Any:
+        """What each leaf stands for: row numbers, graph nodes or index labels."""
+        leaves = self._leaves
+        return read_only(leaves) if isinstance(leaves, np.ndarray) else leaves.view()
+
+    @property
+    def costs(self) -> Floats:
+        """Each cluster's true hull perimeter or minimum spanning tree length."""
+        return read_only(self._tree.costs)
+
+    @property
+    def cost(self) -> float:
+        """The objective: the sum of `costs`, root included."""
+        return float(self._tree.costs.sum())
+
+    @cached_property
+    def lower_bound(self) -> float:
+        """A proven bound: no hierarchy on this input costs less."""
+        # Where the bound is met, roundoff must not lift it above the cost.
+        return self._tree.solution.lower_bound() * (1 - 2.0**-45)
+
+    @property
+    def ratio(self) -> float:
+        """``cost / lower_bound``, so at most this far from the optimum; 1 if both are zero."""
+        return self.cost / self.lower_bound if self.lower_bound > 0 else 1.0
+
+    def members(self, id: int) -> Any:
+        """The `leaves` of one cluster, in input order."""
+        node = check_integer("A cluster id", id, 0, 2 * len(self._leaves) - 2)
+        order, start, size = self._tree.layout[:3]
+        return self._leaves[np.sort(order[start[node] : start[node] + size[node]])]
+
+    def cut(
+        self, k: int | None = None, *, max_size: int | None = None, max_cost: float | None = None
+    ) -> Ints:
+        """A flat clustering, as a label from 0 for each leaf.
+
+        Parameters
+        ----------
+        k : int, optional
+            Make exactly this many clusters, always splitting the costliest next.
+        max_size : int, optional
+            Split until no cluster has more leaves than this.
+        max_cost : float, optional
+            Split until no cluster costs more than this. It may be given with `max_size`.
+
+        Notes
+        -----
+        Labels run from left to right along the tree. Of equally costly clusters, the one with
+        the greater id splits first, so coincident rows part last.
+        """
+        return self._tree.labels(Cut(k, max_size, max_cost))
+
+    def pants(
+        self,
+        *,
+        min_size: int = Levels.min_size,
+        max_depth: int | None = None,
+        shape: str | None = None,
+        padding: float | None = None,
+        outer: bool = Levels.outer,
+    ) -> Any:
+        """Nested closed curves that never touch, as an array in the order of their cluster ids.
+
+        Only those of at least `min_size` rows and at most `max_depth` are built. With
+        ``min_size=1`` each site gets one too. The other options are those of `squarepants.pants`;
+        boxes need a hierarchy built with ``shape="box"``.
+
+        Examples
+        --------
+        >>> import squarepants
+        >>> len(squarepants.cluster([(0, 0), (0, 1), (9, 0), (9, 2)]).pants(outer=True))
+        3
+        """
+        levels, outlines = (
+            Levels(min_size, max_depth, outer),
+            self._tree.outlines(Style(shape, padding)),
+        )
+        return outlines.curves(outlines.select(levels))
+
+    def to_linkage(self) -> Floats:
+        """A valid, monotonic SciPy linkage matrix, for `dendrogram`, `fcluster` and the like.
+
+        Its rows are in the reverse of the order in which `cut` splits them, so its clusters have
+        other ids than here. A height is the cluster's cost, but no more than any ancestor's: a
+        part can have a longer spanning tree than the whole.
+        """
+        rows, heights = self._tree.splits[0][::-1], self._tree.splits[1]
+        sizes = self._tree.layout.size[len(self._leaves) + rows]
+        return np.column_stack([renumber(self._tree.children, rows), heights[rows], sizes])
+
+    def _summary(self) -> dict[str, str]:
+        solution = self._tree.solution
+        return {
+            "leaves": f"{len(self._leaves):,}",
+            "sites": f"{solution.sites:,}",
+            "objective": solution.objective,
+            "cost": with_unit(self.cost, solution.unit),
+            "lower bound": with_unit(self.lower_bound, solution.unit),
+            "ratio": f"{self.ratio:.3f}",
+        }
+
+    def __repr__(self) -> str:
+        facts = ", ".join(f"{name} {value}" for name, value in self._summary().items())
+        return f"<Hierarchy: {facts}>"
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f"<tr><th>{name}</th><td>{html.escape(value)}</td></tr>"
+            for name, value in self._summary().items()
+        )
+        return f"<table><caption>Hierarchy</caption>{rows}</table>"

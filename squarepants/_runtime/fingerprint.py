@@ -1,0 +1,71 @@
+"""A digest of the code that a function would run, as it is in memory.
+
+Files are no guide: they can change after the import, or lie in a zip. So this follows the bytecode,
+through every name that it mentions, to the callees, constants and types of our own package.
+"""
+
+import hashlib
+import inspect
+from collections.abc import Iterable, Iterator
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+
+_PACKAGE = __name__.partition(".")[0]
+
+
+def fingerprint(functions: Iterable[Any]) -> str:
+    seen: set[int] = set()
+    text = "\0".join(part for function in functions for part in _describe(function, seen))
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _describe(value: Any, seen: set[int]) -> Iterator[str]:
+    value = getattr(value, "py_func", value) if callable(value) else value
+    if isinstance(value, bool | int | float | complex | str | bytes | np.generic | ir.Type | None):
+        yield f"{type(value).__name__} {value!s}"
+    elif isinstance(value, np.ndarray):
+        yield f"{value.dtype} {value.shape} {value.tobytes().hex()}"
+    elif isinstance(value, tuple | frozenset):
+        yield f"{len(value)} items"
+        for item in value if isinstance(value, tuple) else sorted(value, key=repr):
+            yield from _describe(item, seen)
+    elif isinstance(value, CodeType):
+        yield f"{value.co_code.hex()} {value.co_names} {value.co_varnames}"
+        yield from _describe(value.co_consts, seen)
+    else:
+        named = value if hasattr(value, "__name__") else type(value)
+        yield f"{getattr(named, '__module__', '')}.{named.__name__}"
+        if _is_ours(value) and id(value) not in seen:
+            seen.add(id(value))
+            for part in _parts(value):
+                yield from _describe(part, seen)
+
+
+def _is_ours(value: Any) -> bool:
+    home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+    return str(home).partition(".")[0] == _PACKAGE
+
+
+def _parts(value: Any) -> Iterator[Any]:
+    if isinstance(value, type):
+        # A named tuple reaches compiled code as its fields, in order.
+        fields = inspect.get_annotations(value)
+        yield tuple(fields)
+        yield from (hint for hint in fields.values() if isinstance(hint, type))
+        yield from (member for member in vars(value).values() if isinstance(member, FunctionType))
+    elif isinstance(value, FunctionType):
+        yield from (value.__code__, value.__defaults__)
+        yield from (hint for hint in value.__annotations__.values() if isinstance(hint, type))
+        names = _names(value.__code__)
+        for used in (value.__globals__[name] for name in names if name in value.__globals__):
+            yield used
+            if isinstance(used, ModuleType) and _is_ours(used):
+                yield from (vars(used)[name] for name in names if name in vars(used))
+
+
+def _names(code: CodeType) -> list[str]:
+    inner = (const for const in code.co_consts if isinstance(const, CodeType))
+    return [*code.co_names, *(name for const in inner for name in _names(const))]

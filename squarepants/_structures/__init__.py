@@ -1,0 +1,1 @@
+"""Flat arrays for trees, graphs, heaps and groups. They know no geometry."""

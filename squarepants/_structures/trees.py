@@ -1,0 +1,156 @@
+"""Binary trees as flat arrays.
+
+A tree on n leaves is an (n − 1, 2) array `children`. Leaves are nodes 0..n−1, row i is node n + i,
+and children come before parents, so every attribute is one sweep up or down the rows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from squarepants._runtime.jit import kernel, routine
+from squarepants._structures.arrays import Flags, Floats, Ints, offsets_of
+from squarepants._structures.heap import pop, push
+
+LO, HI, BASE = 0, 1, 2
+"""The columns of a *span*: a cluster's leaves lo..hi, and the first row of the clusters in it."""
+
+
+class SiteTree(NamedTuple):
+    """A tree in postorder, whose leaves count from left to right.
+
+    Leaf i stands for site ``order[i]``. Every cluster is a range of leaves, and the clusters
+    inside it are the rows just before its own.
+    """
+
+    order: Ints
+    children: Ints
+
+
+class Layout(NamedTuple):
+    """Node v holds the leaves ``order[start[v] : start[v] + size[v]]``. The root's parent is −1."""
+
+    order: Ints
+    start: Ints
+    size: Ints
+    parent: Ints
+    depth: Ints
+
+
+def layout_of(children: Ints, leaves: int) -> Layout:
+    nodes = leaves + len(children)
+    layout = Layout(
+        order=np.zeros(leaves, np.int64),
+        start=np.zeros(nodes, np.int64),
+        size=np.ones(nodes, np.int64),
+        parent=np.full(nodes, -1, np.int64),
+        depth=np.zeros(nodes, np.int64),
+    )
+    _fill_layout(children, layout)
+    return layout
+
+
+@kernel
+def _fill_layout(children: Ints, layout: Layout) -> None:
+    order, start, size, parent, depth = layout
+    n = len(order)
+    for row in range(len(children)):
+        size[n + row] = size[children[row, 0]] + size[children[row, 1]]
+    for row in range(len(children) - 1, -1, -1):
+        node, left, right = n + row, children[row, 0], children[row, 1]
+        parent[left] = parent[right] = node
+        depth[left] = depth[right] = depth[node] + 1
+        start[left], start[right] = start[node], start[node] + size[left]
+    for leaf in range(n):
+        order[start[leaf]] = leaf
+
+
+def members_of(layout: Layout, nodes: Ints) -> tuple[Ints, Ints]:
+    """The leaves of several nodes: each one's position in `nodes`, and the leaves in order."""
+    sizes, n = layout.size[nodes], len(layout.order)
+    owner = np.repeat(np.arange(len(nodes), dtype=np.int64), sizes)
+    slots = (
+        np.arange(len(owner), dtype=np.int64)
+        + (layout.start[nodes] - offsets_of(sizes)[:-1])[owner]
+    )
+    return owner, np.sort(owner * n + layout.order[slots]) - owner * n
+
+
+def renumber(children: Ints, rows: Ints) -> Ints:
+    """The same tree with its clusters listed in the order `rows`."""
+    n = len(children) + 1
+    new = np.arange(2 * n - 1, dtype=np.int64)
+    new[n + rows] = np.arange(n, 2 * n - 1, dtype=np.int64)
+    return new[children[rows]]
+
+
+def in_postorder(children: Ints) -> tuple[SiteTree, Ints]:
+    """The tree as a `SiteTree`, and the old row of each new row."""
+    n = len(children) + 1
+    layout = layout_of(children, n)
+    rows = np.lexsort((layout.size[n:], layout.start[n:] + layout.size[n:]))
+    place = np.concatenate([layout.start[:n], np.arange(n, 2 * n - 1, dtype=np.int64)])
+    return SiteTree(layout.order, place[renumber(children, rows)]), rows
+
+
+@kernel
+def split_order(children: Ints, priority: Floats, rows: Ints, heights: Floats) -> None:
+    """List the rows as they fall when the cluster of highest priority is always split next.
+
+    A row's height is the least priority met so far, so heights never rise along the list.
+    """
+    n = len(children) + 1
+    keys, items = np.empty(n), np.empty(n, np.int64)
+    size = push(keys, items, 0, -np.inf, 2 - n)
+    height = np.inf
+    for step in range(n - 1):
+        row = -items[0]
+        size = pop(keys, items, size)
+        height = min(height, priority[row])
+        rows[step], heights[row] = row, height
+        for side in range(2):
+            below = children[row, side] - n
+            if below >= 0:
+                size = push(keys, items, size, -priority[below], -below)
+
+
+@kernel
+def spread_down(children: Ints, marked: Flags) -> None:
+    """Mark every node below a marked node."""
+    n = len(children) + 1
+    for row in range(n - 2, -1, -1):
+        if marked[n + row]:
+            marked[children[row, 0]] = marked[children[row, 1]] = True
+
+
+@kernel
+def join_evenly(nodes: Ints, offsets: Ints, children: Ints, first_id: int, tops: Ints) -> None:
+    """Join each run of `nodes` into a balanced tree, filling `children` and each run's top.
+
+    New nodes are numbered from `first_id`. `nodes` is overwritten.
+    """
+    row = 0
+    for run in range(len(tops)):
+        lo, count = offsets[run], offsets[run + 1] - offsets[run]
+        while count > 1:
+            for pair in range(count // 2):
+                children[row, 0], children[row, 1] = nodes[lo + 2 * pair], nodes[lo + 2 * pair + 1]
+                nodes[lo + pair] = first_id + row
+                row += 1
+            if count % 2:
+                nodes[lo + count // 2] = nodes[lo + count - 1]
+            count = (count + 1) // 2
+        tops[run] = nodes[lo]
+
+
+@routine
+def link_range(children: Ints, lo: int, middle: int, hi: int, base: int) -> int:
+    """In a `SiteTree`, split the leaves lo..hi at `middle`. Their clusters start at row `base`.
+
+    Returns the row at which the clusters of the right part start.
+    """
+    n = len(children) + 1
+    row, right_base = base + hi - lo - 2, base + middle - lo - 1
+    children[row, 0] = lo if middle - lo == 1 else n + right_base - 1
+    children[row, 1] = middle if hi - middle == 1 else n + row - 1
+    return right_base

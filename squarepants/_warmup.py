@@ -1,0 +1,72 @@
+"""Run every feature once on a small input, so that all kernels are compiled and cached.
+
+The tests fail if any call needs a kernel, or argument types, that this did not.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+import squarepants
+from squarepants import _bridge
+from squarepants._runtime import threads
+from squarepants._structures.arrays import Floats
+
+
+def _points(count: int) -> Floats:
+    """The last row repeats the first."""
+    points = np.random.default_rng(0).random((count, 2))
+    points[-1] = points[0]
+    return points
+
+
+def _use(tree: squarepants.Hierarchy) -> None:
+    repr(tree)
+    tree.cut(2)
+    tree.cut(max_size=2)
+
+
+def _plane() -> None:
+    for space in ("euclidean", "lonlat"):
+        for method, count in (("refined", 300), ("paper", 20), ("exact", 6)):
+            tree = squarepants.cluster(_points(count), space=space, method=method, disjoint=True)
+            _use(tree)
+            tree.pants()
+
+
+def _large() -> None:
+    squarepants.cluster(_points(threads.GRAIN + 1))
+
+
+def _hyperbolic() -> None:
+    polar = _points(40) * (6, 6)
+    for method in ("refined", "paper"):
+        tree = squarepants.cluster(polar, space="polar", method=method)
+        _use(tree)
+        tree.pants()
+
+
+def _spanning_trees() -> None:
+    for method, count in (("refined", 30), ("exact", 6)):
+        _use(squarepants.cluster(_points(count), objective="mst", method=method))
+        _use(squarepants.cluster_metric(_points(count), metric="euclidean", method=method))
+
+
+def _graphs() -> None:
+    ends = _bridge.random_tree(4, 0)
+    weights = np.ones(len(ends))
+    weights[0] = 0.0
+    options = _bridge.Options(objective="mst")
+    tree = _bridge.cluster_edges(16, _bridge.Edges(ends, weights), options, False)
+    _use(squarepants.Hierarchy(tree, np.arange(16, dtype=np.int64)))
+    _bridge.edge_levels(16, ends)
+    _bridge.find_cover(16, ends, 2, None)
+
+
+FEATURES: dict[str, Callable[[], None]] = {
+    "the plane and lon/lat": _plane,
+    "large inputs": _large,
+    "the hyperbolic plane": _hyperbolic,
+    "spanning trees": _spanning_trees,
+    "graphs": _graphs,
+}
