@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
 import geopandas as gpd
 import pandas as pd
 
+from gpd_squarepants._attributes import Summary
 from gpd_squarepants._frames import Points, geometry_of, read_points
-from gpd_squarepants._groups import ask_groups
+from gpd_squarepants._groups import ShortGroups, ask_groups
 from gpd_squarepants._hierarchy import GeoHierarchy
 from gpd_squarepants._tables import Tables, cut_or_levels
-from squarepants._bridge import Cut, Levels, Options, Style, showing
+from gpd_squarepants._zones import GeoZones, make_zones
+from squarepants._bridge import Balance, Cut, Levels, Options, Style, showing
 
 if TYPE_CHECKING:
     from folium import Map
@@ -68,6 +70,7 @@ class Accessor:
         max_depth: int | None = None,
         by: Any = None,
         padding: float | None = None,
+        margin: float | None = None,
         outer: bool = False,
         **options: Unpack[Keywords],
     ) -> gpd.GeoSeries:
@@ -76,7 +79,7 @@ class Accessor:
         With `by`, anything that `groupby` takes, each group has a decomposition of its own, and
         the index starts with its key. The curves of different groups may cross.
         """
-        levels, style = Levels(min_size, max_depth, outer), Style(padding=padding)
+        levels, style = Levels(min_size, max_depth, outer), Style(None, padding, margin)
         return self._tabulate(lambda tables: tables.pants(levels, style), by, options)
 
     def clusters(
@@ -86,16 +89,25 @@ class Accessor:
         max_size: int | None = None,
         max_cost: float | None = None,
         aggfunc: Any = None,
+        numeric_only: bool = False,
         min_size: int | None = None,
         max_depth: int | None = None,
         by: Any = None,
         padding: float | None = None,
+        margin: float | None = None,
         **options: Unpack[Keywords],
     ) -> gpd.GeoDataFrame:
         """Filled outlines with parent, depth, size and cost: of every cluster, or of one cut."""
         which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
-        style = Style(padding=padding)
-        return self._tabulate(lambda tables: tables.clusters(which, style, aggfunc), by, options)
+        style = Style(None, padding, margin)
+        summary, short = Summary(aggfunc, numeric_only, by), ShortGroups(by)
+        table = self._tabulate(
+            lambda tables: tables.clusters(short.fit(which, tables.tree), style, summary),
+            by,
+            options,
+        )
+        short.report()
+        return table
 
     def pairs_of_pants(
         self,
@@ -104,11 +116,12 @@ class Accessor:
         max_depth: int | None = None,
         by: Any = None,
         padding: float | None = None,
+        margin: float | None = None,
         outer: bool = True,
         **options: Unpack[Keywords],
     ) -> gpd.GeoDataFrame:
         """The regions between the curves, as polygons with holes."""
-        levels, style = Levels(min_size, max_depth, outer), Style(padding=padding)
+        levels, style = Levels(min_size, max_depth, outer), Style(None, padding, margin)
         return self._tabulate(lambda tables: tables.pairs_of_pants(levels, style), by, options)
 
     def labels(
@@ -122,17 +135,56 @@ class Accessor:
     ) -> pd.Series:
         """Each row's cluster in one cut, from 0. With `by`, labels count from 0 in each group."""
         cut, (points, checked) = Cut(k, max_size, max_cost), self._read(options)
+        short = ShortGroups(by)
 
         def ask(points: Points, frame: Any) -> pd.Series:
-            return Tables(points.cluster(checked), points, frame).labels(cut)
+            tree = points.cluster(checked)
+            return Tables(tree, points, frame).labels(short.fit(cut, tree))
 
         if by is None:
             return ask(points, self._frame)
         groups = ask_groups(self._frame, points, by, ask)
+        short.report()
         labels = pd.Series(pd.NA, self._frame.index, "Int64", "label")
         for rows, answer in zip(groups.rows, groups.answers, strict=True):
             labels.iloc[rows] = answer.array
         return labels
+
+    def zones(
+        self,
+        k: int | tuple[int, ...] | None = None,
+        *,
+        load: Any = None,
+        tolerance: float | None = None,
+        min_load: float | None = None,
+        max_load: float | None = None,
+        space: str | None = None,
+        effort: str | None = None,
+        progress: bool = Balance.progress,
+        contiguous: bool | None = None,
+        graph: Any = None,
+        seed: int = 0,
+    ) -> GeoZones:
+        """Compact zones of equal load, from points, lines or polygons.
+
+        The limits are those of `squarepants.zones`.
+
+        Parameters
+        ----------
+        load : column name, Series, mapping or sequence, optional
+            What is balanced. A Series or a mapping is aligned with the index. By default, rows
+            are counted.
+        contiguous : bool, optional
+            For polygons. True makes zones that are connected through shared borders, and False
+            cuts straight between representative points. By default it is True if most of the
+            polygons touch each other; the repr says which.
+        graph : networkx.Graph, optional
+            A graph on the index labels, such as OSMnx's, in which the zones are connected.
+        seed : int
+            For the random search that makes connected zones.
+        """
+        balance = Balance(k, tolerance, min_load, max_load, effort, progress)
+        return make_zones(self._frame, load, balance, space)
 
     def plot(self, k: int | None = None, **options: Any) -> "Axes":
         """Draw the sites and their outlines, coloured by depth or by one cut."""

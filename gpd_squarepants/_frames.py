@@ -1,6 +1,7 @@
 """Read a frame's geometry and CRS as arrays for the engine."""
 
-import math
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -12,18 +13,15 @@ import shapely
 from squarepants._bridge import (
     SPACES,
     BadRows,
+    Datum,
     Floats,
     Ints,
-    Objects,
     Options,
     Tree,
     check_choice,
     cluster_points,
     warn,
 )
-
-_LONGEST_EDGE = 50_000.0
-"""In metres."""
 
 
 class Points(NamedTuple):
@@ -44,12 +42,8 @@ class Points(NamedTuple):
         return None if self.space in ("polar", "hyperboloid") else self.crs
 
     @property
-    def turn(self) -> float:
-        """In lon/lat, how many units make a circle."""
-        if self.crs is None:
-            return 360.0
-        turn = math.tau / self.crs.axis_info[0].unit_conversion_factor
-        return float(round(turn)) if math.isclose(turn, round(turn)) else turn
+    def datum(self) -> Datum:
+        return Datum(self.crs, self.space == "lonlat")
 
     def aligned(self, labels: Ints) -> pd.Series:
         """A label for each point, as a Series like the frame. A row with no location has none."""
@@ -57,31 +51,18 @@ class Points(NamedTuple):
         spread[self.rows] = labels
         return pd.Series(pd.arrays.IntegerArray(spread, spread < 0), self.index, name="label")
 
-    def ready_to_project(self, zones: Objects) -> Objects:
-        """Subdivide long edges, which `to_crs` would otherwise carry across other zones' points."""
-        if self.space != "euclidean" or self.crs is None or not self.crs.is_projected:
-            return zones
-        longest = _LONGEST_EDGE / self.crs.axis_info[0].unit_conversion_factor
-        perimeters = shapely.length(zones)
-        # A zone far larger than the Earth cannot be projected at all.
-        long = (perimeters > 2 * longest) & (perimeters < 1e4 * longest)
-        zones[long] = shapely.segmentize(zones[long], longest)
-        return zones
-
-    def cluster(self, options: Options, *, drawn: bool = False) -> Tree:
+    @contextmanager
+    def naming_rows(self) -> Iterator[None]:
+        """Let the engine's errors name a row by its index label."""
         try:
-            return cluster_points(self.xy, options, drawn=drawn, **self._datum())
+            yield
         except BadRows as error:
             rows, fault, remedy = error.args
             raise ValueError(str(BadRows(self.labels[rows], fault, remedy))) from None
 
-    def _datum(self) -> dict[str, Any]:
-        if self.crs is None or not self.crs.axis_info:
-            return {}
-        if self.space == "lonlat":
-            return {"geod": self.crs.get_geod(), "turn": self.turn}
-        unit = self.crs.axis_info[0].unit_name
-        return {"unit": "m" if unit == "metre" else unit}
+    def cluster(self, options: Options, *, drawn: bool = False) -> Tree:
+        with self.naming_rows():
+            return cluster_points(self.xy, options, self.datum, drawn=drawn)
 
 
 def geometry_of(frame: Any) -> gpd.GeoSeries:
@@ -96,12 +77,19 @@ def geometry_of(frame: Any) -> gpd.GeoSeries:
     )
 
 
-def read_points(frame: Any, space: str | None) -> Points:
-    """The frame's locations, with one warning if some rows have none."""
+def read_points(frame: Any, space: str | None, *, any_shape: bool = False) -> Points:
+    """The frame's locations, with one warning if some rows have none.
+
+    With `any_shape`, a point on each line or polygon stands for it.
+    """
     geometry = geometry_of(frame)
     shapes, space = np.asarray(geometry.array), _space_of(geometry.crs, space)
     counts = shapely.get_num_coordinates(shapes)
-    if len(extended := np.flatnonzero(counts > 1)):
+    if len(extended := np.flatnonzero(counts > 1)) and any_shape:
+        shapes = shapes.copy()
+        shapes[extended] = shapely.point_on_surface(shapes[extended])
+        counts = shapely.get_num_coordinates(shapes)
+    elif len(extended):
         kind = shapes[extended[0]].geom_type
         remedy = "Use representative_point() to get one point a row"
         remedy += ", or explode() to get a row for each." if kind == "MultiPoint" else "."
@@ -117,8 +105,8 @@ def read_points(frame: Any, space: str | None) -> Points:
         rows, xy = rows[known], xy[known]
     if lost := len(shapes) - len(rows):
         warn(
-            f"{lost:,} of {len(shapes):,} rows have a missing, empty or NaN point. They belong to "
-            "no cluster, and their labels are missing."
+            f"{lost:,} of {len(shapes):,} rows have a missing, empty or NaN geometry. They belong "
+            "to no cluster, and their labels are missing."
         )
     return Points(geometry.index, rows, xy, geometry.crs, space)
 
@@ -140,3 +128,32 @@ def _space_of(crs: pyproj.CRS | None, space: str | None) -> str:
             f"space='lonlat' needs degrees, but the CRS is {crs.name}. Leave space out."
         )
     return space
+
+
+def read_load(frame: Any, load: Any, rows: Ints) -> Any:
+    """The loads of some rows, from a column's name, a Series or mapping by label, or a sequence."""
+    if load is None:
+        return None
+    columns = getattr(frame, "columns", ())
+    if isinstance(load, Hashable) and not isinstance(load, range) and load in columns:
+        load = frame[load]
+    elif pd.api.types.is_scalar(load):
+        raise ValueError(
+            f"load={load!r} is not a column. Give a number for each row, or one of: "
+            f"{', '.join(map(repr, columns)) or 'none'}."
+        )
+    if isinstance(load, Mapping):
+        load = pd.Series(load)
+    if isinstance(load, pd.Series) and not load.index.equals(frame.index):
+        if not load.index.is_unique:
+            raise ValueError(
+                "load has another index than the frame, with repeated labels, so it cannot be "
+                "aligned. Pass load.to_numpy() to go by position."
+            )
+        load = load.reindex(frame.index)
+    if np.shape(load) != (len(frame),):
+        raise ValueError(
+            f"load must have one number for each of the {len(frame):,} rows, not shape "
+            f"{np.shape(load)}."
+        )
+    return np.asanyarray(load, object if isinstance(load, list | tuple) else None)[rows]

@@ -1,13 +1,16 @@
 """Ask one question of each group of a frame's rows, and put the answers together."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from gpd_squarepants._frames import Points
-from squarepants._bridge import Ints
+from squarepants._bridge import Cut, Ints, Levels, Tree, check_integer, warn
+
+Which = TypeVar("Which", Cut, Cut | Levels)
 
 _POSITION = "_squarepants_position"
 
@@ -31,14 +34,11 @@ class Answers(NamedTuple):
 
 
 def ask_groups(frame: Any, points: Points, by: Any, ask: Callable[[Points, Any], Any]) -> Answers:
-    """Call `ask` with each group's points and rows. As in `dissolve`, without the key columns."""
+    """Call `ask` with each group's points and rows."""
     groups, answers = _positions(frame, by), []
     place = np.full(len(frame), -1, np.int64)
     place[points.rows] = np.arange(len(points.rows), dtype=np.int64)
     groups = groups[np.array([(place[rows] >= 0).any() for rows in groups], np.bool_)]
-    if isinstance(frame, pd.DataFrame):
-        names = [key for key in (by if isinstance(by, list) else [by]) if isinstance(key, str)]
-        frame = pd.DataFrame(frame).drop(columns=names, errors="ignore")
     for key, rows in groups.items():
         known = np.flatnonzero(place[rows] >= 0)
         xy = points.xy[place[rows[known]]]
@@ -66,3 +66,25 @@ def _positions(frame: Any, by: Any) -> pd.Series:
     if lost := len(frame) - sum(map(len, lists)):
         raise ValueError(f"{lost:,} rows fall in no group, as missing times do. Drop them first.")
     return pd.Series([np.sort(np.array(rows, np.int64)) for rows in lists], lists.index, object)
+
+
+class ShortGroups:
+    """Gives a group with fewer than k sites a zone for each, and then warns once."""
+
+    def __init__(self, by: Any) -> None:
+        self._grouped, self._short, self._k = by is not None, 0, 0
+
+    def fit(self, which: Which, tree: Tree) -> Which:
+        if not (self._grouped and isinstance(which, Cut) and which.k is not None):
+            return which
+        if check_integer("k", which.k, 1) <= tree.solution.sites:
+            return which
+        self._short, self._k = self._short + (tree.leaves > 0), which.k
+        return replace(which, k=tree.solution.sites)
+
+    def report(self) -> None:
+        if self._short:
+            warn(
+                f"{self._short:,} of the groups have fewer than k={self._k} distinct locations. "
+                "Each of those gets one zone for each location."
+            )

@@ -7,10 +7,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from gpd_squarepants._attributes import summarise
+from gpd_squarepants._attributes import Summary, cluster_rows, summarise
 from gpd_squarepants._frames import Points
 from gpd_squarepants._pictures.scene import Scene
-from squarepants._bridge import Cut, Ints, Levels, Objects, Style, Tree
+from squarepants._bridge import MODELS, Cut, CutZoning, Ints, Levels, Objects, Style, Tree
 
 
 def cut_or_levels(cut: Cut | None, min_size: int | None, max_depth: int | None) -> Cut | Levels:
@@ -37,37 +37,42 @@ class Tables(NamedTuple):
         ids = outlines.select(levels)
         return self._series(ids, outlines.curves(ids))
 
-    def clusters(self, which: Cut | Levels, style: Style, aggfunc: Any) -> gpd.GeoDataFrame:
-        outlines = self.tree.outlines(style)
+    def clusters(self, which: Cut | Levels, style: Style, summary: Summary) -> gpd.GeoDataFrame:
         if isinstance(which, Levels):
+            outlines = self.tree.outlines(style)
             ids = outlines.select(which)
             table = self._table(ids, outlines.filled(ids))
         else:
-            ids = self.tree.clusters(which)
-            table = self._table(ids, self.points.ready_to_project(outlines.filled(ids)))
-            table.insert(0, "label", np.arange(len(ids), dtype=np.int64))
-        if aggfunc is not None:
-            summarise(table, self.frame, self.points.rows, self.tree.layout, aggfunc)
+            table = self._table(*self._cut(which, style))
+            table.insert(0, "label", np.arange(len(table), dtype=np.int64))
+        rows = cluster_rows(self.tree.layout, table.index.to_numpy(), self.points.rows)
+        summarise(table, self.frame, rows, summary)
         return table
+
+    def _cut(self, cut: Cut, style: Style) -> tuple[Ints, Objects]:
+        if self.points.space in MODELS or self.tree.leaves == 0:  # neither has zones
+            ids = self.tree.clusters(cut)
+            return ids, self.tree.outlines(style).filled(ids)
+        zoning = CutZoning(self.tree, cut, style)
+        return zoning.ids, zoning.outlines(style)
 
     def pairs_of_pants(self, levels: Levels, style: Style) -> gpd.GeoDataFrame:
         outlines = self.tree.outlines(style)
         ids = outlines.splitting(outlines.select(levels))
         return self._table(ids, outlines.pairs_of_pants(ids))
 
-    def scene(self, which: Cut | Levels, style: Style, aggfunc: Any, most: int) -> Scene:
+    def scene(self, which: Cut | Levels, style: Style, summary: Summary, most: int) -> Scene:
         """What a picture shows: a cut, or as many of the top levels as hold `most` outlines."""
-        labels, note = None, ""
-        if isinstance(which, Cut):
-            labels = self.tree.labels(which)
-        elif which.max_depth is None:
+        note = ""
+        if isinstance(which, Levels) and which.max_depth is None:
             ids = self.tree.outlines(style).select(which)
             totals = np.cumsum(np.bincount(self.tree.layout.depth[ids]), dtype=np.int64)
             if len(ids) > most:
                 shown = int(np.searchsorted(totals, most, side="right"))
                 which = replace(which, max_depth=shown - 1)
                 note = f"top {shown} of {len(totals)} levels"
-        table = self.clusters(which, style, aggfunc)
+        table = self.clusters(which, style, summary)
+        labels = self.tree.labels_of(table.index.to_numpy()) if isinstance(which, Cut) else None
         return Scene(table, self.points, labels, self.tree.unit, note)
 
     def _series(self, ids: Ints, geometries: Objects) -> gpd.GeoSeries:

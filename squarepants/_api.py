@@ -8,10 +8,14 @@ import numpy as np
 from squarepants._clustering.metric.dense import read_metric
 from squarepants._clustering.metric.solution import SubtreeSolution
 from squarepants._drawing.checking import check_curves
+from squarepants._geometry.datum import datum_of
+from squarepants._inputs.balance import Balance
 from squarepants._inputs.options import Levels, Options, Style
 from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.points import cluster_points
+from squarepants._results.straight import zone_points
 from squarepants._results.tree import Tree
+from squarepants._results.zones import Zones
 from squarepants._runtime.progress import showing
 from squarepants._spaces.registry import as_drawn, in_degrees
 from squarepants._structures.arrays import Objects
@@ -120,6 +124,7 @@ def pants(
     method: str = Options.method,
     shape: str = Options.shape,
     padding: float | None = None,
+    margin: float | None = None,
     outer: bool = False,
     effort: str | None = None,
     delta: float | None = None,
@@ -136,6 +141,8 @@ def pants(
     padding : float, optional
         The room that each level of nesting adds, as a fraction of its sites' spacing. The default
         reads well on a map; 0 is as tight as floating point allows.
+    margin : float, optional
+        The most room around any hull: in metres for lon/lat, and otherwise in the points' unit.
     outer : bool
         Also return the curve around all sites, last.
 
@@ -163,10 +170,67 @@ def pants(
         delta=delta,
         progress=progress,
     )
-    style = Style(padding=padding)
+    style = Style(None, padding, margin)
     with showing(progress):
         outlines = cluster_points(points, options, drawn=True).outlines(style)
         return outlines.curves(outlines.select(Levels(outer=outer)))
+
+
+def zones(
+    points: Any,
+    k: int | tuple[int, ...] | None = None,
+    *,
+    load: Any = None,
+    tolerance: float | None = None,
+    min_load: float | None = None,
+    max_load: float | None = None,
+    space: str = Options.space,
+    effort: str | None = None,
+    progress: bool = Balance.progress,
+) -> Zones:
+    """Divide points by straight cuts into compact, convex zones of equal load.
+
+    A limit that is given is met, or the call raises and says how near it came. The one exception
+    is a site over `max_load`, which becomes a zone of its own, with a warning.
+
+    Parameters
+    ----------
+    points : array_like, shape (n, 2)
+        Coincident rows are one site, which is never parted.
+    k : int or tuple of int, optional
+        Exactly this many zones. A tuple nests them: (3, 12) is 3 regions of 4 zones.
+    load : array_like, optional
+        What is balanced: a non-negative number for each row. By default, rows are counted.
+    tolerance : float, optional
+        The most that a zone's load may differ from the mean, as a share of it. By default the aim
+        is 0.02, and missing it gets a warning, unless whole rows allow no better.
+    min_load, max_load : float, optional
+        With `k`, bounds in place of the tolerance. Without it, there are as few zones as can be
+        found under `max_load`, or else as many as can be found over `min_load`.
+    space : {"euclidean", "lonlat"}
+    effort : {"low", "medium", "high"}, optional
+        How hard to search for short outlines. By default, less for more sites and zones.
+    progress : bool
+        Show progress bars.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import squarepants
+    >>> points = np.random.default_rng(0).random((600, 2))
+    >>> squarepants.zones(points, 4, tolerance=0).loads.tolist()
+    [150.0, 150.0, 150.0, 150.0]
+    >>> len(squarepants.zones(points, max_load=70))
+    9
+    """
+    balance = Balance(k, tolerance, min_load, max_load, effort, progress)
+    if (
+        hasattr(load, "reindex")
+        and hasattr(points, "reindex")
+        and not load.index.equals(points.index)
+    ):
+        raise ValueError("load and points have different indexes. Use load.reindex, or .sqp.zones.")
+    return Zones(zone_points(points, load, balance, Options(space=space)))
 
 
 def check_pants(
@@ -202,5 +266,5 @@ def check_pants(
     ValueError: Curves 0 and 1 touch or cross.
     """
     xy, least = as_drawn(points, space)
-    turn = 360.0 if space == "lonlat" or in_degrees(points) else 0.0
+    turn = datum_of(points, "lonlat").turn if space == "lonlat" or in_degrees(points) else 0.0
     check_curves(getattr(curves, "geometry", curves), xy, least, turn, outer)

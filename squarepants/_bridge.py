@@ -4,12 +4,18 @@ from squarepants._bisectable.census import all_trees, count_trees, random_tree
 from squarepants._bisectable.recognition import Bisection, edge_levels, is_tree
 from squarepants._bisectable.reductions import paths_to_subtree, subtree_to_metric
 from squarepants._bisectable.search import find_cover
+from squarepants._drawing.globe.edges import HAIRLINE, onto_map, unwrapped
+from squarepants._drawing.polygons import areas_in
+from squarepants._geometry.datum import Datum, transformed
+from squarepants._inputs.balance import Balance
 from squarepants._inputs.checks import check_choice, check_integer
 from squarepants._inputs.coordinates import BadRows
-from squarepants._inputs.options import SPACES, Cut, Levels, Options, Style
+from squarepants._inputs.options import MODELS, SPACES, Cut, Levels, Options, Style
 from squarepants._results.graphs import Disconnected, cluster_edges
 from squarepants._results.points import cluster_points
+from squarepants._results.straight import CutZoning, zone_points
 from squarepants._results.tree import Tree
+from squarepants._results.zoning import Zoning
 from squarepants._runtime.messages import require, warn, with_unit
 from squarepants._runtime.progress import showing
 from squarepants._runtime.threads import spans_by_size
@@ -17,12 +23,18 @@ from squarepants._spaces.registry import as_drawn
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import Edges, components
 from squarepants._structures.trees import Layout, members_of
+from squarepants._zoning.targets import amount
 
 __all__ = [
+    "HAIRLINE",
+    "MODELS",
     "SPACES",
     "BadRows",
+    "Balance",
     "Bisection",
     "Cut",
+    "CutZoning",
+    "Datum",
     "Disconnected",
     "Edges",
     "Floats",
@@ -33,7 +45,10 @@ __all__ = [
     "Options",
     "Style",
     "Tree",
+    "Zoning",
     "all_trees",
+    "amount",
+    "areas_in",
     "as_drawn",
     "check_choice",
     "check_integer",
@@ -45,12 +60,16 @@ __all__ = [
     "find_cover",
     "is_tree",
     "members_of",
+    "onto_map",
     "paths_to_subtree",
     "random_tree",
     "require",
     "showing",
     "spans_by_size",
     "subtree_to_metric",
+    "transformed",
+    "unwrapped",
     "warn",
     "with_unit",
+    "zone_points",
 ]

@@ -34,6 +34,14 @@ def _plane() -> None:
             tree.pants()
 
 
+def _zones() -> None:
+    for space in ("euclidean", "lonlat"):
+        zones = squarepants.zones(_points(5000), 3, space=space, effort="low")
+        repr(zones)
+        zones.territories()
+        zones.outlines()
+
+
 def _large() -> None:
     squarepants.cluster(_points(threads.GRAIN + 1))
 
@@ -65,6 +73,7 @@ def _graphs() -> None:
 
 FEATURES: dict[str, Callable[[], None]] = {
     "the plane and lon/lat": _plane,
+    "zones": _zones,
     "large inputs": _large,
     "the hyperbolic plane": _hyperbolic,
     "spanning trees": _spanning_trees,

@@ -7,6 +7,7 @@ import mpmath
 import networkx as nx
 import numpy as np
 import pyproj
+import pytest
 import shapely
 from scipy.sparse.csgraph import minimum_spanning_tree
 
@@ -159,3 +160,37 @@ def has_cover(G, size, nodes=None):
         and has_cover(G, size, [v for v in nodes[1:] if v not in rest])
         for rest in itertools.combinations(nodes[1:], size - 1)
     )
+
+
+def assert_tiling(tiles, region=None):
+    """Valid polygons without overlap, gap or unshared vertex, wound as RFC 7946 asks."""
+    tiles = np.asarray(tiles)
+    assert shapely.is_valid(tiles).all()
+    assert_wound(tiles)
+    whole = shapely.union_all(tiles)
+    assert shapely.area(tiles).sum() == pytest.approx(whole.area, rel=1e-9)
+    if hasattr(shapely, "coverage_is_valid") and shapely.geos_version >= (3, 12):
+        assert shapely.coverage_is_valid(tiles)
+    if region is not None:
+        assert shapely.symmetric_difference(whole, region).area < 1e-8 * region.area
+        rings = [len(shapely.get_rings(shapely.get_parts(shape))) for shape in (whole, region)]
+        assert rings[0] == rings[1]
+
+
+def assert_wound(polygons):
+    rings, owner = shapely.get_rings(shapely.get_parts(np.asarray(polygons)), return_index=True)
+    assert np.array_equal(shapely.is_ccw(rings), np.diff(owner, prepend=-1) > 0)
+
+
+def assert_apart(polygons):
+    polygons = np.asarray(polygons)
+    assert shapely.is_valid(polygons).all()
+    assert shapely.STRtree(polygons).query(polygons, "intersects").shape[1] == len(polygons)
+
+
+def assert_hold(polygons, points, labels):
+    """Each point lies in the polygon of its label."""
+    polygons, points = np.asarray(polygons), np.asarray(points)
+    xy = shapely.get_coordinates(points) if points.dtype == object else points
+    shapely.prepare(polygons)
+    assert shapely.intersects_xy(polygons[np.asarray(labels, int)], *xy.T).all()

@@ -106,6 +106,17 @@ def airports(country=None):
     return every.copy() if country is None else every[every.country == country].copy()
 
 
+def tracts(state):
+    table = pd.read_csv(data_file("census/us_tracts_2020.csv.gz"), dtype={"geoid": str})
+    table = table[table.geoid.str.startswith(state)].set_index("geoid")
+    return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table.lon, table.lat), crs=4326)
+
+
+def counties(state=""):
+    every = gpd.read_parquet(data_file("census/us_counties_2010.parquet"))
+    return every[every.geoid.str.startswith(state)].copy()
+
+
 def frame(n=60, crs=27700):
     xy = uniform(n) * 1000 + 4e5
     columns = {"people": np.arange(n), "name": [f"place {i}" for i in range(n)]}

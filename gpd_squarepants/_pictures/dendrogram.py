@@ -1,11 +1,14 @@
 """Draw the top of a tree. Only the branches shown are visited, so its depth does not matter."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
 
-from gpd_squarepants._pictures.scene import label_colours
-from squarepants._bridge import Cut, Tree, check_integer, require
+from gpd_squarepants._attributes import Summary
+from gpd_squarepants._pictures.colours import MOST_IN_LEGEND, zone_colours
+from gpd_squarepants._tables import Tables
+from squarepants._bridge import Cut, Floats, Style, Tree, check_integer, require
 
 pyplot = require("matplotlib.pyplot", extra="plot")
 matplotlib = require("matplotlib", extra="plot")
@@ -16,14 +19,14 @@ _GREY = (0.3, 0.3, 0.3, 1.0)
 
 
 def dendrogram(
-    tree: Tree,
-    names: Any,
+    tables: Tables,
     k: int | None,
     max_leaves: int,
     ax: Any,
     figsize: tuple[float, float] | None,
     cmap: Any,
 ) -> Any:
+    tree, names = tables.tree, tables.points.labels
     n, layout = tree.leaves, tree.layout
     labels = None if k is None else tree.labels(Cut(k))
     count = min(max(check_integer("max_leaves", max_leaves, 2), k or 0), n)
@@ -32,7 +35,7 @@ def dendrogram(
         ax = pyplot.subplots(
             figsize=figsize or (7, 1.5 + 0.18 * min(count, _MOST_NAMED)), layout="constrained"
         )[1]
-    palette, cost = label_colours(k or 0, cmap), np.append(np.zeros(n), heights)
+    palette, cost = _palette(tables, k or 0, cmap), np.append(np.zeros(n), heights)
 
     def colour(node: int) -> Any:
         first, last = layout.order[[layout.start[node], layout.start[node] + layout.size[node] - 1]]
@@ -60,6 +63,15 @@ def dendrogram(
     ax.set(xlim=(0, 1.03 * cost.max(initial=0) or 1), ylim=(count, -1))
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def _palette(tables: Tables, k: int, cmap: Any) -> Floats:
+    """The colours of `plot`, which for many zones depend on their neighbours."""
+    shapes = None
+    if k > MOST_IN_LEGEND:
+        with contextlib.suppress(ValueError):  # this cut has no outlines, and so no such plot
+            shapes = tables.clusters(Cut(k), Style(), Summary()).geometry.to_numpy()
+    return zone_colours(k, cmap, shapes)
 
 
 def _name(tree: Tree, names: Any, node: int) -> str:

@@ -6,74 +6,96 @@ from typing import Any
 import numpy as np
 import shapely
 
-from gpd_squarepants._pictures.scene import Scene, depth_colours
-from squarepants._bridge import Floats, require
+from gpd_squarepants._pictures.colours import Looks, depth_colours
+from gpd_squarepants._pictures.scene import Scene, in_one_piece, true_borders
+from squarepants._bridge import Floats, Objects, require
 
 pyplot = require("matplotlib.pyplot", extra="plot")
 matplotlib = require("matplotlib", extra="plot")
+patheffects = require("matplotlib.patheffects", extra="plot")
 
 _DISKS = ("poincare", "klein", "polar", "hyperboloid")
-_MOST_IN_LEGEND = 20
 
 
 def plot(
     scene: Scene,
+    looks: Looks,
     ax: Any,
     figsize: tuple[float, float] | None,
-    cmap: Any,
     linewidth: float | None,
     markersize: float | None,
-    legend: bool,
 ) -> Any:
     if ax is None:
-        ax, scene = pyplot.subplots(figsize=figsize or (8, 8))[1], _in_one_piece(scene)
-    colours, xy, is_cut = scene.colours(cmap), scene.xy, scene.labels is not None
-    order = np.argsort(scene.clusters["depth"].to_numpy(), kind="stable")
-    parts, owner = shapely.get_parts(scene.clusters.geometry.to_numpy()[order], return_index=True)
-    edges, depth = colours[order[owner]], scene.clusters["depth"].to_numpy()[order[owner]]
-    if linewidth is None:
-        widths = 1.0 if is_cut else np.interp(depth, [0, max(scene.deepest, 6)], [1.3, 0.45])
-    else:
-        widths = linewidth
-    outlines = matplotlib.collections.PolyCollection(
-        [shapely.get_coordinates(part) for part in parts],
-        facecolors=edges * (1, 1, 1, 0.25 if is_cut else 0.02),
-        edgecolors=edges,
-        linewidths=widths,
-        zorder=2,
-    )
-    ax.add_collection(outlines)
-    area = min(max(3000 / max(len(xy), 1), 0.1), 16) if markersize is None else markersize
-    ax.scatter(
-        *xy.T,
-        s=area,
-        color="0.15" if scene.labels is None else colours[scene.labels],
-        linewidths=0,
-        zorder=1.5 if len(xy) > 10_000 else 3,
-        rasterized=len(xy) > 10_000,
-    )
+        ax = pyplot.subplots(figsize=figsize or (8, 8))[1]
+    shapes, xy, colours = scene.shapes, scene.xy, scene.colours(looks)
+    turn = scene.points.datum.turn if scene.points.space == "lonlat" else math.inf
+    if turn < math.inf and not ax.has_data():  # or else stay where the caller's own layers are
+        shapes, xy = in_one_piece(shapes, xy, turn)
+        if not np.array_equal(xy, scene.xy):
+            ax.xaxis.set_major_formatter(lambda x, _: f"{(x + turn / 2) % turn - turn / 2:g}")
+    _add_shapes(ax, scene, shapes, colours, looks.alpha, linewidth, turn)
+    _add_points(ax, scene, xy, colours, markersize)
+    if looks.annotate:
+        size = "small" if len(shapes) <= 20 else "x-small"
+        halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+        for x, y, text in scene.captions(shapes):
+            ax.text(x, y, text, ha="center", va="center", size=size, path_effects=halo, zorder=4)
     _frame(ax, scene)
-    if legend:
-        _add_legend(ax, scene, cmap)
+    if looks.legend:
+        _add_legend(ax, scene, looks, colours)
     return ax
 
 
-def _in_one_piece(scene: Scene) -> Scene:
-    """Move a region that lies across the edge of the map to one side of it."""
-    x = scene.points.xy[:, 0]
-    if scene.points.space != "lonlat" or len(x) == 0 or np.ptp(x) < 180:
-        return scene
+def _add_shapes(
+    ax: Any,
+    scene: Scene,
+    shapes: Objects,
+    colours: Floats,
+    alpha: float | None,
+    linewidth: float | None,
+    turn: float,
+) -> None:
+    nested, order = scene.labels is None, np.argsort(scene.depths, kind="stable")
+    order = order[~shapely.is_empty(shapes[order])]
+    shapes, colours = shapes[order], colours[order]
+    widths = np.interp(scene.depths[order], [0, max(scene.deepest, 6)], [1.3, 0.45])
+    if linewidth is not None or not nested:
+        widths[:] = 1.0 if linewidth is None else linewidth
+    fills, edges = colours.copy(), colours.copy()
+    fills[:, 3] = (0.02 if nested else 0.25) if alpha is None else alpha
+    borders = {i: lines for i, shape in enumerate(shapes) if (lines := true_borders(shape, turn))}
+    edges[list(borders), 3] = 0
+    paths = list(map(_path, shapes))
+    outlines = matplotlib.collections.PathCollection(
+        paths, facecolors=fills, edgecolors=edges, linewidths=widths, zorder=2
+    )
+    ax.add_collection(outlines)
+    for i, lines in borders.items():
+        for line in lines.geoms:
+            ax.plot(*line.xy, color=colours[i], linewidth=widths[i], zorder=2)
 
-    def gather(xy: Floats) -> Floats:
-        return xy - np.outer(
-            np.round((xy[:, 0] - x.max()) / scene.points.turn), (scene.points.turn, 0)
-        )
 
-    points = scene.points._replace(xy=gather(scene.points.xy))
-    if np.ptp(points.xy[:, 0]) > 120:
-        return scene
-    shapes = shapely.transform(scene.clusters.geometry.to_numpy(), gather)
-    return scene._replace(points=points, clusters=scene.clusters.assign(geometry=shapes))
+def _path(shape: Any) -> Any:
+    Path = matplotlib.path.Path
+    rings = shapely.get_rings(shapely.get_parts(shape))
+    return Path.make_compound_path(
+        *(Path(shapely.get_coordinates(ring), closed=True) for ring in rings)
+    )
+
+
+def _add_points(ax: Any, scene: Scene, xy: Floats, colours: Floats, size: float | None) -> None:
+    """Dots shrink as they grow in number, but never below about a pixel."""
+    many = len(xy) > 10_000
+    if size is None:
+        size = min(max(3000 / max(len(xy), 1), 1.5 if len(xy) < 200_000 else 0.6), 16)
+    ax.scatter(
+        *xy.T,
+        s=size,
+        color="0.15" if scene.labels is None else colours[scene.labels] * (0.8, 0.8, 0.8, 1),
+        linewidths=0,
+        zorder=1.5 if many and scene.labels is None else 3,
+        rasterized=many,
+    )
 
 
 def _frame(ax: Any, scene: Scene) -> None:
@@ -83,7 +105,7 @@ def _frame(ax: Any, scene: Scene) -> None:
     elif space == "halfplane":
         ax.axhline(0, color="0.4", linewidth=0.8)
     elif space == "lonlat" and len(latitude := scene.points.xy[:, 1]):
-        radians = math.tau / scene.points.turn
+        radians = math.tau / scene.points.datum.turn
         aspect = 1 / max(math.cos(radians * (latitude.min() + latitude.max()) / 2), 0.1)
     ax.autoscale_view()
     ax.set_aspect(aspect)
@@ -93,17 +115,23 @@ def _frame(ax: Any, scene: Scene) -> None:
         )
 
 
-def _add_legend(ax: Any, scene: Scene, cmap: Any) -> None:
+def _add_legend(ax: Any, scene: Scene, looks: Looks, colours: Floats) -> None:
+    if looks.color is not None and len(np.unique(colours, axis=0)) == 1:
+        return  # one colour needs no key
     if scene.labels is None:
         norm = matplotlib.colors.Normalize(0, scene.deepest)
         ticks = matplotlib.ticker.MaxNLocator(integer=True)
-        scale = matplotlib.cm.ScalarMappable(norm, depth_colours(cmap))
+        scale = matplotlib.cm.ScalarMappable(norm, depth_colours(looks.cmap))
         ax.figure.colorbar(scale, ax=ax, label="depth", shrink=0.6, ticks=ticks)
         return
-    colours = scene.colours(cmap)
     patches = [
-        matplotlib.patches.Patch(color=colour, label=str(label))
-        for label, colour in enumerate(colours[:_MOST_IN_LEGEND])
+        matplotlib.patches.Patch(color=colour, label=scene.entry(label))
+        for label, colour in enumerate(colours[: scene.entries])
     ]
-    title = "label" if len(patches) == len(colours) else f"first {len(patches)} labels"
-    ax.legend(handles=patches, title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    ax.legend(
+        handles=patches,
+        title=scene.legend_title,
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+    )

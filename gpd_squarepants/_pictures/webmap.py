@@ -1,142 +1,158 @@
 """Draw a scene with folium."""
 
-import html
-from collections.abc import Callable, Iterable
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from gpd_squarepants._attributes import attributes_of
-from gpd_squarepants._pictures.scene import Scene
+from gpd_squarepants._pictures import markup
+from gpd_squarepants._pictures.colours import Looks
+from gpd_squarepants._pictures.placing import on_blank_plane, on_earth
+from gpd_squarepants._pictures.scene import Scene, true_borders
 from squarepants._bridge import Floats, Objects, require, with_unit
 
 folium = require("folium", extra="maps")
 to_hex = require("matplotlib.colors", extra="maps").to_hex
 
 _MOST_POINTS = 5000
-_MOST_FIELDS = 12
-_LONGEST_TEXT = 200
-
-# The page passes through Jinja and JavaScript templates, which give these a meaning.
-_INERT = {ord(character): f"&#{ord(character)};" for character in "{}`$\\"}
 
 
-def explore(scene: Scene, frame: Any, tooltip: Any, m: Any, tiles: Any, cmap: Any) -> Any:
-    on_earth = scene.points.space == "lonlat" or (
-        scene.points.space == "euclidean"
-        and scene.points.crs is not None
-        and scene.points.crs.geodetic_crs is not None
-    )
-    columns = _tooltip_columns(attributes_of(frame), tooltip)
-    shapes, xy = scene.clusters.geometry.to_numpy(), scene.xy
-    project = _to_degrees(scene) if on_earth else _to_pixels(xy)
-    if on_earth and scene.points.space == "euclidean" and len(shapes):
-        extent = np.ptp(shapely.total_bounds(shapes).reshape(2, 2), axis=0).max()
-        shapes = shapely.segmentize(shapes, extent / 64)  # straight edges bend when reprojected
-    shapes, xy = shapely.transform(shapes, project), project(xy)
-    fresh = m is None
-    if fresh:
-        m = (
-            folium.Map(tiles=tiles, control_scale=True)
-            if on_earth
-            else folium.Map(tiles=None, crs="Simple")
-        )
-    _add_clusters(m, scene, shapes, cmap)
+class Page(NamedTuple):
+    """The options that `GeoDataFrame.explore` has too."""
+
+    m: Any
+    tiles: Any
+    attr: str | None
+    name: str | None
+    tooltip: Any
+    popup: Any
+    style_kwds: dict[str, Any] | None
+
+
+class _Feature(NamedTuple):
+    shape: Any
+    tip: str
+    popup: str
+    style: dict[str, Any]
+
+
+def explore(scene: Scene, looks: Looks, page: Page, frame: Any) -> Any:
+    data = attributes_of(frame)
+    columns = [markup.chosen_columns(data, getattr(page, o), o) for o in ("tooltip", "popup")]
+    placed, m = on_earth(scene, centred=page.m is None), page.m
+    shapes, xy = placed or on_blank_plane(scene)
+    if m is None and placed:
+        attr = page.attr and markup.credit(page.attr)
+        m = folium.Map(tiles=page.tiles, attr=attr, control_scale=True)
+    elif m is None:
+        m = folium.Map(tiles=None, crs="Simple")
+    colours = scene.colours(looks)
+    _add_shapes(m, scene, shapes, colours, looks, page)
     if 0 < len(xy) <= _MOST_POINTS:
-        rows = columns.iloc[scene.points.rows]
-        marker = folium.CircleMarker(radius=2.5, fill=True)
-        styles = [{"weight": 0, "fillColor": "#222222", "fillOpacity": 0.9}] * len(xy)
-        _layer("points", shapely.points(xy), _tips(rows, "row"), styles, marker).add_to(m)
-    if fresh:
+        _add_points(m, scene, xy, colours, page, *(c.iloc[scene.points.rows] for c in columns))
+    if looks.annotate:
+        group = folium.FeatureGroup(_layer_name(page, "loads")).add_to(m)
+        for x, y, words in scene.captions(shapes):
+            folium.Marker((y, x), icon=folium.DivIcon(markup.caption(words), (0, 0))).add_to(group)
+    if looks.legend:
+        m.get_root().html.add_child(folium.Element(_legend(scene, colours)))
+    if page.m is None:
         folium.LayerControl(collapsed=False).add_to(m)
-        if len(xy):
+        if len(shapes) or len(xy):
             bounds = shapely.total_bounds(np.append(shapes, shapely.multipoints(xy)))
             m.fit_bounds(bounds.reshape(2, 2)[:, ::-1].tolist())
     return m
 
 
-def _tooltip_columns(data: pd.DataFrame, tooltip: Any) -> pd.DataFrame:
-    if isinstance(tooltip, bool) or tooltip is None:
-        return data.iloc[:, : _MOST_FIELDS if tooltip else 0]
-    names = [tooltip] if isinstance(tooltip, str) else list(tooltip)
-    if unknown := [name for name in names if name not in data.columns]:
-        raise ValueError(
-            f"tooltip names {unknown}, which the frame lacks. It has {data.columns.tolist()}."
-        )
-    return data[names]
+def _layer_name(page: Page, what: str) -> str:
+    if page.name is None:
+        return what
+    return markup.text(page.name) + ("" if what in ("clusters", "zones") else f": {what}")
 
 
-def _to_degrees(scene: Scene) -> Callable[[Floats], Floats]:
-    """To WGS 84, in one piece even across the antimeridian, unless the sites span the world."""
-    transformer = pyproj.Transformer.from_crs(scene.points.crs or 4326, 4326, always_xy=True)
-    longitude = np.asarray(transformer.transform(*scene.xy.T.tolist())[0])
-    centre = np.degrees(np.angle(np.exp(1j * np.radians(longitude)).sum()))
-    regional = (abs((longitude - centre + 180) % 360 - 180) < 120).all()
-
-    def project(xy: Floats) -> Floats:
-        degrees = np.column_stack(transformer.transform(*xy.T.tolist()))
-        if regional:
-            degrees[:, 0] -= 360 * np.round((degrees[:, 0] - centre) / 360)
-        return degrees
-
-    return project
-
-
-def _to_pixels(xy: Floats) -> Callable[[Floats], Floats]:
-    """Fit the sites to one tile, the unit in which Leaflet zooms a plain plane."""
-    origin, extent = (xy.min(axis=0), np.ptp(xy, axis=0).max() or 1.0) if len(xy) else (0.0, 1.0)
-    return lambda points: (points - origin) / extent * 64
-
-
-def _add_clusters(m: Any, scene: Scene, shapes: Objects, cmap: Any) -> None:
-    table = pd.DataFrame(scene.clusters.drop(columns="geometry"))
-    table["cost"] = [with_unit(cost, scene.unit) for cost in table["cost"]]
-    tips, is_cut = np.array(_tips(table, "cluster"), object), scene.labels is not None
-    fill = 0.3 if is_cut else 0.02
-    colours = map(to_hex, scene.colours(cmap))
-    styles = np.array([{"color": colour, "weight": 1.5, "fillOpacity": fill} for colour in colours])
-    level = np.zeros(len(table), np.int64) if is_cut else table["depth"].to_numpy()
-    for depth in np.unique(level):
-        name, chosen = "clusters" if is_cut else f"level {depth}", level == depth
-        if scene.note and depth == level.max():
+def _add_shapes(
+    m: Any, scene: Scene, shapes: Objects, colours: Floats, looks: Looks, page: Page
+) -> None:
+    table, nested = pd.DataFrame(scene.table.drop(columns="geometry")), scene.labels is None
+    records = table.to_dict("records")
+    if scene.loads is None:
+        table["cost"] = [with_unit(cost, scene.unit) for cost in table["cost"]]
+    tips, depths = markup.tips(table, "cluster" if scene.loads is None else None), scene.depths
+    fill = (0.02 if nested else 0.3) if looks.alpha is None else looks.alpha
+    for depth in np.unique(depths):
+        features = []
+        for i in np.flatnonzero((depths == depth) & ~shapely.is_empty(shapes)):
+            style = {"color": (colour := to_hex(colours[i])), "fillColor": colour}
+            style |= {"weight": 1.5, "fillOpacity": fill} | _own_style(page, records[i])
+            feature = _Feature(shapes[i], tips[i], tips[i], style)
+            if lines := true_borders(shapes[i], 360.0):
+                features.append(feature._replace(shape=lines, style=style | {"fill": False}))
+                feature = feature._replace(style=style | {"stroke": False})
+            features.append(feature)
+        name = f"level {depth}" if nested else "clusters" if scene.loads is None else "zones"
+        if scene.note and depth == depths.max():
             name += f" ({scene.note})"
-        _layer(name, shapes[chosen], tips[chosen], styles[chosen]).add_to(m)
+        if features:
+            _layer(name, features, page).add_to(m)
 
 
-def _layer(
-    name: str, shapes: Objects, tips: Iterable[str], styles: Iterable[Any], marker: Any = None
-) -> Any:
-    features = [
+def _own_style(page: Page, properties: dict[str, Any]) -> dict[str, Any]:
+    style = dict(page.style_kwds or {})
+    if function := style.pop("style_function", None):
+        style |= function({"type": "Feature", "properties": properties})
+    return {
+        markup.text(key): markup.text(value) if isinstance(value, str) else value
+        for key, value in style.items()
+    }
+
+
+def _add_points(
+    m: Any,
+    scene: Scene,
+    xy: Floats,
+    colours: Floats,
+    page: Page,
+    tips: pd.DataFrame,
+    popups: pd.DataFrame,
+) -> None:
+    shades = np.array([to_hex(colour[:3] * 0.7) for colour in colours], object)
+    fills = ["#222222"] * len(xy) if scene.labels is None else shades[scene.labels]
+    styles = ({"weight": 0, "fillColor": fill, "fillOpacity": 0.9} for fill in fills)
+    texts = markup.tips(tips, "row"), markup.tips(popups, "row")
+    features = list(map(_Feature, shapely.points(xy), *texts, styles))
+    radius = round(min(max(60 / math.sqrt(len(xy)), 1.2), 4.0), 1)
+    _layer("points", features, page, folium.CircleMarker(radius=radius, fill=True)).add_to(m)
+
+
+def _layer(name: str, features: list[_Feature], page: Page, marker: Any = None) -> Any:
+    popups = page.popup is not False and page.popup is not None
+    collection = [
         {
             "type": "Feature",
             "id": i,
             "geometry": shape.__geo_interface__,
-            "properties": {"tip": tip, "style": style},
+            "properties": {"tip": tip, "style": style} | ({"popup": popup} if popups else {}),
         }
-        for i, (shape, tip, style) in enumerate(zip(shapes, tips, styles, strict=True))
+        for i, (shape, tip, popup, style) in enumerate(features)
     ]
     return folium.GeoJson(
-        {"type": "FeatureCollection", "features": features},
-        name=name,
+        {"type": "FeatureCollection", "features": collection},
+        name=_layer_name(page, name),
         marker=marker,
         style_function=lambda feature: feature["properties"]["style"],
         tooltip=folium.GeoJsonTooltip(["tip"], labels=False),
+        popup=folium.GeoJsonPopup(["popup"], labels=False) if popups else None,
     )
 
 
-def _tips(table: pd.DataFrame, index_name: str) -> list[str]:
-    names = [_text(name) for name in (table.index.name or index_name, *table.columns)]
-    return [
-        "<br>".join(f"<b>{name}</b> {_text(value)}" for name, value in zip(names, row, strict=True))
-        for row in table.itertuples(name=None)
-    ]
-
-
-def _text(value: Any) -> str:
-    text = f"{value:.7g}" if isinstance(value, float) else str(value)
-    if len(text) > _LONGEST_TEXT:
-        text = text[:_LONGEST_TEXT] + "…"
-    return html.escape(text).translate(_INERT)
+def _legend(scene: Scene, colours: Floats) -> str:
+    if scene.labels is None:
+        depths, first = np.unique(scene.depths, return_index=True)
+        return markup.legend(
+            "depth", [(to_hex(colours[i]), str(d)) for d, i in zip(depths, first, strict=True)]
+        )
+    entries = [(to_hex(colours[i]), scene.entry(i)) for i in range(scene.entries)]
+    return markup.legend(scene.legend_title, entries)

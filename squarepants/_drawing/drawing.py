@@ -50,7 +50,11 @@ class Drawing(ABC):
             return rings
         vertices, ring = shapely.get_coordinates(rings, return_index=True)
         with collector_paused():
-            return shapely.polygons(shapely.linearrings(vertices, indices=ring), indices=owners)
+            loops = shapely.linearrings(vertices, indices=ring)
+            # RFC 7946 has shells run anticlockwise, and holes clockwise.
+            backward = shapely.is_ccw(loops) != (np.diff(owners, prepend=-1) > 0)
+            loops[backward] = shapely.reverse(loops[backward])
+            return shapely.polygons(loops, indices=owners)
 
 
 class BlankDrawing(Drawing):

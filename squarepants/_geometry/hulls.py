@@ -44,15 +44,15 @@ def workspace_for(sites: int) -> Workspace:
     return Workspace(np.empty((sites, 3)), np.empty((sites, 3)), np.empty(2 * sites + 1, np.int64))
 
 
-def merge_all(merger: Merger, sites: int, *, keep: bool) -> Hulls:
-    """Run `merger` over a `SiteTree`."""
+def merge_all(merger: Merger, sites: int, rows: int, *, keep: bool) -> Hulls:
+    """Run `merger` over the rows of a `SiteTree`; with `keep`, of any tree or forest."""
     start, stop = np.arange(2 * sites - 1, dtype=np.int64), np.arange(1, 2 * sites, dtype=np.int64)
     vertices = np.empty((8 if keep else 3) * sites, np.int64)
     vertices[:sites] = start[:sites]
     hulls = Hulls(start, stop, vertices, np.zeros(2 * sites - 1), keep)
     workspace = workspace_for(sites)
     row = 0
-    while row < sites - 1:
+    while row < rows:
         threads.checkpoint()
         if stop[sites + row - 1] + sites > len(hulls.vertices):
             hulls = hulls._replace(vertices=doubled(hulls.vertices))
@@ -63,8 +63,8 @@ def merge_all(merger: Merger, sites: int, *, keep: bool) -> Hulls:
 @routine
 def can_merge(hulls: Hulls, children: Ints, row: int, work: int) -> bool:
     """Whether there is a row left, room for its hull, and time after `work` vertices."""
-    sites = len(children) + 1
-    if row >= sites - 1 or work > _WORK_PER_CALL:
+    sites = (len(hulls.start) + 1) // 2
+    if row >= len(children) or work > _WORK_PER_CALL:
         return False
     return hulls.stop[sites + row - 1] + sites <= len(hulls.vertices)
 
@@ -85,7 +85,7 @@ def gather(hulls: Hulls, children: Ints, row: int, xy: Floats, rows: Floats) -> 
 @routine
 def store(hulls: Hulls, children: Ints, row: int, workspace: Workspace, size: int) -> int:
     """Save the chain in the workspace as the hull of `row`, and return where it starts."""
-    sites = len(children) + 1
+    sites = (len(hulls.start) + 1) // 2
     start = hulls.stop[sites + row - 1]
     if not hulls.keep:
         for side in range(2):

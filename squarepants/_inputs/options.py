@@ -102,12 +102,15 @@ class Style:
 
     shape: str | None = None
     padding: float | None = None
+    margin: float | None = None
 
     def __post_init__(self) -> None:
         if self.shape is not None:
             check_choice("shape", self.shape, SHAPES)
         if self.padding is not None:
             check_number("padding", self.padding, 0, _MOST_PADDING)
+        if self.margin is not None:
+            check_number("margin", self.margin, 0)
 
     @property
     def room(self) -> float:

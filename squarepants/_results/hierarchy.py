@@ -1,20 +1,24 @@
 """The hierarchy that callers see."""
 
-import html
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
 from squarepants._inputs.checks import check_integer
 from squarepants._inputs.options import Cut, Levels, Style
+from squarepants._results.straight import CutZoning
+from squarepants._results.summary import Summarised, scale_facts
 from squarepants._results.tree import Tree
 from squarepants._runtime.messages import with_unit
 from squarepants._structures.arrays import Floats, Ints, read_only
 from squarepants._structures.trees import renumber
 
+if TYPE_CHECKING:  # the two results lead to each other
+    from squarepants._results.zones import Zones
 
-class Hierarchy:
+
+class Hierarchy(Summarised):
     """An immutable binary hierarchy of clusters, numbered as in SciPy.
 
     The leaves are 0..n−1 in input order. Cluster n + i is row i of `children`, children come
@@ -32,6 +36,7 @@ class Hierarchy:
     3
     """
 
+    _title = "Hierarchy"
     _tree: Tree
     _leaves: Any
 
@@ -110,6 +115,7 @@ class Hierarchy:
         max_depth: int | None = None,
         shape: str | None = None,
         padding: float | None = None,
+        margin: float | None = None,
         outer: bool = Levels.outer,
     ) -> Any:
         """Nested closed curves that never touch, as an array in the order of their cluster ids.
@@ -126,9 +132,20 @@ class Hierarchy:
         """
         levels, outlines = (
             Levels(min_size, max_depth, outer),
-            self._tree.outlines(Style(shape, padding)),
+            self._tree.outlines(Style(shape, padding, margin)),
         )
         return outlines.curves(outlines.select(levels))
+
+    def zones(
+        self, k: int | None = None, *, max_size: int | None = None, max_cost: float | None = None
+    ) -> "Zones":
+        """The clusters of `cut` as `Zones`, which have territories and place new points.
+
+        They are not balanced: for that, use `squarepants.zones`.
+        """
+        from squarepants._results.zones import Zones
+
+        return Zones(CutZoning(self._tree, Cut(k, max_size, max_cost)))
 
     def to_linkage(self) -> Floats:
         """A valid, monotonic SciPy linkage matrix, for `dendrogram`, `fcluster` and the like.
@@ -142,7 +159,7 @@ class Hierarchy:
         return np.column_stack([renumber(self._tree.children, rows), heights[rows], sizes])
 
     def _summary(self) -> dict[str, str]:
-        solution = self._tree.solution
+        solution, sites = self._tree.solution, self._tree.sites
         return {
             "leaves": f"{len(self._leaves):,}",
             "sites": f"{solution.sites:,}",
@@ -150,15 +167,5 @@ class Hierarchy:
             "cost": with_unit(self.cost, solution.unit),
             "lower bound": with_unit(self.lower_bound, solution.unit),
             "ratio": f"{self.ratio:.3f}",
+            **scale_facts(1.0 if sites is None else sites.distortion()),
         }
-
-    def __repr__(self) -> str:
-        facts = ", ".join(f"{name} {value}" for name, value in self._summary().items())
-        return f"<Hierarchy: {facts}>"
-
-    def _repr_html_(self) -> str:
-        rows = "".join(
-            f"<tr><th>{name}</th><td>{html.escape(value)}</td></tr>"
-            for name, value in self._summary().items()
-        )
-        return f"<table><caption>Hierarchy</caption>{rows}</table>"

@@ -28,8 +28,7 @@ class Drafter:
 
     def outlines(self, style: Style) -> "Outlines":
         """The outlines, with a warning if some sites count as one."""
-        style = Style(style.shape or self.options.shape, style.room)
-        self._check(style)
+        style = self.checked(style)
         last = self._last
         if last is None or last[0] != style:
             last = self._last = style, self._draw(style)
@@ -43,10 +42,12 @@ class Drafter:
     def _draw(self, style: Style) -> Drawing:
         if len(self.sites) == 0:
             return BlankDrawing()
-        return self.sites.drawing(self.found.tree, style.shape == "box", style.room)
+        return self.sites.drawing(self.found.tree, style)
 
-    def _check(self, style: Style) -> None:
+    def checked(self, style: Style) -> Style:
+        """The style with its defaults filled in, if this tree can be drawn so."""
         options = self.options
+        style = Style(style.shape or options.shape, style.room, style.margin)
         if options.objective == "mst":
             raise ValueError(MST_OVERLAPS)
         if not self.found.disjoint:
@@ -61,13 +62,14 @@ class Drafter:
                     "Boxes need splits along the axes: build the hierarchy with shape='box'."
                 )
         self.sites.check_drawable(options.method)
+        return style
 
 
 class Outlines:
     """Every site has an outline, and so has every cluster of whole sites."""
 
     def __init__(self, drawing: Drawing, children: Ints, ids: Ints) -> None:
-        self._drawing, self._children, self._ids = drawing, children, ids
+        self.drawing, self._children, self._ids = drawing, children, ids
         sites, fused = (len(ids) + 1) // 2, drawing.fused
         self._splits: Flags = ~fused
         self._splits[:sites] = False
@@ -90,27 +92,31 @@ class Outlines:
 
     def splitting(self, ids: Ints) -> Ints:
         """Those of the clusters that hold more than one site."""
-        return ids[self._splits[self._nodes(ids)]]
+        return ids[self._splits[self.nodes(ids)]]
 
     def curves(self, ids: Ints) -> Objects:
-        return self._drawing.curves(self._nodes(ids))
+        return self.drawing.curves(self.nodes(ids))
 
     def filled(self, ids: Ints) -> Objects:
-        return self._drawing.filled(self._nodes(ids))
+        return self.drawing.filled(self.nodes(ids))
 
     def pairs_of_pants(self, ids: Ints) -> Objects:
-        return self._drawing.pairs_of_pants(self._nodes(ids))
+        return self.drawing.pairs_of_pants(self.nodes(ids))
 
-    def _nodes(self, ids: Ints) -> Ints:
+    def nodes(self, ids: Ints) -> Ints:
+        """The nodes of the drawing that stand for these clusters."""
         drawn = np.flatnonzero(self._drawn)
         node_of = np.full(2 * len(self._children) + 1, -1, np.int64)
         node_of[self._ids[drawn]] = drawn
         nodes = node_of[ids]
         if (nodes < 0).any():
-            single = self._ids[self._drawn & ~self._splits]
-            raise ValueError(
-                "This cut parts rows at one location, and no outline can pass between those. Use a "
-                f"k from 1 to {len(single)}, the number of sites, or a max_size of at least "
-                f"{self._layout.size[single].max()}, the most rows at one site."
-            )
+            raise self.parting_error()
         return nodes
+
+    def parting_error(self) -> ValueError:
+        single = self._ids[self._drawn & ~self._splits]
+        return ValueError(
+            "This cut parts rows at one location, and no outline can pass between those. Use a "
+            f"k from 1 to {len(single)}, the number of sites, or a max_size of at least "
+            f"{self._layout.size[single].max()}, the most rows at one site."
+        )

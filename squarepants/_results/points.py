@@ -8,6 +8,7 @@ import numpy as np
 from squarepants._clustering.bound import perimeter_bound
 from squarepants._clustering.metric.cloud import CloudMetric
 from squarepants._clustering.metric.solution import SubtreeSolution
+from squarepants._geometry.datum import Datum
 from squarepants._inputs.options import Options
 from squarepants._results.methods import Found, shortest_perimeters
 from squarepants._results.outlines import Drafter
@@ -20,20 +21,22 @@ from squarepants._structures.groups import over_rows
 from squarepants._structures.trees import SiteTree, in_postorder
 
 
-def cluster_points(points: Any, options: Options, *, drawn: bool = False, **datum: Any) -> Tree:
+def cluster_points(
+    points: Any, options: Options, datum: Datum | None = None, *, drawn: bool = False
+) -> Tree:
     """If the tree will be `drawn`, sites that cannot be are refused before they are clustered."""
     with showing(options.progress):
-        sites = read_sites(points, options, **datum)
+        sites = read_sites(points, options, datum)
         if drawn:
             sites.check_drawable(options.method)
         if options.objective == "mst" and len(sites) > 1:
-            return Tree(_SpanningSolution(sites, options.method))
+            return Tree(_SpanningSolution(sites, options.method), sites)
         return perimeter_tree(sites, shortest_perimeters(sites, options), options)
 
 
 def perimeter_tree(sites: Sites, found: Found, options: Options) -> Tree:
     solution = _PerimeterSolution(sites, found, options.objective)
-    return Tree(solution, Drafter(sites, found, options, solution.children, solution.ids))
+    return Tree(solution, sites, Drafter(sites, found, options, solution.children, solution.ids))
 
 
 class _PointSolution:
@@ -42,7 +45,7 @@ class _PointSolution:
     joins = 0
 
     def __init__(self, sites: Sites, tree: SiteTree, objective: str) -> None:
-        self.objective, self.unit, self.sites = objective, sites.unit, len(sites)
+        self.objective, self.unit, self.sites = objective, sites.datum.unit, len(sites)
         self.children, self.ids = over_rows(sites.groups, tree.order, tree.children)
 
     def _with_duplicates(self, costs: Floats) -> Floats:

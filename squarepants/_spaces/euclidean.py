@@ -10,8 +10,8 @@ import numpy as np
 
 from squarepants._clustering.exact_hulls import Ray
 from squarepants._clustering.plane.estimate import ERROR, estimate_cost
-from squarepants._drawing.drawing import Drawing
-from squarepants._drawing.plane.drawing import FlatDrawing
+from squarepants._drawing.plane.sheet import Sheet
+from squarepants._geometry.datum import Datum
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.perimeters import flat_hulls
 from squarepants._inputs.coordinates import as_coordinates, refuse
@@ -27,7 +27,7 @@ _LARGEST = 1e150
 class EuclideanSites(ChartedSites):
     flat = True
 
-    def __init__(self, points: Any, unit: str = "") -> None:
+    def __init__(self, points: Any, datum: Datum) -> None:
         xy = as_coordinates(points)
         if max(xy.max(initial=0), -xy.min(initial=0)) > _LARGEST:
             refuse(
@@ -36,7 +36,7 @@ class EuclideanSites(ChartedSites):
                 "Rescale the points, or drop the row if that value marks missing data.",
             )
         self.xy, self.groups = distinct(xy)
-        self.unit = unit
+        self.datum, self.sheet = datum, Sheet(datum)
 
     def perimeters(self, tree: SiteTree) -> Floats:
         hulls = flat_hulls(self.xy.take(tree.order, axis=0), tree.children, keep=False)
@@ -63,7 +63,3 @@ class EuclideanSites(ChartedSites):
 
     def rays(self) -> Sequence[Ray]:
         return [(Fraction(x), Fraction(y), Fraction(1)) for x, y in self.xy]
-
-    def drawing(self, tree: SiteTree, boxes: bool, padding: float) -> Drawing:
-        xy = self.xy.take(tree.order, axis=0)
-        return FlatDrawing(xy, tree.children, self.chart(boxes), padding, np.empty((0, 4)))

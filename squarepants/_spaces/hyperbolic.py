@@ -22,7 +22,7 @@ from squarepants._geometry.hyperbolic import models
 from squarepants._geometry.hyperbolic.perimeters import curved_hulls, measure_pairs
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.clearance import CLEARANCE, LANE
-from squarepants._inputs.options import DEFAULT_DELTA, DEFAULT_PADDING
+from squarepants._inputs.options import DEFAULT_DELTA, DEFAULT_PADDING, Style
 from squarepants._runtime.messages import warn
 from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Flags, Floats, Ints, pair_order
@@ -145,13 +145,13 @@ class HyperbolicSites(Sites):
                 "available, from cluster() or sqp.hierarchy()."
             )
 
-    def drawing(self, tree: SiteTree, boxes: bool, padding: float) -> Drawing:
+    def drawing(self, tree: SiteTree, style: Style) -> Drawing:
         order, children = tree.order, tree.children
         hulls = curved_hulls(self._xy[order], self._polar[order], children, keep=True)
         fused = _too_close(self._drawn[order], children, hulls.perimeters)
         roundoff = 2.0**-52 * math.exp(self._r.max() * (2 if self.model == "klein" else 1))
-        padding = max(padding, _LEAST_PADDING, min(256 * roundoff, DEFAULT_PADDING))
-        convex = ConvexOutlines(self._points[order], children, hulls, fused, padding)
+        padding = max(style.room, _LEAST_PADDING, min(256 * roundoff, DEFAULT_PADDING))
+        convex = ConvexOutlines(self._points[order], children, hulls, fused, padding, style.margin)
         if isinstance(tree, CellTree):
             loop = TourOutlines(tree, convex).loop
         else:

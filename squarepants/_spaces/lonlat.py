@@ -8,15 +8,19 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-import pyproj
 
 from squarepants._clustering.exact_hulls import Ray
-from squarepants._drawing.drawing import Drawing
-from squarepants._drawing.globe.drawing import MapDrawing
-from squarepants._geometry.globe.ellipsoid import globe_perimeters, normals_of, positions_of
+from squarepants._drawing.globe.sheet import WorldSheet
+from squarepants._geometry.datum import Datum
+from squarepants._geometry.globe.ellipsoid import (
+    globe_corners,
+    globe_perimeters,
+    normals_of,
+    positions_of,
+)
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.chart import CLEAR_DEGREES, DEGREES
 from squarepants._inputs.coordinates import as_coordinates, refuse
@@ -28,25 +32,18 @@ from squarepants._structures.trees import SiteTree
 
 
 class LonLatSites(ChartedSites):
-    """Sites on the ellipsoid `geod` (WGS 84 by default), in units of which `turn` make a circle."""
-
     kind = DEGREES
-    unit = "m"
 
-    def __init__(self, points: Any, geod: pyproj.Geod | None = None, turn: float = 360.0) -> None:
-        self._geod, self._turn = geod or pyproj.Geod(ellps="WGS84"), turn
+    def __init__(self, points: Any, datum: Datum) -> None:
+        self.datum, self._geod, turn = datum, datum.geod, datum.turn
         self.longest_perimeter = 2 * math.pi * self._geod.a
-        given = as_coordinates(points)
-        for axis, name, most in ((1, "latitude", turn / 4), (0, "longitude", 2 * turn)):
-            refuse(
-                abs(given[:, axis]) > most,
-                f"has a {name} past ±{most:g}",
-                "x and y may be swapped (x is longitude), or the coordinates may be projected.",
-            )
+        given = read_lonlat(points, turn)
+        _warn_of_null_island(given)
         xy = given * 360.0 / turn if turn != 360 else given.copy()
         if len(xy):
             self._unroll(xy[:, 0], exact=turn == 360)
             self.stretch = max(math.cos(math.radians(xy[:, 1].min() + xy[:, 1].max()) / 2), 0.01)
+            self.sheet = WorldSheet(datum, self._west, xy[:, 0].min(), xy[:, 0].max())
         self.xy, self.groups = distinct(xy)
 
     def _unroll(self, x: Floats, exact: bool) -> None:
@@ -106,6 +103,35 @@ class LonLatSites(ChartedSites):
     def rays(self) -> Sequence[Ray]:
         return [tuple(map(Fraction, normal)) for normal in self._normals]
 
-    def drawing(self, tree: SiteTree, boxes: bool, padding: float) -> Drawing:
-        xy = self.xy.take(tree.order, axis=0)
-        return MapDrawing(xy, tree.children, self.chart(boxes), padding, self._west, self._turn)
+    def corners(self, labels: Ints) -> Ints:
+        return np.union1d(super().corners(labels), globe_corners(self.xy, labels))
+
+    def placed_at(self, xy: Floats) -> Self:
+        other = super().placed_at(xy)
+        vars(other).pop("_normals", None)
+        return other
+
+
+def read_lonlat(points: Any, turn: float) -> Floats:
+    given = as_coordinates(points)
+    for axis, name, most in ((1, "latitude", turn / 4), (0, "longitude", 2 * turn)):
+        refuse(
+            abs(given[:, axis]) > most,
+            f"has a {name} past ±{most:g}",
+            "x and y may be swapped (x is longitude), or the coordinates may be projected.",
+        )
+    return given
+
+
+def _warn_of_null_island(given: Floats) -> None:
+    """Geocoders give (0, 0) for an address that they cannot find."""
+    null = (given[:, 0] == 0) & (given[:, 1] == 0)
+    if not null.any() or len(others := distinct(given[~null])[0]) < 2:
+        return
+    probes = np.linspace(0, len(others) - 1, 15).astype(np.int64)
+    spacing = np.median([np.partition(np.hypot(*(others - others[i]).T), 1)[1] for i in probes])
+    if np.hypot(*others.T).min() > max(4 * spacing, 1.0):
+        warn(
+            f"{null.sum():,} rows lie at exactly (0, 0), far from all others. They are probably "
+            "failed geocodes, and will take or stretch a zone. Drop them, or set them to None."
+        )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from squarepants._geometry.datum import Datum, datum_of
 from squarepants._geometry.hyperbolic.models import points_as_drawn
 from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE
 from squarepants._inputs.checks import check_choice
@@ -14,8 +15,8 @@ from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Floats
 
 
-def read_sites(points: Any, options: Options, **datum: Any) -> Sites:
-    """The sites of some points. `datum` describes their CRS, to the class for that space."""
+def read_sites(points: Any, options: Options, datum: Datum | None = None) -> Sites:
+    """The sites of some points. Unless a `datum` is given, it is that of the points' own CRS."""
     space = options.space
     if space in MODELS:
         from squarepants._spaces.hyperbolic import HyperbolicSites
@@ -25,7 +26,9 @@ def read_sites(points: Any, options: Options, **datum: Any) -> Sites:
         warn(
             "These points have a geographic CRS, but are read as flat. Use space='lonlat', or .sqp."
         )
-    return (EuclideanSites if space == "euclidean" else LonLatSites)(points, **datum)
+    return (EuclideanSites if space == "euclidean" else LonLatSites)(
+        points, datum or datum_of(points, space)
+    )
 
 
 def in_degrees(points: Any) -> bool:

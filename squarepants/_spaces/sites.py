@@ -1,7 +1,9 @@
 """What the engine asks of a geometry, and the part of the answer that flat charts share."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
@@ -10,9 +12,15 @@ from squarepants._clustering.plane.effort import Search, affordable_effort
 from squarepants._clustering.plane.quadtree import quadtree
 from squarepants._clustering.plane.refined import refine
 from squarepants._drawing.drawing import Drawing
+from squarepants._drawing.plane.drawing import FlatDrawing
+from squarepants._drawing.plane.plan import plan_nested
+from squarepants._drawing.plane.sheet import Sheet
+from squarepants._geometry.datum import Datum
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.chart import FLAT, Chart
 from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE, clear_cuts
+from squarepants._geometry.plane.corners import hull_corners
+from squarepants._inputs.options import Style
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import Groups
@@ -23,7 +31,7 @@ class Sites(ABC):
     """The distinct locations of the input, in an order that does not depend on the rows'."""
 
     groups: Groups
-    unit = ""
+    datum = Datum()
     flat = False  # whether packing bounds of the Euclidean plane hold
     longest_perimeter = np.inf
     least = LEAST_MAGNITUDE  # the least magnitude of coordinates to assume when judging clearance
@@ -71,7 +79,11 @@ class Sites(ABC):
         """The splits that curves can follow, for `optimal_tree`."""
 
     @abstractmethod
-    def drawing(self, tree: SiteTree, boxes: bool, padding: float) -> Drawing: ...
+    def drawing(self, tree: SiteTree, style: Style) -> Drawing: ...
+
+    def distortion(self) -> float:
+        """A length in these coordinates over that on the ground, at its worst."""
+        return 1.0
 
     def can_draw(self, method: str) -> bool:
         return True
@@ -84,6 +96,7 @@ class ChartedSites(Sites):
     """Sites that are split and drawn along the straight lines of their own coordinates."""
 
     xy: Floats
+    sheet: Sheet
     kind = FLAT
     stretch = 1.0
 
@@ -98,3 +111,25 @@ class ChartedSites(Sites):
 
     def cuts(self, axes_only: bool) -> Ints:
         return clear_cuts(self.xy, self.least, axes_only)
+
+    def drawing(self, tree: SiteTree, style: Style) -> Drawing:
+        xy, chart = self.xy.take(tree.order, axis=0), self.chart(style.shape == "box")
+        plan, fused = plan_nested(xy, tree.children, chart, self.sheet, style)
+        return FlatDrawing(plan, fused, tree.children, self.sheet)
+
+    def distortion(self) -> float:
+        return self.datum.distortion(self.xy)
+
+    def corners(self, labels: Ints) -> Ints:
+        """Sites that have the same hull as all do, for each label: in the chart, and as measured."""
+        return hull_corners(self.xy, labels)
+
+    def subset(self, sites: Ints) -> Self:
+        """Some of the sites, in the same chart, each as one row."""
+        return self.placed_at(self.xy.take(sites, axis=0))
+
+    def placed_at(self, xy: Floats) -> Self:
+        """Other sites of the same chart, each as one row."""
+        other, steps = copy.copy(self), np.arange(len(xy) + 1, dtype=np.int64)
+        other.xy, other.groups = xy, Groups(steps[:-1], steps)
+        return other

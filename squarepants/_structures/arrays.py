@@ -30,6 +30,11 @@ def doubled(buffer: NDArray[Any]) -> NDArray[Any]:
     return larger
 
 
+def for_kernel(array: NDArray[Any]) -> NDArray[Any]:
+    """The array itself, or a copy if it is strided or read-only."""
+    return np.require(array, requirements=["C", "W"])
+
+
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
     view = array.view()
     view.flags.writeable = False

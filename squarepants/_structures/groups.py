@@ -19,6 +19,12 @@ class Groups(NamedTuple):
     def first(self) -> Ints:
         return self.rows[self.offsets[:-1]]
 
+    def labels(self) -> Ints:
+        """The group of each row."""
+        labels, sizes = np.empty(len(self.rows), np.int64), np.diff(self.offsets)
+        labels[self.rows] = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
+        return labels
+
 
 def groups_of(labels: Ints) -> Groups:
     """Group rows by labels that count from 0."""

@@ -27,6 +27,30 @@ class SiteTree(NamedTuple):
     children: Ints
 
 
+class Forest(NamedTuple):
+    """Room for a subtree on each run of leaves, and after those for the rows that join them."""
+
+    children: Ints
+    spans: Ints  # of the runs with several leaves
+    tops: Ints  # the top node of each run
+
+    @classmethod
+    def of(cls, offsets: Ints) -> "Forest":
+        lo, hi, n = offsets[:-1], offsets[1:], offsets[-1]
+        base = lo - np.arange(len(lo), dtype=np.int64)
+        tops = np.where(hi - lo > 1, n + base + hi - lo - 2, lo)
+        return cls(
+            np.empty((n - 1, 2), np.int64), np.column_stack([lo, hi, base])[hi - lo > 1], tops
+        )
+
+    def joined(self, top: Ints) -> SiteTree:
+        """The whole, once the spans are filled. The leaves of `top` are the runs."""
+        n, first = len(self.children) + 1, len(self.children) - len(top)
+        ids = np.append(self.tops, np.arange(n + first, 2 * n - 1, dtype=np.int64))
+        self.children[first:] = ids[top]
+        return in_postorder(self.children)[0]
+
+
 class Layout(NamedTuple):
     """Node v holds the leaves ``order[start[v] : start[v] + size[v]]``. The root's parent is −1."""
 
@@ -81,6 +105,17 @@ def renumber(children: Ints, rows: Ints) -> Ints:
     n = len(children) + 1
     new = np.arange(2 * n - 1, dtype=np.int64)
     new[n + rows] = np.arange(n, 2 * n - 1, dtype=np.int64)
+    return new[children[rows]]
+
+
+def pruned(children: Ints, nodes: Ints) -> Ints:
+    """The tree above some nodes that hold every leaf once. Its leaf i is ``nodes[i]``."""
+    n = len(children) + 1
+    below = np.zeros(2 * n - 1, np.bool_)
+    below[nodes] = True
+    spread_down(children, below)
+    rows, new = np.flatnonzero(~below[n:]), np.empty(2 * n - 1, np.int64)
+    new[np.append(nodes, n + rows)] = np.arange(2 * len(nodes) - 1, dtype=np.int64)
     return new[children[rows]]
 
 

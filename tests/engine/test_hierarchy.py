@@ -27,6 +27,7 @@ def test_coincident_rows_merge_first_at_no_cost(tree):
     assert (tree.costs[10:] > 0).all()
 
 
+@pytest.mark.filterwarnings("ignore:This cut gives different labels")
 def test_a_cut_splits_the_costliest_cluster_next(tree):
     cost_of = dict(zip(map(frozenset, clusters_of(tree.children)), tree.costs, strict=True))
     for k in range(1, 60):

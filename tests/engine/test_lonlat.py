@@ -76,7 +76,7 @@ def test_swapped_coordinates_are_suspected():
 @pytest.mark.parametrize(
     "pair", [(180, -180), (179.999999999999, -179.999999999999), (0, 360 - 6e-14)]
 )
-@pytest.mark.filterwarnings("ignore:.*too close")
+@pytest.mark.filterwarnings("ignore:.*too close", "ignore:.*failed geocodes")
 def test_one_site_on_both_edges_of_the_map(pair):
     points = [(pair[0], 0), (pair[1], 0), (100, 5), (101, 5)]
     curves = squarepants.pants(points, space="lonlat")

@@ -10,6 +10,7 @@ from scipy.cluster.hierarchy import linkage
 import squarepants
 from squarepants._clustering.plane.effort import Search
 from squarepants._clustering.plane.estimate import ERROR, estimate_cost
+from squarepants._geometry.datum import Datum
 from squarepants._spaces.euclidean import EuclideanSites
 
 from oracles import assert_hierarchy, clusters_of, hulls_meet, optimum, perimeter
@@ -193,7 +194,7 @@ def test_bad_input_is_named(points, options, message):
 
 @pytest.mark.parametrize("name", ["uniform", "heavy tails", "slanted", "far lattice", "powers"])
 def test_estimates_are_within_their_stated_error(name):
-    sites = EuclideanSites(AWKWARD[name])
+    sites = EuclideanSites(AWKWARD[name], Datum())
     for tree in (sites.paper(), sites.refined(False, Search(6, 16))):
         assert estimate_cost(sites.xy, tree) == pytest.approx(
             sites.perimeters(tree).sum(), rel=ERROR

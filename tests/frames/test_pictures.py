@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import shapely
+from matplotlib.colors import to_hex
 
 import squarepants
 from gpd_squarepants import quickstart
@@ -102,3 +103,94 @@ def test_users_text_stays_text():
 
 def test_a_plot_across_the_antimeridian_stays_in_one_piece():
     assert np.ptp(airports("FJ").sqp.plot().get_xlim()) < 10
+
+
+@pytest.mark.parametrize("k", [12, 20, 150])
+@pytest.mark.parametrize("cmap", [None, "viridis", "Set2", ["red", "blue"]])
+def test_neighbours_and_legend_entries_differ_in_colour(k, cmap):
+    gdf = frame(600)
+    zones, tree = gdf.sqp.zones(k, effort="low"), gdf.sqp.hierarchy(effort="low")
+    for ax, tiles in (
+        (zones.plot(cmap=cmap, legend=True), zones.territories()),
+        (tree.plot(k, cmap=cmap, legend=True), tree.clusters(k).buffer(5)),
+    ):
+        colours = np.array(list(map(to_hex, ax.collections[0].get_edgecolors())))
+        a, b = tiles.sindex.query(tiles.geometry, "intersects")
+        assert (colours[a] != colours[b])[a != b].all()
+        entries = [to_hex(patch.get_facecolor()) for patch in ax.get_legend().get_patches()]
+        assert len(set(entries)) == len(entries) == min(k, 20)
+
+
+def test_pictures_of_zones_show_their_loads():
+    zones = frame().sqp.zones(3, load="people")
+    wanted = [f"{load:.0f}" for load in zones.loads]
+    assert [text.get_text() for text in zones.plot().texts] == wanted
+    assert len(zones.plot(outlines=True, annotate=False).texts) == 0
+    features = layers(zones.explore())["zones"].data["features"]
+    assert [feature["properties"]["tip"].rpartition(" ")[2] for feature in features] == wanted
+
+
+def test_points_on_the_map_take_their_zones_colour_and_shrink_in_number():
+    few, many = (layers(frame(n).sqp.explore(4))["points"] for n in (40, 3000))
+    assert len({point["properties"]["style"]["fillColor"] for point in many.data["features"]}) == 4
+    assert many.marker.options["radius"] < few.marker.options["radius"] / 2
+
+
+def test_a_plot_across_the_pacific_is_centred_and_has_no_false_border():
+    ax = gpd.GeoSeries.from_xy([145, -157, -120, -66], [13, 21, 37, 18], crs=4326).sqp.plot(2)
+    assert np.ptp(ax.get_xlim()) < 220
+    for path in ax.collections[0].get_paths():
+        assert (path.codes == path.MOVETO).sum() == 1
+
+
+def test_on_the_callers_own_map_nothing_shifts_and_no_border_runs_along_its_edge():
+    gdf = airports("FJ")
+    ax = gdf.sqp.plot(1, ax=gdf.plot())
+    assert ax.collections[1].get_edgecolors()[0, 3] == 0
+    for line in ax.lines:
+        assert (abs(line.get_xdata()[1:-1]) < 180 - 1e-6).all()
+    for crs in (4326, 3460):
+        found = layers(gdf.to_crs(crs).sqp.explore(1, m=folium.Map()))
+        border, fill = (
+            shapely.geometry.shape(f["geometry"]) for f in found["clusters"].data["features"]
+        )
+        assert gdf.within(fill).all()
+        assert border.length < fill.length - 1
+
+
+def test_the_moon_is_drawn_on_a_blank_plane():
+    moon = gpd.GeoSeries.from_xy([0, 9, 5], [0, 0, 7], crs="+proj=longlat +R=1737400")
+    assert moon.sqp.explore(2).crs == "Simple"
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [lambda gdf, **o: gdf.sqp.explore(2, **o), lambda gdf, **o: gdf.sqp.zones(2).explore(**o)],
+)
+def test_the_options_of_geopandas(draw):
+    text = "</script><img src=x> {{ 7 * 7 }}"
+    m = draw(
+        frame(),
+        tiles="https://example.org/{z}/{x}/{y}.png",
+        attr=f'&copy; <a href="https://example.org">Maps</a> {text}',
+        name=text,
+        tooltip=1,
+        popup=["name"],
+        legend=True,
+        cmap=["red", "blue"],
+        alpha=0.7,
+        style_kwds={"weight": 4, "dashArray": text},
+    )
+    assert "<img" not in m.get_root().render()
+    assert "example.org" in m.get_root().render()
+    zones, points = (layer.data["features"] for layer in layers(m).values())
+    style = zones[1]["properties"]["style"]
+    assert (style["color"], style["weight"], style["fillOpacity"]) == ("#0000ff", 4, 0.7)
+    assert "place" in points[0]["properties"]["popup"]
+    assert "people" in points[0]["properties"]["tip"]
+    assert "place" not in points[0]["properties"]["tip"]
+
+
+def test_one_colour_and_alpha():
+    fills = frame().sqp.plot(3, color="red", alpha=0.5).collections[0].get_facecolors()
+    assert fills.tolist() == [[1, 0, 0, 0.5]] * 3

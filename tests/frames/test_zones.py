@@ -1,219 +1,132 @@
-import itertools
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from geopandas.testing import assert_geodataframe_equal
 
 import gpd_squarepants  # noqa: F401
 import squarepants
 
-from oracles import partition
-from samples import airports, frame
-
-CUTS = [{"k": 1}, {"k": 7}, {"k": 60}, {"max_size": 5}, {"max_cost": 900}]
+from oracles import assert_hold, assert_tiling
+from samples import airports, counties, frame, tracts
 
 
-def test_pants_are_the_engines_curves_by_cluster_id():
-    gdf = frame()
-    curves, tree = gdf.sqp.pants(), gdf.sqp.hierarchy()
-    assert curves.crs == gdf.crs
-    assert list(curves) == list(squarepants.pants(gdf.get_coordinates()))
-    assert list(curves) == list(gdf.geometry.sqp.pants()) == list(tree.pants())
-    for id, curve in curves.items():
-        assert list(gdf.index[gdf.within(shapely.Polygon(curve))]) == list(tree.members(id))
-    squarepants.check_pants(curves, gdf)
-
-
-def test_effort_reaches_the_engine():
-    gdf = frame(400)
-    low = squarepants.cluster(gdf.get_coordinates(), effort="low")
-    assert gdf.sqp.hierarchy(effort="low").cost == low.cost > gdf.sqp.hierarchy().cost
-
-
-@pytest.mark.parametrize("cut", CUTS)
-@pytest.mark.parametrize("options", [{}, {"shape": "box"}, {"method": "paper"}])
-def test_the_zones_of_a_cut_are_apart_and_hold_their_rows(cut, options):
-    gdf = frame()
-    zones, labels = gdf.sqp.clusters(**cut, **options), gdf.sqp.labels(**cut, **options)
-    assert zones.is_valid.all()
-    assert (zones.area > 0).all()
-    assert not any(a.intersects(b) for a, b in itertools.combinations(zones.geometry, 2))
-    assert gdf.sjoin(zones)["label"].sort_index().tolist() == labels.tolist()
-    assert zones["size"].tolist() == np.bincount(labels).tolist()
-    assert zones["size"].max() <= cut.get("max_size", 60)
-    assert zones["cost"].max() <= cut.get("max_cost", np.inf)
-
-
-def test_every_cluster_lies_in_its_parent():
-    gdf = pd.concat([frame(), frame(5)])
-    zones = gdf.sqp.clusters()
-    root, rest = zones.iloc[-1], zones.iloc[:-1]
-    assert (len(zones), root["parent"], root["depth"], root["size"]) == (59, -1, 0, 65)
-    parents = zones.loc[rest["parent"]]
-    assert shapely.contains_properly(parents.geometry.values, rest.geometry.values).all()
-    assert (parents["depth"].values + 1 == rest["depth"]).all()
-    assert zones["cost"].sum() == pytest.approx(gdf.sqp.hierarchy().cost)
-
-
-def test_pairs_of_pants_tile_the_outer_curve():
-    gdf = frame()
-    regions = gdf.sqp.pairs_of_pants()
-    assert regions.is_valid.all()
-    punctures = [gdf.within(region).sum() for region in regions.geometry]
-    assert (shapely.get_num_interior_rings(regions.geometry.values) + punctures == 2).all()
-    assert regions.area.sum() == pytest.approx(gdf.sqp.clusters(1).area.sum())
-    assert len(gdf.sqp.pairs_of_pants(outer=False)) == 58
-
-
-def test_min_size_and_max_depth_select_from_the_same_curves():
-    tree = frame(200).sqp.hierarchy()
-    wanted = tree.clusters().query("size >= 20 and 0 < depth <= 3").index
-    assert tree.pants(min_size=20, max_depth=3).equals(tree.pants().loc[wanted])
-    assert len(tree.pants(min_size=1)) == 200 + 198
-    assert len(tree.pants(max_depth=0)) == 0
+def test_the_table_of_territories(tmp_path):
+    gdf = frame(600).set_axis(range(600, 0, -1))
+    zones = gdf.sqp.zones((2, 6), load="people")
+    table = zones.territories(aggfunc={"people": "sum"})
+    assert list(table.columns) == ["label", "size", "load", "level_0", "people", "geometry"]
+    assert table["load"].tolist() == table["people"].tolist() == zones.loads.tolist()
+    assert table["level_0"].tolist() == [0, 0, 0, 1, 1, 1]
+    assert gdf.sjoin(table)["label"].astype("Int64").reindex(gdf.index).equals(zones.labels)
+    assert zones.level(0).labels.equals(zones.labels // 3)
+    table.to_file(tmp_path / "zones.gpkg")
+    assert gpd.read_file(tmp_path / "zones.gpkg").crs == gdf.crs
+    squarepants.check_pants(zones.hierarchy().pants(), gdf)
+    assert_geodataframe_equal(gdf, frame(600).set_axis(range(600, 0, -1)))
 
 
 @pytest.mark.parametrize(
-    "aggfunc",
-    ["first", "max", {"people": "mean", "name": "count"}, {"people": ["min", "sum"]}, len],
+    "given",
+    [
+        lambda load: load.astype("Int64"),
+        lambda load: load.astype("Float32"),
+        lambda load: load.astype(object),
+        lambda load: load[::-1],
+        lambda load: pd.concat([load, pd.Series({999: -1})]),
+        pd.Series.to_dict,
+        pd.Series.tolist,
+        pd.Series.to_numpy,
+    ],
 )
-def test_aggfunc_is_that_of_dissolve(aggfunc):
-    gdf = frame().sample(frac=1, random_state=0)
-    zones = gdf.sqp.clusters(6, aggfunc=aggfunc)
-    dissolved = gdf.dissolve(gdf.sqp.labels(6).to_numpy(), aggfunc=aggfunc).drop(columns="geometry")
-    assert list(zones.columns[5:-1]) == list(dissolved.columns)
-    assert zones.iloc[:, 5:-1].to_numpy().tolist() == dissolved.to_numpy().tolist()
-
-
-def test_aggfunc_over_nested_clusters():
-    tree = frame().sqp.hierarchy()
-    zones = tree.clusters(aggfunc={"people": "sum"})
-    assert zones["people"].tolist() == [sum(tree.members(id)) for id in zones.index]
-
-
-def test_columns_named_like_ours_are_kept_apart():
-    gdf = frame()[["geometry"]].assign(size=2, depth=3, cluster=4, size_sum=5)
-    (zone,) = gdf.sqp.clusters(1, aggfunc="sum").itertuples()
-    assert (zone.size, zone.size_sum, zone.depth, zone.depth_sum, zone.cluster_sum) == (
-        60,
-        120,
-        0,
-        180,
-        240,
+def test_loads_as_they_come(given):
+    gdf = frame(300)
+    assert gdf.sqp.zones(4, load=given(gdf.people)).labels.equals(
+        gdf.sqp.zones(4, load="people").labels
     )
 
 
-@pytest.mark.parametrize("by", ["kind", ["kind", "even"], np.arange(60) % 3])
-def test_each_group_has_its_own_decomposition(by):
-    gdf = frame().assign(kind=["a", "b", None] * 20, even=[True, False] * 30)
-    groups = [group for _, group in gdf.groupby(by, dropna=False)]
-    curves = gdf.sqp.pants(by=by)
-    assert curves.crs == gdf.crs
-    assert list(curves) == [curve for group in groups for curve in group.sqp.pants()]
-    assert curves.index.names[-1] == "cluster"
-    assert len(curves.index.droplevel(-1).unique()) == len(groups)
-    assert gdf.sqp.labels(3, by=by)[groups[0].index].equals(groups[0].sqp.labels(3))
-
-
-def test_a_cut_through_one_site_has_no_outlines():
-    gdf = pd.concat([frame(10), frame(1), frame(1)])
-    assert gdf.sqp.labels(12).nunique() == 12
-    assert sorted(gdf.sqp.clusters(10)["size"]) == [1] * 9 + [3]
-    with pytest.raises(ValueError, match=r"from 1 to 10.*at least 3"):
-        gdf.sqp.clusters(11)
-
-
-def test_the_mst_objective_has_labels_and_no_outlines():
-    gdf = frame()
-    engine = squarepants.cluster(gdf.get_coordinates(), objective="mst")
-    assert partition(gdf.sqp.labels(4, objective="mst")) == partition(engine.cut(4))
-    with pytest.raises(ValueError, match="may overlap"):
-        gdf.sqp.hierarchy(objective="mst").pants()
-
-
-def test_a_hierarchy_keeps_what_the_frame_was():
-    gdf = frame()
-    tree = gdf.sqp.hierarchy()
-    gdf.loc[:, "people"] = 0
-    gdf.loc[0, "geometry"] = shapely.Point(0, 0)
-    assert tree.clusters(1, aggfunc={"people": "max"})["people"].item() == 59
-    assert gdf.sqp.hierarchy().cost > 10 * tree.cost
-
-
-def test_the_repr_gives_the_certificate():
-    tree = gpd.GeoSeries.from_xy([0, 3, 3], [0, 4, 4], crs=2263).sqp.hierarchy()
-    for text in (repr(tree), tree._repr_html_()):
-        assert all(fact in text for fact in ("sites", "10 US survey foot", "lower bound", "1.000"))
-
-
-@pytest.mark.parametrize("suffix", ["gpkg", "geojson", "shp", "parquet"])
-@pytest.mark.parametrize("country", ["IS", "FJ"])
-def test_results_can_be_written_and_projected(tmp_path, suffix, country):
-    tree = airports(country).sqp.hierarchy()
-    results = [
-        tree.pants().to_frame(),
-        tree.clusters(4, aggfunc={"elevation": "max"}),
-        tree.pairs_of_pants(),
-    ]
-    for i, result in enumerate(results):
-        path = tmp_path / f"{i}.{suffix}"
-        if suffix == "parquet":
-            result.to_parquet(path)
-            back = gpd.read_parquet(path)
-        else:
-            result.to_file(path)
-            back = gpd.read_file(path).set_index("cluster")
-        assert list(back.index) == list(result.index)
-        assert back.crs.equals(result.crs, ignore_axis_order=True)
-        assert back.is_valid.all()
-        assert np.isfinite(result.to_crs(3857).total_bounds).all()
+@pytest.mark.parametrize("kind", [bool, "boolean"])
+def test_boolean_loads(kind):
+    gdf = frame(100)
+    assert gdf.sqp.zones(4, load=(gdf.people < 20).astype(kind)).loads.tolist() == [5] * 4
 
 
 @pytest.mark.parametrize(
-    ("call", "message"),
+    ("load", "message"),
     [
-        (lambda sqp: sqp.labels(61), "from 1 to 60"),
-        (lambda sqp: sqp.labels(), "either k"),
-        (lambda sqp: sqp.pants(methd="paper"), "'methd'.*method"),
-        (lambda sqp: sqp.plot(colour="red"), "'colour'.*cmap"),
-        (lambda sqp: sqp.pants(shape="round"), "'hull', 'box'"),
-        (lambda sqp: sqp.pants(padding=-1), "from 0 to 10"),
-        (lambda sqp: sqp.pants(min_size=0), "at least 1"),
-        (lambda sqp: sqp.pants(by="town"), "'people', 'name'"),
-        (lambda sqp: sqp.clusters(2, max_depth=1), "not both"),
-        (lambda sqp: sqp.clusters(2, aggfunc={"pop": "sum"}), "'people', 'name'"),
-        (lambda sqp: sqp.hierarchy().pants(shape="box"), "build the hierarchy with shape='box'"),
+        (pd.Series({"c": 1, "b": -1, "a": 1}), "Row 'b' has a negative"),
+        (pd.array([1, None, 1], "Int64"), "Row 'b' has a missing"),
+        (pd.Series({"a": 1, "c": 1}), "Row 'b' has a missing"),
+        ("name", "Row 'a' has a load that is not a number"),
+        (pd.to_datetime(["2020"] * 3), "Row 'a' has a load that is not a number"),
+        ("peple", "'people', 'name'"),
+        (pd.Series([1, 1, 1], list("aab")), "cannot be aligned"),
     ],
 )
-def test_errors_say_what_is_allowed(call, message):
-    with pytest.raises((ValueError, TypeError), match=message):
-        call(frame().sqp)
+def test_a_bad_load_names_its_row(load, message):
+    with pytest.raises(ValueError, match=message):
+        frame(3).set_axis(list("abc")).sqp.zones(1, load=load)
 
 
-def test_groups_by_time_in_an_unsorted_frame():
-    gdf = frame().assign(day=pd.to_datetime(["2020-04-01", "2020-01-09", "2020-02-05"] * 20))
-    zones = gdf.sqp.clusters(1, by=pd.Grouper(key="day", freq="MS"), aggfunc={"people": "min"})
-    assert zones["people"].tolist() == [1, 2, 0]
+def test_rows_without_a_location_have_no_zone():
+    gdf = frame(61).assign(people=[np.nan] + [1] * 60)
+    gdf.loc[0, "geometry"] = None
+    with pytest.warns(UserWarning, match="1 of 61 rows"):
+        zones = gdf.sqp.zones(3, load="people")
+    with pytest.warns(UserWarning, match="1 of 61 rows"):
+        assert zones.assign(gdf).equals(zones.labels)
+    assert zones.labels.isna().tolist() == [True] + [False] * 60
 
 
-@pytest.mark.parametrize("by", ["kind", "size", pd.Series([0, 1] * 30, name="label")])
-def test_grouped_zones_can_be_written(tmp_path, by):
-    gdf = frame().assign(kind=["a", "b"] * 30, size=[1, 2] * 30)
-    gdf.sqp.clusters(2, by=by, aggfunc="first").to_file(tmp_path / "zones.gpkg")
-    assert gpd.read_file(tmp_path / "zones.gpkg")["size"].sum() == 60
+def test_assign_and_within_take_any_crs():
+    gdf = airports("FJ")
+    zones, local = gdf.sqp.zones(3), gdf.to_crs(3460)
+    assert zones.assign(local).equals(zones.labels)
+    assert zones.assign(local[:1]).equals(zones.labels[:1])
+    assert zones.assign(gdf.geometry.iloc[0]).tolist() == zones.labels[:1].tolist()
+    within = gpd.GeoSeries([local.union_all().envelope.buffer(1e4)], crs=3460)
+    tiles = zones.territories(within)
+    assert_hold(tiles.geometry, gdf.geometry, zones.labels)
+    assert_tiling(tiles.geometry)
+    assert tiles.to_crs(3460).area.sum() == pytest.approx(within.area.sum(), rel=1e-6)
 
 
-def test_a_group_that_is_too_small_is_named():
-    with pytest.raises(ValueError, match="group True, of size 1: k must be"):
-        frame().sqp.labels(2, by=np.arange(60) == 7)
+def test_territories_around_a_pole():
+    gdf = airports("AQ")
+    zones = gdf.sqp.zones(2)
+    tiles = zones.territories(gpd.GeoSeries([shapely.Point(0, 0).buffer(4e6)], crs=3031))
+    assert_hold(tiles.geometry, gdf.geometry, zones.labels)
 
 
-@pytest.mark.parametrize(("country", "source", "target"), [(None, 4326, 8857), ("AU", 3577, 4326)])
-def test_zones_keep_their_rows_in_another_crs(country, source, target):
-    gdf = airports(country).to_crs(source)
-    tree = gdf.sqp.hierarchy()
-    joined = gdf.assign(wanted=tree.labels(5)).to_crs(target).sjoin(tree.clusters(5).to_crs(target))
+@pytest.mark.parametrize("shape", [lambda g: g.buffer(1), lambda g: g.buffer(1).boundary])
+def test_footprints_and_lines(shape):
+    gdf = frame()
+    shapes = gdf.set_geometry(shape(gdf))
+    zones = shapes.sqp.zones(4, contiguous=False)
+    assert zones.loads.tolist() == [15] * 4
+    assert zones.assign(shapes).equals(zones.labels)
+    assert shapes.sqp.zones(4).labels.equals(zones.labels)
+    assert_hold(zones.territories().geometry, shapes.representative_point(), zones.labels)
+
+
+def test_a_cut_of_a_frames_hierarchy():
+    tree = frame().sqp.hierarchy()
+    zones = tree.zones(5)
+    assert zones.labels.equals(tree.labels(5))
+    assert list(zones.outlines().geometry) == list(tree.clusters(5).geometry)
+    assert_tiling(zones.territories().geometry)
+
+
+@pytest.mark.parametrize(("state", "k"), [("39", 15), ("48", 38)])
+@pytest.mark.filterwarnings("ignore:.*rows lie outside")
+def test_a_state_by_population(state, k):
+    gdf, outline = tracts(state), counties(state).to_crs(5070)
+    zones = gdf.sqp.zones(k, load="population")
+    assert zones.deviation <= 0.02
+    tiles = zones.territories(outline)
+    assert_tiling(tiles.geometry)
+    joined = gdf.assign(wanted=zones.labels).sjoin(tiles)
+    assert len(joined) > 0.98 * len(gdf)
     assert (joined["label"] == joined["wanted"]).all()
-    assert set(gdf.index) - set(joined.index) <= {"NZSP"}  # the pole is the edge of any map

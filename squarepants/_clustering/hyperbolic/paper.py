@@ -14,7 +14,7 @@ from squarepants._runtime.jit import kernel
 from squarepants._structures.arrays import Floats, Ints, offsets_of, pair_order
 from squarepants._structures.graphs import Adjacency, Edges, adjacency_of
 from squarepants._structures.rows import NUMBER, X, Y
-from squarepants._structures.trees import in_postorder
+from squarepants._structures.trees import Forest
 
 
 class CellTree(NamedTuple):
@@ -39,23 +39,11 @@ def squarepants_in_a_tree(
     rows = np.empty((sites, 3))
     _place_in_cells(points, centres[cell_of], rows)
     rows = rows[np.lexsort((rows[:, X], cell_of))]
-    offsets = offsets_of(np.bincount(cell_of))
-    spans = np.column_stack(
-        [offsets[:-1], offsets[1:], offsets[:-1] - np.arange(cells, dtype=np.int64)]
-    )
-    children = np.empty((sites - 1, 2), np.int64)
-    grow_quadtrees(rows, children, spans[np.diff(offsets) > 1], least, 1.0)
+    forest = Forest.of(offsets_of(np.bincount(cell_of)))
+    grow_quadtrees(rows, forest.children, forest.spans, least, 1.0)
 
     edges, arcs, bearings = _spanning_tree(centres)
-    tops = np.where(
-        np.diff(offsets) > 1,
-        sites + offsets[1:] - np.arange(cells, dtype=np.int64) - 2,
-        offsets[:-1],
-    )
-    ids = np.append(tops, np.arange(2 * sites - cells, 2 * sites - 1, dtype=np.int64))
-    children[sites - cells :] = ids[split_forest(edges, cells, arcs).children]
-
-    tree = in_postorder(children)[0]
+    tree = forest.joined(split_forest(edges, cells, arcs).children)
     order = rows[tree.order, NUMBER].astype(np.int64)
     return CellTree(order, tree.children, annuli, cell_of, edges, arcs, bearings)
 

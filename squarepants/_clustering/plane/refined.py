@@ -30,8 +30,9 @@ from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 from squarepants._runtime.vectors import save
 from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.groups import Groups
 from squarepants._structures.rows import NUMBER, bounds, numbered
-from squarepants._structures.trees import SiteTree
+from squarepants._structures.trees import Forest, SiteTree
 
 _PASSES = 2
 
@@ -57,6 +58,15 @@ def refine(xy: Floats, chart: Chart, search: Search) -> SiteTree:
     canvas = new_canvas(numbered(xy), np.empty((len(xy) - 1, 2), np.int64))
     refine_spans(canvas, chart, np.array([[0, len(xy), 0]], dtype=np.int64), search)
     return SiteTree(canvas.rows[:, NUMBER].astype(np.int64), canvas.children)
+
+
+def refine_below(xy: Floats, groups: Groups, top: Ints, chart: Chart, search: Search) -> SiteTree:
+    """Cluster each group of sites, and join the groups by the tree `top`."""
+    forest = Forest.of(groups.offsets)
+    canvas = new_canvas(numbered(xy)[groups.rows], forest.children)
+    refine_spans(canvas, chart, forest.spans, search)
+    tree = forest.joined(top)
+    return SiteTree(canvas.rows[tree.order, NUMBER].astype(np.int64), tree.children)
 
 
 def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, search: Search) -> None:

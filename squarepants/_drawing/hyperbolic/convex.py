@@ -18,12 +18,22 @@ _LARGEST_RADIUS = 1.0
 """A curve at distance r from a hull is cosh r times as long."""
 
 
+_LEAST_MARGIN = 1e-3
+
+
 class ConvexOutlines:
     """Loops, made on demand, for the nodes of a `SiteTree` whose leaves lie at `points`."""
 
     def __init__(
-        self, points: np.ndarray, children: Ints, hulls: Hulls, fused: Flags, padding: float
+        self,
+        points: np.ndarray,
+        children: Ints,
+        hulls: Hulls,
+        fused: Flags,
+        padding: float,
+        margin: float | None,
     ) -> None:
+        self.margin = math.inf if margin is None else max(margin, _LEAST_MARGIN)
         self.points, self.children, self._hulls = points, children, hulls
         sites = len(points)
         self.layout = layout_of(children, sites)
@@ -49,7 +59,7 @@ class ConvexOutlines:
     ) -> None:
         """Make `node` the top of a convex subtree, inside `fences` and with radii up to `most`."""
         size, start = self.layout.size[node], self.layout.start[node]
-        scale = min(most / self.radius[node], 1.0)
+        scale = min(min(most, self.margin) / self.radius[node], 1.0)
         self.radius[start : start + size] *= scale
         self.radius[node - size + 2 : node + 1] *= scale  # empty for a leaf
         self._fences[node] = move_in(fences, self.hull(node), self.height[node], self.radius[node])

@@ -52,7 +52,7 @@ class TourOutlines:
         self._tops = tops[np.argsort(cells[layout.start[tops]])]
         # An edge keeps about 2.5 times this far from every cell but its own two.
         delta = tree.annuli.delta
-        self._width = min(0.3 * delta, delta**2 / 3, 0.5) / 5
+        self._width = min(0.3 * delta, delta**2 / 3, 0.5, convex.margin) / 5
         self._lanes: dict[tuple[int, int], int] = {}  # (cluster, edge) -> how many lie outside it
         self._lane_count = np.zeros(len(pairs), np.int64)
         self._turns: dict[int, dict[int, _Turn]] = {}  # cluster -> arrival -> turn
@@ -162,6 +162,7 @@ class TourOutlines:
         convex, top, delta = self._convex, int(self._tops[cell]), self._tree.annuli.delta
         hull, fences = convex.hull(top), self._fences(cell)
         room = self._width + 0.8 * max(delta / 2 - reach_from(self._centres[cell], hull), 0.0)
+        room = min(room, convex.margin)
         rings, lane = [], room / 2 / (count + 1)
         for ring in range(count, 0, -1):
             radius = room / 2 + ring * lane

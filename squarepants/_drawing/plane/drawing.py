@@ -4,28 +4,22 @@ import numpy as np
 import shapely
 
 from squarepants._drawing.drawing import Drawing
-from squarepants._drawing.plane.plan import make_plan
+from squarepants._drawing.plane.plan import Plan
+from squarepants._drawing.plane.sheet import Sheet
 from squarepants._drawing.plane.trace import trace
-from squarepants._geometry.plane.chart import Chart
 from squarepants._runtime import progress, threads
 from squarepants._runtime.collector import collector_paused
-from squarepants._structures.arrays import Floats, Ints, Objects
+from squarepants._structures.arrays import Flags, Ints, Objects
 
 
 class FlatDrawing(Drawing):
-    """Outlines in a flat chart, with no edge longer than `longest_edge`."""
+    """The outlines that a plan describes."""
 
-    def __init__(
-        self,
-        xy: Floats,
-        children: Ints,
-        chart: Chart,
-        padding: float,
-        borders: Floats,
-        longest_edge: float = np.inf,
-    ) -> None:
-        self.children, self._longest_edge = children, longest_edge
-        self._plan, self.fused = make_plan(xy, children, chart, padding, borders)
+    def __init__(self, plan: Plan, fused: Flags, children: Ints, sheet: Sheet) -> None:
+        self.children, self.fused, self.plan, self._sheet = children, fused, plan, sheet
+
+    def _finish(self, geometries: Objects) -> Objects:
+        return self._sheet.finish(geometries)
 
     def _rings(self, nodes: Ints) -> Objects:
         rings = np.empty(len(nodes), object)
@@ -38,7 +32,7 @@ class FlatDrawing(Drawing):
         return rings
 
     def _batch(self, nodes: Ints) -> Objects:
-        vertices, offsets, steps = trace(self._plan, nodes)
+        vertices, offsets, steps = trace(self.plan, nodes)
         counts, pairs = np.diff(offsets), vertices.view(np.complex128)
         rings = np.empty(len(nodes), object)
         # Shapely builds lines of equal length more than twice as fast as ragged ones.
@@ -46,7 +40,7 @@ class FlatDrawing(Drawing):
             alike = np.flatnonzero(counts == count)
             block = pairs.take(offsets[alike, None] + np.arange(count, dtype=np.int64), axis=0)
             rings[alike] = shapely.linestrings(block.view(np.float64))
-        long = steps > self._longest_edge
+        long = steps > self._sheet.longest_edge
         if long.any():
-            rings[long] = shapely.segmentize(rings[long], self._longest_edge)
+            rings[long] = shapely.segmentize(rings[long], self._sheet.longest_edge)
         return rings

@@ -11,15 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._drawing.plane.separators import extreme, separate
+from squarepants._drawing.plane.separators import extreme, separators
+from squarepants._drawing.plane.sheet import Sheet
 from squarepants._geometry.hulls import Hulls
 from squarepants._geometry.plane.chart import DEGREES, Chart, stretch_at
 from squarepants._geometry.plane.clearance import CLEARANCE, LANE
 from squarepants._geometry.plane.perimeters import flat_hulls
+from squarepants._inputs.options import Style
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 from squarepants._structures.arrays import Flags, Floats, Ints, doubled
-from squarepants._structures.trees import spread_down
+from squarepants._structures.trees import layout_of, spread_down
 
 
 class Fences(NamedTuple):
@@ -46,38 +48,55 @@ class Plan(NamedTuple):
     boxes: bool
 
 
-def make_plan(
-    xy: Floats, children: Ints, chart: Chart, padding: float, borders: Floats
+def plan_nested(
+    xy: Floats, children: Ints, chart: Chart, sheet: Sheet, style: Style
 ) -> tuple[Plan, Flags]:
-    """Plan the outlines of a `SiteTree` inside `borders`, lines whose normals point outward.
+    """Plan the outlines of every node of a `SiteTree`.
 
     Also returns which nodes are *fused*: too tight inside for any curve, or within such a node.
     """
-    sites, nodes = len(xy), 2 * len(xy) - 1
     hulls = flat_hulls(xy, children, keep=True)
-    lines, gaps = np.concatenate([np.empty((sites - 1, 4)), borders]), np.empty(sites - 1)
-    threads.run(
-        lambda span: separate(xy, children, hulls, chart.axes_only, lines, gaps, *span),
-        threads.spans(sites - 1),
+    lines, gaps = separators(xy, children, hulls, chart.axes_only)
+    plan = new_plan(xy, hulls, np.concatenate([lines, sheet.borders(xy, children)]), chart)
+    most, depth = np.full(2, np.inf), np.zeros(2 * len(xy) - 1, np.int64)
+    if style.margin is not None:
+        most = (
+            style.margin / sheet.units(xy[:, 1].min(keepdims=True), xy[:, 1].max(keepdims=True))[0]
+        )
+        depth = layout_of(children, len(xy)).depth
+    for start, stop in threads.spans(len(children), 16 * threads.GRAIN):
+        _grow_radii(plan, children, style.room, most, depth, chart.kind == DEGREES, start, stop)
+    if len(xy) == 1:
+        plan.radius[:] = np.maximum(np.minimum(lone_radius(plan), most), 4 * LANE * plan.magnitude)
+    fused = np.concatenate(
+        [np.zeros(len(xy), np.bool_), too_tight(gaps, plan.magnitude[len(xy) :])]
     )
-    slots = 3 * nodes + 64
-    first, last = np.zeros((2, nodes), np.int64)
-    fences = Fences(first, last, np.empty(slots, np.int64), np.empty(slots))
-    magnitude = np.empty(nodes)
-    magnitude[:sites] = np.maximum(np.maximum(abs(xy[:, 0]), abs(xy[:, 1])), chart.least)
-    radius, height = np.zeros((nodes, 2)), np.zeros(nodes, np.int64)
-    size = np.ones(nodes, np.int64)
-    plan = Plan(xy, hulls, lines, fences, radius, magnitude, height, size, chart.axes_only)
-    for start, stop in threads.spans(sites - 1, 16 * threads.GRAIN):
-        _grow_radii(plan, children, padding, chart.kind == DEGREES, start, stop)
-    if sites == 1:
-        radius[:] = 1e-6 * max(magnitude[0], 1.0)
-    fused = np.concatenate([np.zeros(sites, np.bool_), gaps < CLEARANCE / 4 * magnitude[sites:]])
     spread_down(children, fused)
-    return _put_up_fences(plan, children, fused), fused
+    return put_up_fences(plan, children, fused), fused
 
 
-def _put_up_fences(plan: Plan, children: Ints, fused: Flags) -> Plan:
+def new_plan(xy: Floats, hulls: Hulls, lines: Floats, chart: Chart) -> Plan:
+    """With no radii or fences yet, and magnitudes only for the leaves."""
+    nodes = 2 * len(xy) - 1
+    first, last, height = (np.zeros(nodes, np.int64) for _ in range(3))
+    fences = Fences(first, last, np.empty(3 * nodes + 64, np.int64), np.empty(3 * nodes + 64))
+    magnitude, size = np.zeros(nodes), np.ones(nodes, np.int64)
+    magnitude[: len(xy)] = np.maximum(np.maximum(abs(xy[:, 0]), abs(xy[:, 1])), chart.least)
+    radius = np.zeros((nodes, 2))
+    return Plan(xy, hulls, lines, fences, radius, magnitude, height, size, chart.axes_only)
+
+
+def lone_radius(plan: Plan) -> float:
+    """For the only site, which has no spacing to go by."""
+    return 1e-6 * max(plan.magnitude[0], 1.0)
+
+
+def too_tight(gaps: Floats, magnitudes: Floats) -> Flags:
+    return gaps < CLEARANCE / 4 * magnitudes
+
+
+def put_up_fences(plan: Plan, children: Ints, fused: Flags) -> Plan:
+    """Fence in every node but those below a fused one."""
     borders = np.arange(len(children), len(plan.lines), dtype=np.int64)
     used = plan.fences.stop[-1] = len(borders)
     plan.fences.code[:used], plan.fences.limit[:used] = 2 * borders, 0.0
@@ -97,9 +116,19 @@ def _put_up_fences(plan: Plan, children: Ints, fused: Flags) -> Plan:
 
 @kernel
 def _grow_radii(
-    plan: Plan, children: Ints, padding: float, degrees: bool, start: int, stop: int
+    plan: Plan,
+    children: Ints,
+    padding: float,
+    most: Floats,
+    depth: Ints,
+    degrees: bool,
+    start: int,
+    stop: int,
 ) -> None:
-    """A cluster's radius is its larger child's, plus a fraction of its sites' spacing."""
+    """A cluster's radius is its larger child's, plus a fraction of its sites' spacing.
+
+    It takes no more than its share of what is left up to the `most`, given its ancestors.
+    """
     xy, hulls, radius = plan.xy, plan.hulls, plan.radius
     for row in range(start, stop):
         node, left, right = len(xy) + row, children[row, 0], children[row, 1]
@@ -117,7 +146,10 @@ def _grow_radii(
         for axis in range(2):
             inner = max(radius[left, axis], radius[right, axis])
             least = 4 * LANE * (plan.magnitude[node] + inner)
-            radius[node, axis] = inner + max(step / stretch if axis == 0 else step, least)
+            share = (most[axis] - inner) / (depth[node] + 1)
+            radius[node, axis] = inner + max(
+                min(step / stretch if axis == 0 else step, share), least
+            )
             for child in (left, right):
                 if child < len(xy):
                     radius[child, axis] = radius[node, axis] / 2

@@ -9,14 +9,25 @@ import math
 import numpy as np
 
 from squarepants._geometry.hulls import Hulls
+from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 
 Vector = tuple[float, float]
 
 
+def separators(xy: Floats, children: Ints, hulls: Hulls, axes_only: bool) -> tuple[Floats, Floats]:
+    """Each row's line, as a unit normal towards the right child and a point; and its gap."""
+    lines, gaps = np.empty((len(children), 4)), np.empty(len(children))
+    threads.run(
+        lambda span: _separate(xy, children, hulls, axes_only, lines, gaps, *span),
+        threads.spans(len(children)),
+    )
+    return lines, gaps
+
+
 @kernel
-def separate(
+def _separate(
     xy: Floats,
     children: Ints,
     hulls: Hulls,
@@ -26,7 +37,6 @@ def separate(
     start: int,
     stop: int,
 ) -> None:
-    """Fill each row's line, as a unit normal towards the right child and a point, and its gap."""
     for row in range(start, stop):
         left, right = children[row, 0], children[row, 1]
         if axes_only:

@@ -19,6 +19,7 @@ from squarepants._geometry.hulls import (
     merge_all,
     store,
 )
+from squarepants._geometry.plane.corners import hull_corners
 from squarepants._runtime.jit import kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.rows import NUMBER, X, Y
@@ -43,6 +44,16 @@ def positions_of(normals: Floats, radius: float, eccentricity2: float) -> Floats
     return positions
 
 
+def globe_corners(degrees: Floats, labels: Ints) -> Ints:
+    """Rows that include every corner of each label's hull: those on each face of a cube."""
+    normals = normals_of(degrees)
+    axis = abs(normals).argmax(axis=1)
+    depth, x, y = (np.take_along_axis(normals, (axis[:, None] + i) % 3, 1)[:, 0] for i in range(3))
+    return hull_corners(
+        np.column_stack([x / depth, y / depth]), 6 * labels + 2 * axis + (depth > 0)
+    )
+
+
 def globe_perimeters(
     normals: Floats,
     positions: Floats,
@@ -61,7 +72,7 @@ def globe_perimeters(
         np.add.at(hulls.perimeters, nodes, geodesics(first, second))
         return row
 
-    return merge_all(merger, len(normals), keep=False).perimeters[len(normals) :]
+    return merge_all(merger, len(normals), len(children), keep=False).perimeters[len(normals) :]
 
 
 @kernel

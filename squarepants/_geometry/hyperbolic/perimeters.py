@@ -17,7 +17,9 @@ from squarepants._structures.arrays import Floats, Ints
 
 def curved_hulls(xy: Floats, polar: Floats, children: Ints, *, keep: bool) -> Hulls:
     """The hulls of a `SiteTree`. `polar` has the columns r, θ and sinh r."""
-    return merge_all(lambda *state: _merge(xy, polar, children, *state), len(xy), keep=keep)
+    return merge_all(
+        lambda *state: _merge(xy, polar, children, *state), len(xy), len(children), keep=keep
+    )
 
 
 @kernel

@@ -20,7 +20,7 @@ _TINY = 2.0**-400
 
 def flat_hulls(xy: Floats, children: Ints, *, keep: bool) -> Hulls:
     """The hulls of a `SiteTree` whose leaves lie at `xy`."""
-    return merge_all(lambda *state: _merge(xy, children, *state), len(xy), keep=keep)
+    return merge_all(lambda *state: _merge(xy, children, *state), len(xy), len(children), keep=keep)
 
 
 @kernel

@@ -1,0 +1,101 @@
+"""Colours by depth, and colours that tell zones apart."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from squarepants._bridge import Floats, Ints, Objects, require
+
+MOST_IN_LEGEND = 20
+
+
+class Looks(NamedTuple):
+    cmap: Any = None  # a Matplotlib colormap, its name, or a list of colours
+    color: Any = None  # one for all, or one for each
+    alpha: float | None = None  # of the fill
+    legend: bool = False
+    annotate: bool = False
+
+
+def _matplotlib() -> Any:
+    return require("matplotlib", extra="plot")
+
+
+def _colormap(cmap: Any) -> Any:
+    if isinstance(cmap, list | tuple | np.ndarray):
+        return _matplotlib().colors.ListedColormap(_matplotlib().colors.to_rgba_array(cmap))
+    return _matplotlib().colormaps.get_cmap(cmap)
+
+
+def given_colours(color: Any, count: int) -> Floats:
+    colours = _matplotlib().colors.to_rgba_array(color)
+    if len(colours) not in (1, count):
+        raise ValueError(f"color must be one colour or {count}, not {len(colours)}. Or use cmap.")
+    return np.broadcast_to(colours, (count, 4)).copy()
+
+
+def depth_colours(cmap: Any) -> Any:
+    # By default without its palest end, which would vanish on white.
+    return _colormap(_colormap("plasma")(np.linspace(0, 0.85, 256)) if cmap is None else cmap)
+
+
+def zone_colours(count: int, cmap: Any, shapes: Objects | None) -> Floats:
+    """A row of RGBA for each zone. Those in a legend all differ, and so do neighbours."""
+    palette = _palette(cmap, min(count, MOST_IN_LEGEND))
+    if count <= len(palette):
+        return palette[:count]
+    choice = np.arange(count, dtype=np.int64) % len(palette)
+    if shapes is None:
+        return palette[choice]
+    zone, other = _neighbours(shapes)
+    order, unlike = np.argsort(zone), _differences(palette)
+    other, offsets = other[order], np.searchsorted(zone[order], range(count + 1))
+    for i in range(len(palette), count):
+        used = choice[other[offsets[i] : offsets[i + 1]]]
+        while not (room := unlike[used].min(axis=0, initial=1.0)).any():
+            palette = _palette(palette, 2 * len(palette))
+            unlike = _differences(palette)
+        # Of the colours that differ enough, take the next in turn, so that all get used.
+        enough = np.flatnonzero(room >= min(room.max(), 0.35))
+        choice[i] = enough[np.searchsorted(enough, choice[i]) % len(enough)]
+    return palette[choice]
+
+
+def _differences(palette: Floats) -> Floats:
+    return np.linalg.norm(palette[:, None, :3] - palette[:, :3], axis=2)
+
+
+def _palette(cmap: Any, least: int) -> Floats:
+    """At least so many different colours. If a list is too short, shades of it are added."""
+    if cmap is None:
+        pairs = _colormap("tab20")(np.arange(20, dtype=np.int64))
+        return np.concatenate([pairs[::2], pairs[1::2] * (0.75, 0.75, 0.75, 1)])
+    colormap, steps = _colormap(cmap), np.arange(least, dtype=np.int64)
+    if colormap.N > 32 and not isinstance(cmap, list | tuple | np.ndarray):
+        # Successive labels lie side by side, so they get colours that are far apart.
+        colours = colormap(np.argsort(np.argsort(steps * 0.381966 % 1)) / max(least - 1, 1))
+    else:
+        colours = colormap(np.arange(colormap.N, dtype=np.int64))
+    base, shade = colours, 0
+    while True:
+        first = np.unique(np.round(colours[:, :3] * 255), axis=0, return_index=True)[1]
+        if len(first) >= least:
+            return colours[np.sort(first)]
+        shade += 1
+        share, towards = 0.1 + 0.7 * (shade * 0.618034 % 1), shade % 2
+        colours = np.concatenate([colours, base + share * ((towards,) * 3 + (1,) - base)])
+
+
+def _neighbours(shapes: Objects) -> Ints:
+    """Pairs (zone, earlier zone) that touch, are near for their size, or face each other."""
+    shown = np.flatnonzero(~shapely.is_empty(shapes))
+    shapes = shapes[shown]
+    reach = 0.25 * np.sqrt(shapely.area(shapes))
+    near = shapely.STRtree(shapes).query(shapes, "dwithin", reach)
+    centres = shapely.point_on_surface(shapes)
+    links = shapely.delaunay_triangles(shapely.multipoints(centres), only_edges=True)
+    ends = shapely.points(shapely.get_coordinates(links))
+    facing = shapely.STRtree(centres).query_nearest(ends, all_matches=False)[1].reshape(-1, 2).T
+    pairs = shown[np.sort(np.concatenate([near, facing], axis=1), axis=0)[::-1]]
+    return pairs[:, pairs[0] != pairs[1]]

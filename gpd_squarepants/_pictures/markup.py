@@ -1,0 +1,80 @@
+"""Put users' text on a web page, where it must stay text."""
+
+import html
+import numbers
+import re
+from typing import Any
+
+import pandas as pd
+
+_MOST_FIELDS = 12
+_LONGEST_TEXT = 200
+
+# The page passes through Jinja and JavaScript templates, which give these a meaning.
+_INERT = {ord(character): f"&#{ord(character)};" for character in "{}`$\\"}
+
+_LINK = re.compile(r"""<a\s[^>]*?href=["'](https?://[^"']*)["'][^>]*>([^<]*)</a>""", re.IGNORECASE)
+
+
+def text(value: Any, longest: int = _LONGEST_TEXT) -> str:
+    shown = f"{value:.10g}" if isinstance(value, float) else str(value)
+    if len(shown) > longest:
+        shown = shown[:longest] + "…"
+    return html.escape(shown).translate(_INERT)
+
+
+def credit(attr: str) -> str:
+    """A tile provider's attribution: text, with its entities and its web links."""
+    pieces = [text(html.unescape(piece), len(piece)) for piece in _LINK.split(attr)]
+    links = (
+        f"<a href='{url}'>{words}</a>"
+        for url, words in zip(pieces[1::3], pieces[2::3], strict=True)
+    )
+    return "".join(before + next(links, "") for before in pieces[::3])
+
+
+def tips(table: pd.DataFrame, index_name: str | None) -> list[str]:
+    """The fields of each row, after its index label if that has a name to go by."""
+    names = [text(name) for name in (table.index.name or index_name, *table.columns)]
+    return [
+        "<br>".join(
+            [f"<b>{name}</b> {text(value)}" for name, value in zip(names, row, strict=True)][
+                index_name is None :
+            ]
+        )
+        for row in table.itertuples(name=None)
+    ]
+
+
+def chosen_columns(data: pd.DataFrame, choice: Any, option: str) -> pd.DataFrame:
+    """All, none, the first few, or those named."""
+    if isinstance(choice, bool) or choice is None:
+        return data.iloc[:, : _MOST_FIELDS if choice else 0]
+    if isinstance(choice, numbers.Integral):
+        return data.iloc[:, : int(choice)]
+    names = [choice] if isinstance(choice, str) else list(choice)
+    if unknown := [name for name in names if name not in data.columns]:
+        raise ValueError(
+            f"{option} names {unknown}, which the frame lacks. It has {data.columns.tolist()}."
+        )
+    return data[names]
+
+
+def legend(title: str, entries: list[tuple[str, str]]) -> str:
+    """A box of (colour, words) lines, for a corner of the map."""
+    lines = "".join(
+        f'<div><span style="color:{colour}">&#9632;</span> {text(words)}</div>'
+        for colour, words in entries
+    )
+    return (
+        '<div style="position:absolute;right:10px;bottom:28px;z-index:999;padding:6px 10px;'
+        f'background:#fffe;border-radius:4px;font:12px sans-serif"><b>{text(title)}</b>{lines}</div>'
+    )
+
+
+def caption(words: str) -> str:
+    """Words centred on a point."""
+    return (
+        '<span style="position:absolute;transform:translate(-50%,-50%);white-space:nowrap;'
+        f'font:bold 11px sans-serif;text-shadow:0 0 2px #fff,0 0 2px #fff,0 0 3px #fff">{text(words)}</span>'
+    )

@@ -1,0 +1,51 @@
+"""A *sheet* is the map on which a flat chart is drawn: the caller's own coordinates."""
+
+from typing import Any
+
+import numpy as np
+
+from squarepants._geometry.datum import Datum
+from squarepants._structures.arrays import Floats, Ints, Objects
+
+
+class Sheet:
+    """The plane, which is its own chart and has no edge."""
+
+    longest_edge = np.inf
+
+    def __init__(self, datum: Datum) -> None:
+        self.datum = datum
+
+    def to_chart(self, xy: Floats) -> Floats:
+        return xy
+
+    def from_chart(self, xy: Floats) -> Floats:
+        return xy
+
+    def units(self, south: Floats, north: Floats) -> Floats:
+        """The greatest length of a unit of x and of y in each band of the chart, as two columns."""
+        return np.ones((len(south), 2))
+
+    def borders(self, xy: Floats, children: Ints) -> Floats:
+        """The lines that curves must stay within, as an outward normal and a point."""
+        return np.empty((0, 4))
+
+    def finish(self, geometries: Objects) -> Objects:
+        """Bring curves or polygons from the chart to the map."""
+        return geometries
+
+    def chart_bounds(self, region: Any) -> Floats:
+        """Two corners of a box in the chart that covers a region of the map."""
+        return np.reshape(region.bounds, (2, 2))
+
+    def lay_out(self, segments: Floats) -> Floats:
+        """Bring segments from the chart to the map, and add any where the chart ends."""
+        return segments
+
+    def wrap(self, polygons: Objects) -> Objects:
+        """Bring polygons in the map's units within its edges."""
+        return polygons
+
+    def seal(self, polygons: Objects, sites: Floats) -> Objects:
+        """Prepare polygons that meet across the map's edge for maps where it is no edge."""
+        return polygons

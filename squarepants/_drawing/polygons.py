@@ -1,0 +1,56 @@
+"""Polygons as one array of vertices, and the winding that RFC 7946 asks for."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from squarepants._structures.arrays import Floats, Ints, Objects
+
+
+class Rings(NamedTuple):
+    """Vertex i lies on ring ``ring[i]``, of part ``part[ring[i]]``. A ring repeats its first."""
+
+    xy: Floats
+    ring: Ints
+    part: Ints
+    owner: Ints  # of each part
+    source: Objects
+
+    @classmethod
+    def of(cls, polygons: Objects) -> "Rings":
+        parts, owner = shapely.get_parts(polygons, return_index=True)
+        kept = ~shapely.is_empty(parts)
+        rings, part = shapely.get_rings(parts[kept], return_index=True)
+        xy, ring = shapely.get_coordinates(rings, return_index=True)
+        return cls(xy, ring, part, owner[kept], polygons)
+
+    def edges(self) -> Ints:
+        """The first vertex of each."""
+        return np.flatnonzero(self.ring[1:] == self.ring[:-1])
+
+    def with_vertices(self, after: Ints, xy: Floats) -> "Rings":
+        ring = np.insert(self.ring, after + 1, self.ring[after])
+        return self._replace(xy=np.insert(self.xy, after + 1, xy, axis=0), ring=ring)
+
+    def polygons(self) -> Objects:
+        polygons = self.source.copy()
+        if len(self.xy):
+            rings = shapely.linearrings(self.xy, indices=self.ring)
+            parts = shapely.polygons(rings, indices=self.part)
+            several = np.bincount(self.owner)[self.owner] > 1
+            polygons[self.owner[~several]] = parts[~several]
+            if several.any():
+                shapely.multipolygons(parts[several], indices=self.owner[several], out=polygons)
+        return polygons
+
+
+def oriented(polygons: Objects) -> Objects:
+    """With shells anticlockwise and holes clockwise."""
+    return shapely.reverse(shapely.normalize(polygons))
+
+
+def areas_in(geometries: Any) -> Objects:
+    """The polygons that some geometries are made of, repaired, without their points and lines."""
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(geometries)))
+    return parts[shapely.area(parts) > 0]

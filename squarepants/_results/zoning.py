@@ -1,0 +1,90 @@
+"""The working side of `Zones`: what every kind of zones must answer. Adapters build on this."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+import numpy as np
+import shapely
+
+from squarepants._geometry.datum import Datum, transformed
+from squarepants._inputs.checks import check_integer
+from squarepants._inputs.coordinates import as_coordinates, refuse
+from squarepants._inputs.options import Style
+from squarepants._results.tree import Tree
+from squarepants._runtime.messages import warn
+from squarepants._spaces.lonlat import read_lonlat
+from squarepants._structures.arrays import Floats, Ints, Objects
+
+
+class Zoning(ABC):
+    """`counts` holds the number of zones at each level. A zone's own are labelled in one run."""
+
+    counts: tuple[int, ...]
+    labels: Ints  # of the rows
+    sizes: Ints
+    loads: Floats
+    datum: Datum
+
+    def _tally(self, labels: Ints, row_loads: Floats | None, counts: tuple[int, ...]) -> None:
+        self.labels, self.counts = labels, counts
+        self.sizes = np.bincount(labels, minlength=counts[-1])
+        self.loads = np.bincount(labels, row_loads, counts[-1]).astype(np.float64)
+
+    def level(self, i: int) -> Self:
+        levels = len(self.counts)
+        counts = self.counts[: check_integer("The level", i, -levels, levels - 1) % levels + 1]
+        return (
+            self if counts == self.counts else self._coarser(counts, self.counts[-1] // counts[-1])
+        )
+
+    @abstractmethod
+    def _coarser(self, counts: tuple[int, ...], group: int) -> Self:
+        """The zones that each join `group` of these."""
+
+    @property
+    @abstractmethod
+    def cost(self) -> float: ...
+
+    @abstractmethod
+    def facts(self) -> dict[str, str]:
+        """For the repr: how the zones were made, and their cost."""
+
+    @abstractmethod
+    def territories(self, within: Any) -> Objects: ...
+
+    @abstractmethod
+    def locate(self, xy: Floats) -> Ints: ...
+
+    def outlines(self, style: Style) -> Objects:
+        raise ValueError(_NOT_STRAIGHT.format("outlines"))
+
+    def tree(self) -> Tree:
+        raise ValueError(_NOT_STRAIGHT.format("hierarchy"))
+
+    def assign(self, points: Any, crs: Any = None) -> Ints:
+        """The zone of each point. Without a `crs`, they are in that of the zones."""
+        xy, datum = (
+            as_coordinates([points] if isinstance(points, shapely.Geometry) else points),
+            self.datum,
+        )
+        own = datum.crs or ("EPSG:4326" if datum.lonlat else None)
+        if crs is not None and own is not None and crs != own and len(xy):
+            xy = transformed(xy, crs, own)
+            refuse(~np.isfinite(xy).all(axis=1), "lies outside the zones' CRS", "Drop such rows.")
+        return self.locate(read_lonlat(xy, datum.turn) if datum.lonlat else xy)
+
+
+_NOT_STRAIGHT = (
+    "Connected zones can wrap around each other, so they have no {}. Use territories(), or make "
+    "straight zones: contiguous=False, and no graph."
+)
+
+
+def warn_if_outside(count: int, rows: int, territories: Objects) -> None:
+    if count:
+        empty = sum(territory.is_empty for territory in territories)
+        warn(
+            f"{count:,} of {rows:,} rows lie outside `within`, and so in no territory; they keep "
+            f"their labels{f', and {empty:,} territories are empty' if empty else ''}. To hold "
+            "them, enlarge `within`, and check its CRS."
+        )

@@ -1,0 +1,1 @@
+"""Loads in, balanced zones out: by straight cuts, or connected in a graph."""

@@ -1,0 +1,127 @@
+"""Run a method until its zones meet the caller's limits, or say how near they came and why."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from squarepants._inputs.balance import DEFAULT_TOLERANCE, Balance
+from squarepants._runtime.messages import warn
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._zoning.targets import (
+    ROUNDOFF,
+    Target,
+    Units,
+    amount,
+    check_possible,
+    count_range,
+    percent,
+    targets,
+    whole_rows_deviation,
+)
+
+Method = Callable[[Target], tuple[Ints, Any]]
+"""Returns each unit's zone, and whatever else it found."""
+
+
+class Fit(NamedTuple):
+    counts: tuple[int, ...]
+    labels: Ints
+    found: Any
+    loads: Floats  # of the zones
+    miss: float  # how far the worst zone is past the limits, as a share of the mean
+
+
+def deviation_of(loads: Floats) -> float:
+    # Whole loads are exact up to the one division, so 102 against 100 is 0.02 and no more.
+    return float(abs(loads * len(loads) - loads.sum()).max() / loads.sum())
+
+
+def fit(balance: Balance, units: Units, method: Method, obstacle: str) -> Fit:
+    """`obstacle` says, for a message, what keeps this method from any balance it likes."""
+    if balance.counts:
+        check_possible(balance, units, balance.counts[-1])
+        best = _attempt(balance, units, method, balance.counts)
+    else:
+        best = _search_counts(balance, units, method)
+    if best.miss > 0:
+        _report(balance, units, best, obstacle)
+    if over := int((units.loads > balance.most * (1 + ROUNDOFF)).sum()):
+        warn(
+            f"{over:,} of the {units.name}s exceed max_load={balance.most:g} by themselves, with up "
+            f"to {amount(units.loads.max())}. A {units.name} is never parted, so each is a zone of "
+            "its own."
+        )
+    return best
+
+
+def _attempt(balance: Balance, units: Units, method: Method, counts: tuple[int, ...]) -> Fit:
+    fits = []
+    for target in targets(balance, units, counts):
+        labels, found = method(target)
+        loads = np.bincount(labels, units.loads, target.zones).astype(np.float64)
+        fits.append(Fit(counts, labels, found, loads, _miss(balance, units, labels, loads)))
+        if fits[-1].miss == 0:
+            break
+    return min(fits, key=lambda fit: fit.miss)
+
+
+def _miss(balance: Balance, units: Units, labels: Ints, loads: Floats) -> float:
+    if balance.bounded:
+        capped = np.bincount(labels, np.minimum(units.loads, balance.most), len(loads))
+        miss = max(balance.least - loads.min(), capped.max() - balance.most) / loads.mean()
+    elif balance.tolerance is not None:
+        miss = deviation_of(loads) - balance.tolerance
+    else:
+        miss = deviation_of(loads) - max(DEFAULT_TOLERANCE, whole_rows_deviation(units, len(loads)))
+    return float(miss) if miss > ROUNDOFF else 0.0
+
+
+def _search_counts(balance: Balance, units: Units, method: Method) -> Fit:
+    """From the best number of zones conceivable, take growing steps, and then close in."""
+    first, last = count_range(balance, units)
+    if balance.most == math.inf:
+        first, last = last, first
+    sign, span = (1 if last >= first else -1), abs(last - first)
+    precision = max(first // 100, 1)
+
+    def attempt(steps: int) -> Fit:
+        return _attempt(balance, units, method, (first + sign * steps,))
+
+    failed, steps, best = -1, 0, attempt(0)
+    while best.miss > 0 and steps < span:
+        # Between two limits the counts that work lie in the middle, where a long step might miss.
+        stride = max(steps, precision)
+        if balance.least > 0 and balance.most < math.inf:
+            stride = min(stride, max(span // 8, 1))
+        failed, steps = steps, min(steps + stride, span)
+        best = min(best, attempt(steps), key=lambda fit: fit.miss)
+    while best.miss == 0 and steps - failed > precision:
+        middle = (failed + steps) // 2
+        if (other := attempt(middle)).miss == 0:
+            best, steps = other, middle
+        else:
+            failed = middle
+    return best
+
+
+def _report(balance: Balance, units: Units, best: Fit, obstacle: str) -> None:
+    share, deviation = units.loads.max() / best.loads.mean(), percent(deviation_of(best.loads))
+    cause = f"One {units.name} holds {percent(share)} of the mean load and cannot be parted"
+    cause += "." if share > 1 + DEFAULT_TOLERANCE else f", and {obstacle}."
+    if balance.bounded:
+        raise ValueError(
+            f"No zones were found with loads from {balance.least:g} to {balance.most:g}. The best "
+            f"{len(best.loads):,} run from {amount(best.loads.min())} to {amount(best.loads.max())}. "
+            f"{cause} Widen the limits."
+        )
+    if balance.tolerance is not None:
+        raise ValueError(
+            f"No zones were found within tolerance={balance.tolerance:g}; the best deviation "
+            f"reached is {deviation}. {cause} Raise the tolerance, leave it out, or use fewer zones."
+        )
+    warn(
+        f"The zones' loads differ from their mean by up to {deviation}, where "
+        f"{percent(DEFAULT_TOLERANCE)} was the aim. {cause} Use fewer zones, or finer data."
+    )

@@ -1,0 +1,1 @@
+"""Zones as the top of a hierarchy of straight cuts."""

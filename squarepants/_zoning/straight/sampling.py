@@ -1,0 +1,72 @@
+"""Stand a few weighted points in for many, evenly over the map."""
+
+import numpy as np
+
+from squarepants._runtime.jit import kernel, routine
+from squarepants._structures.arrays import Floats, Ints
+
+_BITS = 31
+
+
+def z_order(xy: Floats) -> Ints:
+    """An order in which successive points are mostly near each other: Morton's."""
+    keys = np.empty(len(xy), np.int64)
+    x, y = xy[:, 0], xy[:, 1]
+    _interleave(xy, x.min(), y.min(), max(np.ptp(x), np.ptp(y), 1e-290), keys)
+    return np.argsort(keys)
+
+
+@kernel
+def _interleave(xy: Floats, left: float, bottom: float, side: float, keys: Ints) -> None:
+    scale = (2**_BITS - 1) / side
+    for i in range(len(xy)):
+        keys[i] = _spaced(int((xy[i, 0] - left) * scale)) << 1 | _spaced(
+            int((xy[i, 1] - bottom) * scale)
+        )
+
+
+@routine
+def _spaced(bits: int) -> int:
+    """Put a zero between each two bits."""
+    bits = (bits | bits << 16) & 0x0000FFFF0000FFFF
+    bits = (bits | bits << 8) & 0x00FF00FF00FF00FF
+    bits = (bits | bits << 4) & 0x0F0F0F0F0F0F0F0F
+    bits = (bits | bits << 2) & 0x3333333333333333
+    return (bits | bits << 1) & 0x5555555555555555
+
+
+def stand_ins(xy: Floats, loads: Floats, count: int) -> tuple[Ints, Floats]:
+    """About `count` of some points in `z_order`, each with the load of the run that it stands for."""
+    if len(xy) <= count:
+        return np.arange(len(xy), dtype=np.int64), loads
+    chosen, sums = np.empty(2 * count + 2, np.int64), np.empty(2 * count + 2)
+    taken = _take_runs(xy, loads, count, chosen, sums)
+    return chosen[:taken], sums[:taken]
+
+
+@routine
+def _remoteness(xy: Floats, i: int) -> float:
+    """How far a point is from the nearer of those before and after it."""
+    a, b = abs(i - 1), i + 1 if i + 1 < len(xy) else i - 1
+    before = abs(xy[i, 0] - xy[a, 0]) + abs(xy[i, 1] - xy[a, 1])
+    return min(before, abs(xy[i, 0] - xy[b, 0]) + abs(xy[i, 1] - xy[b, 1]))
+
+
+@kernel
+def _take_runs(xy: Floats, loads: Floats, count: int, chosen: Ints, sums: Floats) -> int:
+    """Runs are short where points are heavy, for balance, or remote, since those make the hulls."""
+    load = space = 0.0
+    for i in range(len(xy)):
+        load, space = load + loads[i], space + _remoteness(xy, i)
+    per_load, per_space = count / (2 * load + 1e-290), count / (2 * space + 1e-290)
+    taken, filled = -1, np.inf
+    for i in range(len(xy)):
+        size = loads[i] * per_load + _remoteness(xy, i) * per_space
+        if filled + size > 1:
+            taken, filled = taken + 1, 0.0
+            sums[taken] = 0.0
+        if filled <= 0.5:
+            chosen[taken] = i
+        sums[taken] += loads[i]
+        filled += size
+    return taken + 1
