@@ -4,7 +4,7 @@ import argparse
 import re
 from pathlib import Path
 
-from benchmarks import datasets, graphs, harness, hyperbolic, plane, scaling, startup
+from benchmarks import datasets, graphs, harness, hyperbolic, plane, scaling, startup, zones
 
 SECTIONS = {
     "hardware": harness.hardware,
@@ -13,6 +13,8 @@ SECTIONS = {
     "effort": plane.efforts,
     "scaling": scaling.all_shapes,
     "startup": startup.first_and_later_runs,
+    "zone-quality": zones.quality,
+    "zone-speed": zones.speed,
     "graph-quality": graphs.quality,
     "graph-speed": graphs.speed,
     "searches": graphs.searches,

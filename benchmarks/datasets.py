@@ -8,6 +8,7 @@ import airportsdata
 import geopandas as gpd
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 folder = Path(os.environ.get("SQUAREPANTS_DATA", "data"))
 
@@ -135,3 +136,27 @@ def network_maps():
             ),
         }
     )
+
+
+STATES = {
+    "Alabama": "01", "Colorado": "08", "Florida": "12", "Georgia": "13", "Iowa": "19", "Kansas": "20",
+    "Kentucky": "21", "New York": "36", "Ohio": "39", "Oklahoma": "40", "Texas": "48", "Washington": "53",
+}  # fmt: skip
+
+
+def _read_tracts(path):
+    table = pd.read_csv(path, dtype={"geoid": str})
+    return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table.lon, table.lat), crs=4326)
+
+
+def census(name):
+    """The "tracts" as points or the "counties" as polygons; None if they are absent."""
+    files = {
+        "tracts": ("census/us_tracts_2020.csv.gz", _read_tracts),
+        "counties": ("census/us_counties_2010.parquet", gpd.read_parquet),
+    }
+    return dict(_files({name: files[name]})).get(name)
+
+
+def in_state(frame, state):
+    return frame[frame.geoid.str.startswith(STATES[state])]

@@ -43,6 +43,11 @@ def judged(value, most, digits=2):
     return f"{value:.{digits}f}" + ("" if value <= most * (1 + 1e-12) else " **missed**")
 
 
+def ratio(ours, theirs, most, digits=2):
+    """A ratio of times, with both."""
+    return f"{judged(ours / theirs, most, digits)} ({ours:.3g} s ÷ {theirs:.3g} s)"
+
+
 def without_targets(text):
     """Drop each bracketed target, such as "(≤ 1.5)", and each verdict of `judged`."""
     return re.sub(r" \([≤≥<=] [^)]*\)| \*\*missed\*\*", "", text)
@@ -66,6 +71,10 @@ def hardware():
         "networkx",
         "genieclust",
         "fastcluster",
+        "scikit-learn",
+        "k-means-constrained",
+        "pymetis",
+        "dask",
     ]
     yield (
         f"{processor}, {os.cpu_count()} cores, {platform.system()}. "

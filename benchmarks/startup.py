@@ -6,12 +6,14 @@ import sys
 import tempfile
 from functools import partial
 
-from benchmarks.harness import judged, seconds, table
+from benchmarks.harness import judged, ratio, seconds, table
 
 _PANTS = """
 import geopandas, gpd_squarepants, numpy
 geopandas.GeoSeries.from_xy(*numpy.random.default_rng(0).random((2, 1000))).sqp.pants()
 """
+
+_ZONES = _PANTS.replace("pants()", "zones(8).territories()")
 
 # Imports NetworkX with our entry points hidden, and then times what it would have done with them.
 _BACKEND = """
@@ -33,11 +35,12 @@ def _run(code, cache):
 
 def first_and_later_runs():
     with tempfile.TemporaryDirectory() as folder:
-        caches = [os.path.join(folder, name) for name in "abc"]
-        peer, first, later = seconds(
+        caches = [os.path.join(folder, name) for name in "abcdef"]
+        peer, first, later, zones = seconds(
             partial(_run, "import geopandas", folder),
             lambda fresh=iter(caches): _run(_PANTS, next(fresh)),  # noqa: B008
             partial(_run, _PANTS, caches[0]),
+            lambda fresh=iter(caches[3:]): _run(_ZONES, next(fresh)),  # noqa: B008
         )
         backend = min(float(_run(_BACKEND, folder)) for _ in range(5))
     rows = [
@@ -45,6 +48,7 @@ def first_and_later_runs():
             "First `sqp.pants()`, compiling included, ÷ `import geopandas` (≤ 30)",
             f"{judged(first / peer, 30, 1)} ({first:.1f} s ÷ {peer:.2f} s)",
         ],
+        ["First `sqp.zones(8).territories()`, likewise (≤ 30)", ratio(zones, peer, 30, 1)],
         [
             "A later process, import to result, ÷ the same (≤ 3)",
             f"{judged(later / peer, 3, 1)} ({later:.2f} s)",

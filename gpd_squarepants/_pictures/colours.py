@@ -9,6 +9,19 @@ from squarepants._bridge import Floats, Ints, Objects, require
 
 MOST_IN_LEGEND = 20
 
+_MORE_COLOURS = [
+    "navy",
+    "gold",
+    "lime",
+    "magenta",
+    "teal",
+    "maroon",
+    "dodgerblue",
+    "darkolivegreen",
+    "deeppink",
+    "indigo",
+]
+
 
 class Looks(NamedTuple):
     cmap: Any = None  # a Matplotlib colormap, its name, or a list of colours
@@ -69,8 +82,7 @@ def _differences(palette: Floats) -> Floats:
 def _palette(cmap: Any, least: int) -> Floats:
     """At least so many different colours. If a list is too short, shades of it are added."""
     if cmap is None:
-        pairs = _colormap("tab20")(np.arange(20, dtype=np.int64))
-        return np.concatenate([pairs[::2], pairs[1::2] * (0.75, 0.75, 0.75, 1)])
+        cmap = [*_colormap("tab10").colors, *_MORE_COLOURS]
     colormap, steps = _colormap(cmap), np.arange(least, dtype=np.int64)
     if colormap.N > 32 and not isinstance(cmap, list | tuple | np.ndarray):
         # Successive labels lie side by side, so they get colours that are far apart.

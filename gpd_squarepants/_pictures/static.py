@@ -35,12 +35,9 @@ def plot(
             ax.xaxis.set_major_formatter(lambda x, _: f"{(x + turn / 2) % turn - turn / 2:g}")
     _add_shapes(ax, scene, shapes, colours, looks.alpha, linewidth, turn)
     _add_points(ax, scene, xy, colours, markersize)
-    if looks.annotate:
-        size = "small" if len(shapes) <= 20 else "x-small"
-        halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
-        for x, y, text in scene.captions(shapes):
-            ax.text(x, y, text, ha="center", va="center", size=size, path_effects=halo, zorder=4)
     _frame(ax, scene)
+    if looks.annotate:
+        _add_captions(ax, scene, shapes)
     if looks.legend:
         _add_legend(ax, scene, looks, colours)
     return ax
@@ -96,6 +93,24 @@ def _add_points(ax: Any, scene: Scene, xy: Floats, colours: Floats, size: float 
         zorder=1.5 if many and scene.labels is None else 3,
         rasterized=many,
     )
+
+
+def _add_captions(ax: Any, scene: Scene, shapes: Objects) -> None:
+    """Where captions would cover each other, only that of the largest zone is shown."""
+    size, halo = (
+        "small" if len(shapes) <= 20 else "x-small",
+        patheffects.withStroke(linewidth=2.5, foreground="white"),
+    )
+    texts = [
+        ax.text(x, y, words, ha="center", va="center", size=size, path_effects=[halo], zorder=4)
+        for x, y, words in scene.captions(shapes)
+    ]
+    ax.apply_aspect()
+    shown: list[Any] = []
+    for i in np.argsort(-shapely.area(shapes[~shapely.is_empty(shapes)])):
+        box = texts[i].get_window_extent()
+        texts[i].set_visible(not box.count_overlaps(shown))
+        shown += [box] * texts[i].get_visible()
 
 
 def _frame(ax: Any, scene: Scene) -> None:

@@ -5,7 +5,6 @@ side of several zones is judged as a rectangle of its own proportions, cut into 
 """
 
 import math
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +16,13 @@ from squarepants._runtime.vectors import aligned_table, constant, load, save
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._zoning.straight.window import Rules, beside_giant, excess, place_cut
 
-_SPREAD = float(os.environ.get("SPREAD", 3.0))
+_SPREAD = 2.5
 """The weight of a zone's radius of gyration. A square's perimeter is ten times that radius."""
-_BLEND = float(os.environ.get("BLEND", 0.3))
 
-_SHARES = int(os.environ.get("SHARES", 8))
+_BLEND = 0.15
+"""How far a side is judged as a square instead, since loads are seldom spread evenly."""
+
+_SHARES = 8
 """The most ways of sharing a cell's zones between two sides that are tried."""
 
 _PENALTY = 1e4
