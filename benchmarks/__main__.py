@@ -4,7 +4,17 @@ import argparse
 import re
 from pathlib import Path
 
-from benchmarks import datasets, graphs, harness, hyperbolic, plane, scaling, startup, zones
+from benchmarks import (
+    datasets,
+    districts,
+    graphs,
+    harness,
+    hyperbolic,
+    plane,
+    scaling,
+    startup,
+    zones,
+)
 
 SECTIONS = {
     "hardware": harness.hardware,
@@ -15,6 +25,8 @@ SECTIONS = {
     "startup": startup.first_and_later_runs,
     "zone-quality": zones.quality,
     "zone-speed": zones.speed,
+    "district-quality": districts.quality,
+    "district-speed": districts.speed,
     "graph-quality": graphs.quality,
     "graph-speed": graphs.speed,
     "searches": graphs.searches,

@@ -11,7 +11,8 @@ from gpd_squarepants._frames import Points, geometry_of, read_points
 from gpd_squarepants._groups import ShortGroups, ask_groups
 from gpd_squarepants._hierarchy import GeoHierarchy
 from gpd_squarepants._tables import Tables, cut_or_levels
-from gpd_squarepants._zones import GeoZones, make_zones
+from gpd_squarepants._zones import GeoZones
+from gpd_squarepants._zoning import Links, make_zones
 from squarepants._bridge import Balance, Cut, Levels, Options, Style, showing
 
 if TYPE_CHECKING:
@@ -163,6 +164,9 @@ class Accessor:
         progress: bool = Balance.progress,
         contiguous: bool | None = None,
         graph: Any = None,
+        edge_load: Any = None,
+        cut_weight: Any = None,
+        allow_disconnected: bool = False,
         seed: int = 0,
     ) -> GeoZones:
         """Compact zones of equal load, from points, lines or polygons.
@@ -172,19 +176,22 @@ class Accessor:
         Parameters
         ----------
         load : column name, Series, mapping or sequence, optional
-            What is balanced. A Series or a mapping is aligned with the index. By default, rows
-            are counted.
+            What is balanced. A Series or a mapping is aligned with the index, and a row that a
+            mapping lacks has no load. By default, rows are counted.
         contiguous : bool, optional
             For polygons. True makes zones that are connected through shared borders, and False
             cuts straight between representative points. By default it is True if most of the
             polygons touch each other; the repr says which.
         graph : networkx.Graph, optional
             A graph on the index labels, such as OSMnx's, in which the zones are connected.
+        edge_load, cut_weight, allow_disconnected : optional
+            With a graph, as for `networkx.balanced_districts`.
         seed : int
             For the random search that makes connected zones.
         """
         balance = Balance(k, tolerance, min_load, max_load, effort, progress)
-        return make_zones(self._frame, load, balance, space)
+        links = Links(contiguous, graph, edge_load, cut_weight, allow_disconnected, seed)
+        return make_zones(self._frame, load, balance, space, links)
 
     def plot(self, k: int | None = None, **options: Any) -> "Axes":
         """Draw the sites and their outlines, coloured by depth or by one cut."""

@@ -143,7 +143,9 @@ def read_load(frame: Any, load: Any, rows: Ints) -> Any:
             f"{', '.join(map(repr, columns)) or 'none'}."
         )
     if isinstance(load, Mapping):
-        load = pd.Series(load)
+        for stranger in (label for label in load if label not in frame.index):
+            raise ValueError(f"load has the key {stranger!r}, which is not in the frame's index.")
+        load = [load.get(label, 0) for label in frame.index]
     if isinstance(load, pd.Series) and not load.index.equals(frame.index):
         if not load.index.is_unique:
             raise ValueError(

@@ -7,25 +7,17 @@ import numpy as np
 import pandas as pd
 
 from gpd_squarepants._attributes import Summary, summarise
-from gpd_squarepants._frames import Points, read_load, read_points
+from gpd_squarepants._frames import Points, read_points
 from gpd_squarepants._hierarchy import GeoHierarchy
 from gpd_squarepants._pictures.colours import Looks
 from gpd_squarepants._pictures.scene import Scene
 from gpd_squarepants._tables import Tables
 from squarepants import Zones
-from squarepants._bridge import Balance, Objects, Options, Style, Zoning, zone_points
+from squarepants._bridge import Objects, Style, Zoning
 
 if TYPE_CHECKING:
     from folium import Map
     from matplotlib.axes import Axes
-
-
-def make_zones(frame: Any, load: Any, balance: Balance, space: str | None) -> "GeoZones":
-    points = read_points(frame, space, any_shape=True)
-    loads = read_load(frame, load, points.rows)
-    with points.naming_rows():
-        zoning = zone_points(points.xy, loads, balance, Options(space=points.space), points.datum)
-    return GeoZones(zoning, points, frame.copy())
 
 
 class GeoZones(Zones):

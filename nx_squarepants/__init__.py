@@ -8,6 +8,7 @@ import importlib
 from types import ModuleType
 
 from nx_squarepants._functions import (
+    balanced_districts,
     bisectable_cover,
     bisectable_subtree,
     bisectable_trees,
@@ -19,6 +20,7 @@ from nx_squarepants._functions import (
 )
 
 __all__ = [
+    "balanced_districts",
     "bisectable_cover",
     "bisectable_subtree",
     "bisectable_trees",

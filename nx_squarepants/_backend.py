@@ -39,7 +39,7 @@ def describe() -> dict[str, Any]:
         "backend_name": "squarepants",
         "project": "squarepants",
         "package": "nx_squarepants",
-        "short_summary": "Sum-of-subtree clustering and bisectable trees.",
+        "short_summary": "Sum-of-subtree clustering, balanced districts and bisectable trees.",
         "functions": {key: {} for key in _FUNCTIONS},
     }
 

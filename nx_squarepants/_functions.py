@@ -68,6 +68,63 @@ def hierarchical_mst_clustering(
     return cluster_graph(G, weight, options, allow_disconnected)
 
 
+def balanced_districts(
+    G: Graph,
+    k: int | tuple[int, ...] | None = None,
+    *,
+    load: Any = None,
+    edge_load: Hashable | Callable[[Any, Any, Any], Any] = None,
+    cut_weight: Hashable | Callable[[Any, Any, Any], Any] = None,
+    tolerance: float | None = None,
+    min_load: float | None = None,
+    max_load: float | None = None,
+    allow_disconnected: bool = False,
+    effort: str | None = None,
+    seed: int = 0,
+    progress: bool = False,
+    backend: str | None = None,
+) -> list[set[Hashable]]:
+    """Divide the nodes into connected districts of equal load, cutting as few edges as it can.
+
+    Every edge is two-way. Parallel edges add up, but in a directed graph only the direction with
+    the greater sum counts, so that a two-way street counts once.
+
+    Parameters
+    ----------
+    G : graph
+    k, tolerance, min_load, max_load, effort, progress
+        As for `squarepants.zones`. With a nested `k`, each region is a run of the list.
+    load : node attribute or mapping, optional
+        What is balanced. A node that a mapping lacks has none. By default nodes are counted.
+    edge_load : edge attribute or callable, optional
+        A load, such as street length, of which each end takes half. It adds to any `load`.
+    cut_weight : edge attribute or callable, optional
+        The price of cutting an edge; 1 by default, and for an edge without the attribute.
+    allow_disconnected : bool
+        Give each component its share of the districts. Those too small for one join another, with
+        a warning.
+    seed : int
+        The same graph and seed give the same districts.
+
+    Raises
+    ------
+    NetworkXError
+        For bad loads, a disconnected graph, or a limit that was not met. It is a ValueError too.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> sorted(map(sorted, nx.balanced_districts(nx.barbell_graph(3, 0), 2)))
+    [[0, 1, 2], [3, 4, 5]]
+    """
+    from nx_squarepants._districts import district_sets
+    from squarepants._bridge import Balance
+
+    _check_backend(backend)
+    balance = Balance(k, tolerance, min_load, max_load, effort, progress)
+    return district_sets(G, load, edge_load, cut_weight, balance, seed, allow_disconnected)
+
+
 def is_bisectable(T: Graph, *, backend: str | None = None) -> bool:
     """Whether T is one node, or two bisectable trees of equal size joined by an edge.
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from squarepants._bridge import Edges, Floats, Ints, Objects
+from squarepants._bridge import Edges, Floats, Ints, Objects, warn
 
 Weight = Hashable | Callable[[Any, Any, Any], Any]
 
@@ -58,10 +58,12 @@ def _positions(G: nx.Graph, nodes: Iterable[Any]) -> Iterable[int]:
     return map(dict(zip(G, itertools.count())).__getitem__, nodes)
 
 
-def weighted_edges(G: nx.Graph, weight: Weight) -> tuple[Objects, Edges]:
-    listing = list_edges(G)
+def edge_values(
+    G: nx.Graph, listing: Listing, weight: Weight, option: str, missing: int | None = 1
+) -> Edges:
+    """The numbers that an `option` names. An edge without the attribute has the value `missing`."""
     if weight is None:
-        return listing.nodes, Edges(listing.ends, np.ones(len(listing.ends)))
+        return Edges(listing.ends, np.ones(len(listing.ends)))
     if callable(weight):
         try:
             listing, values = _call(weight, listing)
@@ -73,9 +75,9 @@ def weighted_edges(G: nx.Graph, weight: Weight) -> tuple[Objects, Edges]:
             except (AttributeError, LookupError, TypeError):
                 raise error from None
     else:
-        _check_name(weight, listing)
-        values = [attributes.get(weight, 1) for attributes in listing.data]
-    return listing.nodes, Edges(listing.ends, _as_lengths(values, listing))
+        _check_name(weight, listing, option)
+        values = [attributes.get(weight, missing) for attributes in listing.data]
+    return Edges(listing.ends, _as_numbers(values, listing, option))
 
 
 def _call(weight: Callable[[Any, Any, Any], Any], listing: Listing) -> tuple[Listing, list[Any]]:
@@ -84,30 +86,38 @@ def _call(weight: Callable[[Any, Any, Any], Any], listing: Listing) -> tuple[Lis
     return listing._replace(ends=listing.ends[shown]), list(itertools.compress(values, shown))
 
 
-def _check_name(name: Hashable, listing: Listing) -> None:
-    if name != "weight" and listing.data and not any(name in data for data in listing.data):
+def _check_name(name: Hashable, listing: Listing, option: str) -> None:
+    if not listing.data or any(name in data for data in listing.data):
+        return
+    if name == option == "weight":
+        if any("length" in data for data in listing.data):
+            warn(
+                "No edge has a 'weight', so every edge counts as 1, but some have a 'length'. Pass "
+                "weight='length' to use that, or weight=None to count edges."
+            )
+    else:
         names = ", ".join(sorted({repr(key) for data in listing.data for key in data}))
         raise GraphError(
             f"No edge has the attribute {name!r}. The edges have: {names or 'no attributes'}. "
-            "Name one of those, or use weight=None for length 1."
+            f"Name one of those, or use {option}=None."
         )
 
 
-def _as_lengths(values: list[Any], listing: Listing) -> Floats:
+def _as_numbers(values: list[Any], listing: Listing, option: str) -> Floats:
     try:
         lengths = np.fromiter(map(float, values), np.float64, len(values))
     except (TypeError, ValueError, OverflowError):
-        lengths = np.fromiter(map(_float_or_nan, values), np.float64, len(values))
+        lengths = np.fromiter(map(number_or_nan, values), np.float64, len(values))
     for edge in np.flatnonzero(~((lengths >= 0) & (lengths < np.inf))):
         u, v = listing.nodes[listing.ends[edge]]
         raise GraphError(
-            f"Edge ({u!r}, {v!r}) has weight {values[edge]!r}. A weight is a length: it must be a "
-            "finite number and not negative. Mend or remove the edge."
+            f"Edge ({u!r}, {v!r}) has {option} {values[edge]!r}. That must be a finite number "
+            "and not negative. Mend or remove the edge."
         )
     return lengths + 0.0
 
 
-def _float_or_nan(value: Any) -> float:
+def number_or_nan(value: Any) -> float:
     try:
         return float(value)
     except (TypeError, ValueError, OverflowError):

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import networkx as nx
 import numpy as np
 
-from nx_squarepants._graphs import GraphError, Weight, weighted_edges
+from nx_squarepants._graphs import GraphError, Weight, edge_values, list_edges
 from squarepants import Hierarchy
 from squarepants._bridge import (
     Cut,
@@ -54,7 +54,8 @@ class GraphHierarchy(Hierarchy):
 def cluster_graph(
     G: nx.Graph, weight: Weight, options: Options, allow_disconnected: bool
 ) -> GraphHierarchy:
-    nodes, edges = weighted_edges(G, weight)
+    listing = list_edges(G)
+    nodes, edges = listing.nodes, edge_values(G, listing, weight, "weight")
     if len(nodes) == 0:
         raise nx.NetworkXPointlessConcept("The null graph has no nodes to cluster; add some first.")
     try:

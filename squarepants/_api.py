@@ -13,7 +13,7 @@ from squarepants._inputs.balance import Balance
 from squarepants._inputs.options import Levels, Options, Style
 from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.points import cluster_points
-from squarepants._results.straight import zone_points
+from squarepants._results.straight import sites_to_zone, zone_sites
 from squarepants._results.tree import Tree
 from squarepants._results.zones import Zones
 from squarepants._runtime.progress import showing
@@ -230,7 +230,8 @@ def zones(
         and not load.index.equals(points.index)
     ):
         raise ValueError("load and points have different indexes. Use load.reindex, or .sqp.zones.")
-    return Zones(zone_points(points, load, balance, Options(space=space)))
+    options = Options(space=space)
+    return Zones(zone_sites(sites_to_zone(points, options), load, balance, options))
 
 
 def check_pants(

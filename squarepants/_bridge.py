@@ -5,15 +5,16 @@ from squarepants._bisectable.recognition import Bisection, edge_levels, is_tree
 from squarepants._bisectable.reductions import paths_to_subtree, subtree_to_metric
 from squarepants._bisectable.search import find_cover
 from squarepants._drawing.globe.edges import HAIRLINE, onto_map, unwrapped
-from squarepants._drawing.polygons import areas_in
 from squarepants._geometry.datum import Datum, transformed
-from squarepants._inputs.balance import Balance
+from squarepants._geometry.polygons import areas_in, is_polygonal
+from squarepants._inputs.balance import Balance, read_loads, read_seed
 from squarepants._inputs.checks import check_choice, check_integer
 from squarepants._inputs.coordinates import BadRows
 from squarepants._inputs.options import MODELS, SPACES, Cut, Levels, Options, Style
-from squarepants._results.graphs import Disconnected, cluster_edges
+from squarepants._results.connected import Areas, ConnectedZoning, Places
+from squarepants._results.graphs import cluster_edges
 from squarepants._results.points import cluster_points
-from squarepants._results.straight import CutZoning, zone_points
+from squarepants._results.straight import CutZoning, sites_to_zone, zone_sites
 from squarepants._results.tree import Tree
 from squarepants._results.zoning import Zoning
 from squarepants._runtime.messages import require, warn, with_unit
@@ -21,17 +22,21 @@ from squarepants._runtime.progress import showing
 from squarepants._runtime.threads import spans_by_size
 from squarepants._spaces.registry import as_drawn
 from squarepants._structures.arrays import Floats, Ints, Objects
-from squarepants._structures.graphs import Edges, components
+from squarepants._structures.graphs import Disconnected, Edges, components, two_way
+from squarepants._structures.groups import groups_of
 from squarepants._structures.trees import Layout, members_of
+from squarepants._zoning.connected.districts import Network, find_districts
 from squarepants._zoning.targets import amount
 
 __all__ = [
     "HAIRLINE",
     "MODELS",
     "SPACES",
+    "Areas",
     "BadRows",
     "Balance",
     "Bisection",
+    "ConnectedZoning",
     "Cut",
     "CutZoning",
     "Datum",
@@ -41,8 +46,10 @@ __all__ = [
     "Ints",
     "Layout",
     "Levels",
+    "Network",
     "Objects",
     "Options",
+    "Places",
     "Style",
     "Tree",
     "Zoning",
@@ -58,18 +65,25 @@ __all__ = [
     "count_trees",
     "edge_levels",
     "find_cover",
+    "find_districts",
+    "groups_of",
+    "is_polygonal",
     "is_tree",
     "members_of",
     "onto_map",
     "paths_to_subtree",
     "random_tree",
+    "read_loads",
+    "read_seed",
     "require",
     "showing",
+    "sites_to_zone",
     "spans_by_size",
     "subtree_to_metric",
     "transformed",
+    "two_way",
     "unwrapped",
     "warn",
     "with_unit",
-    "zone_points",
+    "zone_sites",
 ]

@@ -6,6 +6,7 @@ The tests fail if any call needs a kernel, or argument types, that this did not.
 from collections.abc import Callable
 
 import numpy as np
+import shapely
 
 import squarepants
 from squarepants import _bridge
@@ -71,9 +72,19 @@ def _graphs() -> None:
     _bridge.find_cover(16, ends, 2, None)
 
 
+def _districts() -> None:
+    x, y = np.divmod(np.arange(100.0, dtype=np.float64), 10)
+    x[-1] += 5  # an island
+    boxes = shapely.box(x, y, x + 1, y + 1)
+    sites = _bridge.sites_to_zone(np.column_stack([x, y]) + 0.5, _bridge.Options())
+    areas, balance = _bridge.Areas(sites, boxes), _bridge.Balance(2, effort="low")
+    _bridge.ConnectedZoning.of_areas(areas, np.ones(100), x, balance, 0)
+
+
 FEATURES: dict[str, Callable[[], None]] = {
     "the plane and lon/lat": _plane,
     "zones": _zones,
+    "districts": _districts,
     "large inputs": _large,
     "the hyperbolic plane": _hyperbolic,
     "spanning trees": _spanning_trees,

@@ -31,7 +31,9 @@ def plot(
     turn = scene.points.datum.turn if scene.points.space == "lonlat" else math.inf
     if turn < math.inf and not ax.has_data():  # or else stay where the caller's own layers are
         shapes, xy = in_one_piece(shapes, xy, turn)
-        if not np.array_equal(xy, scene.xy):
+        if np.array_equal(xy, scene.xy):
+            ax.ticklabel_format(useOffset=False)
+        else:
             ax.xaxis.set_major_formatter(lambda x, _: f"{(x + turn / 2) % turn - turn / 2:g}")
     _add_shapes(ax, scene, shapes, colours, looks.alpha, linewidth, turn)
     _add_points(ax, scene, xy, colours, markersize)

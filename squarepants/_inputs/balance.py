@@ -99,3 +99,7 @@ def read_loads(load: Any, rows: int) -> Floats:
 def _as_load(value: Any) -> float:
     number = isinstance(value, numbers.Number | np.bool_) and not isinstance(value, complex)
     return float(value) if number else math.nan
+
+
+def read_seed(seed: Any) -> int:
+    return check_integer("seed", seed, 0)

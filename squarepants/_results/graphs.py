@@ -5,11 +5,7 @@ from squarepants._clustering.metric.solution import SubtreeSolution
 from squarepants._inputs.options import Options
 from squarepants._results.tree import Tree
 from squarepants._runtime.progress import showing
-from squarepants._structures.graphs import Edges
-
-
-class Disconnected(ValueError):
-    """The graph is in several pieces. An adapter can raise this as its own kind of error."""
+from squarepants._structures.graphs import Disconnected, Edges
 
 
 def cluster_edges(n: int, edges: Edges, options: Options, allow_disconnected: bool) -> Tree:

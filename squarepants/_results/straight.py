@@ -37,12 +37,18 @@ from squarepants._zoning.targets import units_of
 _NO_ZONES = "Hyperbolic spaces have no zones. Cut a hierarchy instead, with cut() or labels()."
 
 
-def zone_points(
-    points: Any, load: Any, balance: Balance, options: Options, datum: Datum | None = None
-) -> "StraightZoning":
+def sites_to_zone(points: Any, options: Options, datum: Datum | None = None) -> ChartedSites:
     if options.space in MODELS:
         raise ValueError(_NO_ZONES)
     sites = _charted(read_sites(points, options, datum))
+    if len(sites) == 0:
+        raise ValueError("There are no rows with a location to make zones of.")
+    return sites
+
+
+def zone_sites(
+    sites: ChartedSites, load: Any, balance: Balance, options: Options
+) -> "StraightZoning":
     rows, offsets = sites.groups
     row_loads = read_loads(load, len(rows))
     loads = row_loads[rows]
@@ -54,8 +60,8 @@ def zone_points(
     units = units_of(loads, row_loads, "site")
     with showing(balance.progress):
         cutter = Cutter(sites.xy, sites.chart(options.shape == "box"), balance.effort)
-        found = fit(balance, units, cutter, "a zone must be convex")
-    zoning = StraightZoning(sites, found.labels, found.found, found.counts, options)
+        found = fit(balance, units, cutter)
+    zoning = StraightZoning(sites, found.answer.labels, found.answer.found, found.counts, options)
     zoning.loads = found.loads
     return zoning
 
@@ -79,7 +85,7 @@ class StraightZoning(Zoning):
     ) -> None:
         self.sites, self.zone_of, self.top, self.options = sites, zone_of, top, options
         self.datum, self._divisions = sites.datum, dict[bool, Division]()
-        self._tally(zone_of[sites.groups.labels()], None, counts)
+        self.tally(zone_of[sites.groups.labels()], None, counts)
 
     def _coarser(self, counts: tuple[int, ...], group: int) -> Self:
         layout = layout_of(self.top, self.counts[-1])

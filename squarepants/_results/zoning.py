@@ -25,7 +25,7 @@ class Zoning(ABC):
     loads: Floats
     datum: Datum
 
-    def _tally(self, labels: Ints, row_loads: Floats | None, counts: tuple[int, ...]) -> None:
+    def tally(self, labels: Ints, row_loads: Floats | None, counts: tuple[int, ...]) -> None:
         self.labels, self.counts = labels, counts
         self.sizes = np.bincount(labels, minlength=counts[-1])
         self.loads = np.bincount(labels, row_loads, counts[-1]).astype(np.float64)

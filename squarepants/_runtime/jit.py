@@ -1,6 +1,6 @@
-"""The two decorators behind all compiled code.
+"""The decorators behind all compiled code.
 
-With NUMBA_DISABLE_JIT=1 both leave plain Python, which a debugger can step through.
+With NUMBA_DISABLE_JIT=1 all leave plain Python, which a debugger can step through.
 """
 
 import functools
@@ -27,7 +27,7 @@ def kernel(function: Function) -> Function:
         return cast(Function, _silently(function))
     compiled = _compile(function, **counting_references(True))
     compiled._cache = KernelCache(
-        function, [kernel, routine]
+        function, [kernel, routine, inlined]
     )  # a Numba that ignores this compiles anew
     compiled.compile = collector_paused()(compiled.compile)
     KERNELS.append(compiled)
@@ -36,9 +36,18 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a helper of kernels. It cannot allocate, so it pays for no reference counting."""
+    return _helper(function)
+
+
+def inlined(function: Function) -> Function:
+    """A `routine` for an innermost loop, where passing its many arrays would outweigh its work."""
+    return _helper(function, forceinline=True)
+
+
+def _helper(function: Function, **options: Any) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    options = {"no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
+    options |= {"no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
     return cast(Function, _compile(function, **counting_references(False), **options))
 
 

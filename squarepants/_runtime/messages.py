@@ -5,7 +5,7 @@ import sys
 import warnings
 from types import FrameType, ModuleType
 
-_OUR_PACKAGES = ("squarepants", "gpd_squarepants", "nx_squarepants", "functools")
+_OUR_PACKAGES = ("squarepants", "gpd_squarepants", "nx_squarepants", "functools", "networkx")
 
 
 def require(module: str, *, extra: str) -> ModuleType:

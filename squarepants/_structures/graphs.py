@@ -9,9 +9,29 @@ from squarepants._structures.arrays import Floats, Ints, offsets_of
 from squarepants._structures.groups import find, unite
 
 
+class Disconnected(ValueError):
+    """The graph is in several pieces. An adapter can raise this as its own kind of error."""
+
+
 class Edges(NamedTuple):
     ends: Ints  # shape (edges, 2)
     weights: Floats
+
+
+def two_way(edges: Edges, n: int) -> Edges:
+    """Directed edges as undirected ones: between two vertices, the direction of greater weight.
+
+    So a street that is listed both ways counts once, and so does a loop that is listed twice.
+    """
+    (tail, head), weights = edges.ends.T, edges.weights.copy()
+    loops = np.flatnonzero(tail == head)
+    first = np.unique(tail[loops] + 1j * weights[loops].astype(np.float32), return_index=True)[1]
+    weights[np.delete(loops, first)] = 0.0
+    pairs, pair = np.unique(
+        np.minimum(tail, head) * n + np.maximum(tail, head), return_inverse=True
+    )
+    each_way = np.bincount(2 * pair + (tail > head), weights, 2 * len(pairs)).astype(np.float64)
+    return Edges(np.column_stack(np.divmod(pairs, n)), each_way.reshape(-1, 2).max(axis=1))
 
 
 class Adjacency(NamedTuple):

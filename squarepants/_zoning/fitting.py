@@ -21,14 +21,20 @@ from squarepants._zoning.targets import (
     whole_rows_deviation,
 )
 
-Method = Callable[[Target], tuple[Ints, Any]]
-"""Returns each unit's zone, and whatever else it found."""
+
+class Answer(NamedTuple):
+    labels: Ints  # of the units
+    found: Any  # whatever else the method has to tell its caller
+    obstacle: str  # a sentence on why the loads cannot be balanced, if it knows
+    constraint: str  # what keeps it from any balance that it likes
+
+
+Method = Callable[[Target], Answer]
 
 
 class Fit(NamedTuple):
     counts: tuple[int, ...]
-    labels: Ints
-    found: Any
+    answer: Answer
     loads: Floats  # of the zones
     miss: float  # how far the worst zone is past the limits, as a share of the mean
 
@@ -38,15 +44,14 @@ def deviation_of(loads: Floats) -> float:
     return float(abs(loads * len(loads) - loads.sum()).max() / loads.sum())
 
 
-def fit(balance: Balance, units: Units, method: Method, obstacle: str) -> Fit:
-    """`obstacle` says, for a message, what keeps this method from any balance it likes."""
+def fit(balance: Balance, units: Units, method: Method) -> Fit:
     if balance.counts:
         check_possible(balance, units, balance.counts[-1])
         best = _attempt(balance, units, method, balance.counts)
     else:
         best = _search_counts(balance, units, method)
     if best.miss > 0:
-        _report(balance, units, best, obstacle)
+        _report(balance, units, best)
     if over := int((units.loads > balance.most * (1 + ROUNDOFF)).sum()):
         warn(
             f"{over:,} of the {units.name}s exceed max_load={balance.most:g} by themselves, with up "
@@ -59,9 +64,9 @@ def fit(balance: Balance, units: Units, method: Method, obstacle: str) -> Fit:
 def _attempt(balance: Balance, units: Units, method: Method, counts: tuple[int, ...]) -> Fit:
     fits = []
     for target in targets(balance, units, counts):
-        labels, found = method(target)
-        loads = np.bincount(labels, units.loads, target.zones).astype(np.float64)
-        fits.append(Fit(counts, labels, found, loads, _miss(balance, units, labels, loads)))
+        answer = method(target)
+        loads = np.bincount(answer.labels, units.loads, target.zones).astype(np.float64)
+        fits.append(Fit(counts, answer, loads, _miss(balance, units, answer.labels, loads)))
         if fits[-1].miss == 0:
             break
     return min(fits, key=lambda fit: fit.miss)
@@ -106,10 +111,11 @@ def _search_counts(balance: Balance, units: Units, method: Method) -> Fit:
     return best
 
 
-def _report(balance: Balance, units: Units, best: Fit, obstacle: str) -> None:
+def _report(balance: Balance, units: Units, best: Fit) -> None:
     share, deviation = units.loads.max() / best.loads.mean(), percent(deviation_of(best.loads))
     cause = f"One {units.name} holds {percent(share)} of the mean load and cannot be parted"
-    cause += "." if share > 1 + DEFAULT_TOLERANCE else f", and {obstacle}."
+    cause += "." if share > 1 + DEFAULT_TOLERANCE else f", and {best.answer.constraint}."
+    cause = best.answer.obstacle or cause
     if balance.bounded:
         raise ValueError(
             f"No zones were found with loads from {balance.least:g} to {balance.most:g}. The best "

@@ -43,8 +43,6 @@ class Units(NamedTuple):
 
 
 def units_of(loads: Floats, row_loads: Floats, name: str) -> Units:
-    if len(loads) == 0:
-        raise ValueError(f"There are no {name}s to make zones of.")
     with np.errstate(over="ignore"):
         total = loads.sum()
     if total == 0:
@@ -59,7 +57,7 @@ def units_of(loads: Floats, row_loads: Floats, name: str) -> Units:
 
 
 def amount(load: float) -> str:
-    return f"{load:,.0f}" if 1e5 <= load < 1e15 else f"{load:,.6g}"
+    return f"{load:,.0f}" if 1e3 <= load < 1e15 else f"{load:,.6g}"
 
 
 def percent(share: float) -> str:

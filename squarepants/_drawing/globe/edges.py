@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from squarepants._drawing.polygons import Rings, oriented
+from squarepants._geometry.polygons import Rings, oriented
 from squarepants._structures.arrays import Floats, Objects
 
 LONGEST_EDGE = 0.5

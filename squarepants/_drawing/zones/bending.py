@@ -11,10 +11,10 @@ import math
 import numpy as np
 
 from squarepants._drawing.plane.sheet import Sheet
-from squarepants._drawing.polygons import Rings
 from squarepants._geometry import kdtree
 from squarepants._geometry.datum import Datum
 from squarepants._geometry.kdtree import Cloud, KDTree, is_leaf
+from squarepants._geometry.polygons import Rings
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 from squarepants._structures.arrays import Flags, Floats, Ints, Objects

@@ -7,8 +7,8 @@ import shapely
 
 from squarepants._drawing.globe.edges import unwrapped
 from squarepants._drawing.plane.sheet import Sheet
-from squarepants._drawing.polygons import areas_in
 from squarepants._geometry.datum import Datum, transformed
+from squarepants._geometry.polygons import areas_in
 from squarepants._structures.arrays import Objects
 
 _LONGEST_EDGE = 2000.0

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from squarepants._drawing.polygons import oriented
 from squarepants._drawing.zones.division import Division
 from squarepants._geometry.plane.clearance import LANE
+from squarepants._geometry.polygons import oriented
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.groups import groups_of
 from squarepants._structures.trees import layout_of

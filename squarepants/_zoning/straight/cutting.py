@@ -8,7 +8,8 @@ import numpy as np
 
 from squarepants._geometry.plane.chart import Chart
 from squarepants._runtime import progress, threads
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Floats
+from squarepants._zoning.fitting import Answer
 from squarepants._zoning.straight.cells import Cell
 from squarepants._zoning.straight.halving import EFFORTS, Job, halve
 from squarepants._zoning.straight.sampling import z_order
@@ -38,7 +39,7 @@ class Cutter:
         self._order = z_order(xy)
         self._xy, self._chart, self._effort = xy.take(self._order, axis=0), chart, effort
 
-    def __call__(self, target: Target) -> tuple[Ints, Ints]:
+    def __call__(self, target: Target) -> Answer:
         """Each site's zone, and the tree on the zones, in postorder."""
         loads, count = target.loads[self._order], len(self._order)
         job = Job(
@@ -63,7 +64,7 @@ class Cutter:
                     "zones cannot be made. Ask for fewer, or round the coordinates."
                 )
             labels[self._order[zone.sites]] = label
-        return labels, root.children()
+        return Answer(labels, root.children(), "", "a zone must be convex")
 
 
 def _divide(job: Job, root: Cell, attempt: int, advance: Callable[[int], object] = int) -> int:

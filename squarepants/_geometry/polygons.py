@@ -54,3 +54,18 @@ def areas_in(geometries: Any) -> Objects:
     """The polygons that some geometries are made of, repaired, without their points and lines."""
     parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(geometries)))
     return parts[shapely.area(parts) > 0]
+
+
+def repaired(polygons: Objects) -> Objects:
+    """Valid, flat polygons; empty where there is no area."""
+    polygons = shapely.force_2d(polygons)
+    for i in np.flatnonzero(~shapely.is_valid(polygons) | ~is_polygonal(polygons)):
+        polygons[i] = (
+            shapely.union_all(parts) if len(parts := areas_in(polygons[i])) else shapely.Polygon()
+        )
+    return polygons
+
+
+def is_polygonal(shapes: Objects) -> Any:
+    kinds = shapely.GeometryType
+    return np.isin(shapely.get_type_id(shapes), (kinds.POLYGON, kinds.MULTIPOLYGON))

@@ -1,0 +1,1 @@
+"""Districts: zones that are connected in a graph, with the least border."""
