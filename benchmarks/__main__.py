@@ -29,9 +29,12 @@ SECTIONS = {
     "district-speed": districts.speed,
     "graph-quality": graphs.quality,
     "graph-speed": graphs.speed,
+    "gaps-and-ties": graphs.gaps_and_ties,
+    "some-nodes": graphs.some_nodes,
     "searches": graphs.searches,
     "hyperbolic-quality": hyperbolic.quality,
     "hyperbolic-speed": hyperbolic.speed,
+    "hyperbolic-curves": hyperbolic.curves,
 }
 
 

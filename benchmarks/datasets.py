@@ -101,18 +101,21 @@ def small_graphs():
         yield name, GRAPH_SHAPES[name](900), "weight"
 
 
+def hyperbolic_disk(n, radius, random=None):
+    """Points (r, θ), uniform by area."""
+    random = random or np.random.default_rng(0)
+    r = np.arccosh(1 + random.random(n) * (np.cosh(radius) - 1))
+    return np.column_stack([r, 2 * np.pi * random.random(n)])
+
+
 def hyperbolic(shape, n):
-    """Points (r, θ): uniform by area in a disk, or in 20 disks of radius 1.5 within radius 8."""
-    random = np.random.default_rng(0)
-
-    def disk(count, radius):
-        r = np.arccosh(1 + random.random(count) * (np.cosh(radius) - 1))
-        return r, 2 * np.pi * random.random(count)
-
+    """One disk, or 20 disks of radius 1.5 within radius 8."""
     if shape != "clumped":
-        return np.column_stack(disk(n, {"compact": 2, "wide": 16}[shape]))
+        return hyperbolic_disk(n, {"compact": 2, "wide": 16}[shape])
+    random = np.random.default_rng(0)
     centres, offsets = (
-        np.tanh(r / 2) * np.exp(1j * angle) for r, angle in (disk(20, 8), disk(n, 1.5))
+        np.tanh(r / 2) * np.exp(1j * angle)
+        for r, angle in (hyperbolic_disk(20, 8, random).T, hyperbolic_disk(n, 1.5, random).T)
     )
     centres = centres[random.integers(20, size=n)]
     moved = (offsets + centres) / (1 + centres.conj() * offsets)

@@ -1,5 +1,7 @@
 """Graphs: cost against the linkages, time against NetworkX's own spanning tree, and searches."""
 
+import contextlib
+import functools
 import itertools
 import random
 import time
@@ -7,9 +9,10 @@ from functools import partial
 
 import networkx as nx
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
-from scipy.spatial.distance import squareform
+from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
+from scipy.spatial.distance import cdist, pdist, squareform
 
+import squarepants
 from benchmarks import datasets
 from benchmarks.harness import judged, linkages, seconds, table
 
@@ -48,6 +51,111 @@ def quality():
         )
     yield table(
         ["Graph", "Nodes", "Refined ÷ best linkage (≤ 1)", "Paper ÷ best linkage", "`ratio`"], rows
+    )
+
+
+def _groups(seed):
+    """Gaussian groups of unequal sizes, on different cells of a coarse grid."""
+    draw, k = np.random.default_rng(seed), (2, 3, 5, 8, 15, 30)[seed % 6]
+    group = np.repeat(np.arange(k), 2 + (draw.dirichlet(np.ones(k)) * 300).astype(int))
+    cells = np.column_stack(np.divmod(draw.permutation(100)[:k], 10)) + draw.random((k, 2)) / 3
+    return draw.normal(25 * cells[group]), group
+
+
+def _group_by_group(points, group):
+    """Each group clustered alone, and then joined: greedily down to 10, and those optimally."""
+    k = group.max() + 1
+    trees = [squarepants.cluster(points[group == i], objective="mst") for i in range(k)]
+    gaps = np.array(
+        [[cdist(points[group == a], points[group == b]).min() for a in range(k)] for b in range(k)]
+    )
+
+    @functools.cache
+    def length(some):
+        some = sorted(some)
+        return (
+            sum(trees[i].costs[-1] for i in some)
+            + minimum_spanning_tree(gaps[np.ix_(some, some)]).sum()
+        )
+
+    @functools.cache
+    def best(parts):
+        """The cheapest joins of some sets of groups, and the sets that they make."""
+        if len(parts) == 1:
+            return 0.0, ()
+        whole = frozenset().union(*parts)
+        splits = (
+            (best(a), best(tuple(p for p in parts if p not in a)))
+            for size in range(1, len(parts))
+            for a in itertools.combinations(parts[1:], size)
+        )
+        cost, made = min(((a[0] + b[0], a[1] + b[1]) for a, b in splits), key=lambda way: way[0])
+        return cost + length(whole), (*made, whole)
+
+    parts, joins = [frozenset([i]) for i in range(k)], 0.0
+    while len(parts) > 10:
+        a, b = min(itertools.combinations(parts, 2), key=lambda pair: length(pair[0] | pair[1]))
+        parts, joins = [p for p in parts if p not in (a, b)] + [a | b], joins + length(a | b)
+    return sum(tree.cost for tree in trees) + joins + best(tuple(parts))[0]
+
+
+def gaps_and_ties():
+    ratios = {"points": [], "matrix": [], "graph": []}
+    for points, group in map(_groups, range(24)):
+        distances = squareform(pdist(points))
+        peers = (
+            min(score(distances, c) for c in linkages(pdist(points))),
+            _group_by_group(points, group),
+        )
+        ratios["points"].append(squarepants.cluster(points, objective="mst").cost / np.array(peers))
+        ratios["matrix"].append(squarepants.cluster_metric(distances).cost / np.array(peers))
+        ratios["graph"].append(
+            nx.hierarchical_mst_clustering(nx.from_numpy_array(distances)).cost / np.array(peers)
+        )
+    worst = {form: np.max(some, axis=0) for form, some in ratios.items()}
+    yield table(
+        [
+            "Groups far apart, worst of 24 sets",
+            "Cost ÷ best linkage (≤ 1)",
+            "Cost ÷ group by group (≤ 1.005)",
+        ],
+        ([form, judged(a, 1, 3), judged(b, 1.005, 4)] for form, (a, b) in worst.items()),
+    )
+    rows = []
+    for shape in ((16, 16), (30, 30), (11, 23), (37, 100)):
+        G = nx.grid_2d_graph(*shape)
+        tree, row = nx.hierarchical_mst_clustering(G), ["×".join(map(str, shape))]
+        for k in (4, 9, 16, 40):
+            mean = np.mean(
+                [nx.diameter(G.subgraph(c).copy(), usebounds=True) for c in tree.communities(k)]
+            )
+            row.append(judged(mean / (2 * (np.sqrt(len(G) / k) - 1)), 1.5))
+        rows.append([*row, f"{tree.ratio:.3f}"])
+    yield table(
+        ["Unit grid: mean diameter ÷ that of squares (≤ 1.5)", "k = 4", "9", "16", "40", "`ratio`"],
+        rows,
+    )
+
+
+def some_nodes():
+    graphs = [case for case in datasets.small_graphs() if case[0].endswith("streets")]
+    graphs += [
+        (f"grid, {n:,} nodes", datasets.GRAPH_SHAPES["grid, random weights"](n), "weight")
+        for n in (10_000, 490_000)
+    ]
+    rows = []
+    for name, G, weight in graphs:
+        subsets = [
+            None,
+            *(random.Random(0).sample(list(G), max(len(G) // step, 10)) for step in (100, 10, 2)),
+        ]
+        whole, *times = seconds(
+            *(partial(nx.hierarchical_mst_clustering, G, weight, nodes=s) for s in subsets)
+        )
+        rows.append([name, *(judged(some / whole, 2) for some in times)])
+    yield table(
+        ["Time with `nodes=` ÷ that for the whole graph (≤ 2)", "1% of the nodes", "10%", "50%"],
+        rows,
     )
 
 
@@ -106,6 +214,21 @@ def _hidden_tree(seed):
     return nx.Graph(draw.sample(edges, len(edges)))
 
 
+def _lobed(sizes):
+    G = nx.path_graph(4)
+    for size in sizes:
+        G.add_edges_from([(1, len(G)), *itertools.combinations(range(len(G), len(G) + size), 2)])
+    return G
+
+
+def _overrun(G, limit):
+    def search():
+        with contextlib.suppress(TimeoutError):
+            nx.bisectable_subtree(G, time_limit=limit)
+
+    return seconds(search, repeats=1)[0] - limit
+
+
 def searches():
     families = {
         "32×32 grid": [nx.grid_2d_graph(32, 32)],
@@ -120,4 +243,15 @@ def searches():
         [name, f"{max(seconds(*(partial(find, G) for G in graphs))):.3f}"]
         for name, graphs in families.items()
     ]
+    lobed = map(_lobed, [(64, 64, 124), (60, 64, 128), (84, 84, 84), (28, 32, 64, 128)])
+    slowest = max(seconds(*(partial(nx.bisectable_subtree, G) for G in lobed)))
+    rows.append(
+        ["256 nodes in cliques that hang on one, slowest of 4 (≤ 1)", judged(slowest, 1, 3)]
+    )
+    hard = [nx.random_regular_graph(3, 2**12, seed=0), nx.grid_2d_graph(128, 128)]
+    hard[1].remove_edges_from(random.Random(0).sample(list(hard[1].edges), 30))
+    late = max(_overrun(G, limit) for G in hard for limit in (1, 4, 12))
+    rows.append(
+        ["The most that `time_limit` is overrun, up to 16,384 nodes (≤ 1)", judged(late, 1, 3)]
+    )
     yield table(["`bisectable_subtree`", "Seconds"], rows)

@@ -33,6 +33,12 @@ def in_new_process(function, *arguments):
         return pool.submit(function, *arguments).result()
 
 
+def peak_gigabytes():
+    """Of this process."""
+    # getrusage would count the process that started this one.
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
+
+
 def linkages(distances):
     """The children of the three peers, from condensed distances."""
     methods = ("ward", "complete", "average")

@@ -5,10 +5,19 @@ from functools import partial
 
 import fastcluster
 import numpy as np
+import shapely
 
 import squarepants
 from benchmarks import datasets
-from benchmarks.harness import judged, linkages, seconds, table
+from benchmarks.harness import (
+    in_new_process,
+    judged,
+    linkages,
+    peak_gigabytes,
+    ratio,
+    seconds,
+    table,
+)
 from squarepants._spaces.hyperbolic import HyperbolicSites
 from squarepants._structures.trees import in_postorder
 
@@ -75,3 +84,41 @@ def speed():
         "Seconds at 10⁶",
     ]
     yield table([*header, "Refined ÷ matrix and fastcluster, at 10⁴ (≤ 0.1)"], rows)
+
+
+def _peak_of_pants(polar):
+    squarepants.pants(polar, space="polar")
+    return peak_gigabytes()
+
+
+def curves():
+    rows, pants = [], partial(squarepants.pants, space="polar")
+    for radius in (2, 14):
+        sets = [datasets.hyperbolic_disk(n, radius) for n in (10_000, 100_000)]
+        times = seconds(*(partial(call, polar) for polar in sets for call in (pants, cluster)))
+        memory = judged(in_new_process(_peak_of_pants, sets[1]), 3, 1)
+        rows.append(
+            [
+                radius,
+                ratio(*times[:2], 20, 1),
+                ratio(*times[2:], 20, 1),
+                judged(times[2] / times[0], 13, 1),
+                memory,
+            ]
+        )
+    yield table(
+        [
+            "Radius",
+            "`pants` ÷ `cluster`, 10⁴ sites (≤ 20)",
+            "10⁵ sites (≤ 20)",
+            "Growth (≤ 13)",
+            "Peak GB (≤ 3)",
+        ],
+        rows,
+    )
+    if (polar := dict(datasets.network_maps()).get("Drosophila")) is not None:
+        drawn = pants(polar, method="paper")
+        own, peer = seconds(
+            partial(pants, polar, method="paper"), lambda: shapely.multilinestrings(drawn).is_simple
+        )
+        yield f"The paper's curves on Drosophila, ÷ Shapely's test that none cross: {ratio(own, peer, 0.16)} (≤ 0.16)."

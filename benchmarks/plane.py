@@ -2,7 +2,6 @@
 
 import warnings
 from functools import partial
-from pathlib import Path
 
 import genieclust
 import geopandas as gpd
@@ -14,7 +13,7 @@ from scipy.spatial.distance import pdist
 import gpd_squarepants  # noqa: F401
 import squarepants
 from benchmarks import datasets
-from benchmarks.harness import in_new_process, judged, linkages, seconds, table
+from benchmarks.harness import in_new_process, judged, linkages, peak_gigabytes, seconds, table
 
 MILLION = 1_000_000
 EFFORTS = ("low", "medium", "high")
@@ -105,8 +104,7 @@ def _series(points, lonlat):
 
 def _peak_gigabytes(shape):
     _series(datasets.generated(shape, MILLION), lonlat=False).sqp.pants()
-    # getrusage would count the process that started this one.
-    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
+    return peak_gigabytes()
 
 
 def speed():

@@ -30,6 +30,7 @@ class Keywords(TypedDict, total=False):
     disjoint: bool
     effort: str | None
     delta: float | None
+    curvature: float
     progress: bool
 
 
@@ -212,7 +213,8 @@ class Accessor:
         given: dict[str, Any] = {**keywords, "space": points.space}
         if to_draw:
             given.setdefault("disjoint", keywords.get("objective") != "mst")
-        return points, Options(**given)
+        options = Options(**given)
+        return points._replace(curvature=options.curvature), options
 
     def _tabulate(self, ask: Callable[[Tables], Any], by: Any, keywords: Keywords) -> Any:
         """Ask the hierarchy of the frame, or of each group, for a table of geometries."""

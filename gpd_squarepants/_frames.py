@@ -32,6 +32,7 @@ class Points(NamedTuple):
     xy: Floats
     crs: pyproj.CRS | None
     space: str
+    curvature: float = Options.curvature
 
     @property
     def labels(self) -> pd.Index:

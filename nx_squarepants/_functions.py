@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ def hierarchical_mst_clustering(
     G: Graph,
     weight: Hashable | Callable[[Any, Any, Any], Any] = "weight",
     *,
+    nodes: Iterable[Hashable] | None = None,
     method: str = "refined",
     allow_disconnected: bool = False,
     progress: bool = False,
@@ -32,6 +33,9 @@ def hierarchical_mst_clustering(
         The edge attribute that holds lengths, as numbers or numeric strings; an edge without it
         has length 1. Or a function of ``(u, v, data)``, which may return None to hide an edge.
         With None every edge has length 1.
+    nodes : iterable, optional
+        Cluster only these, such as customers, by their distances in the whole graph. Only they
+        need be connected, and they may repeat.
     method : {"refined", "paper", "exact"}
         Our best, never costlier than the paper's; the paper's; or the optimum, up to 20 nodes.
     allow_disconnected : bool
@@ -65,7 +69,7 @@ def hierarchical_mst_clustering(
 
     _check_backend(backend)
     options = Options(objective="mst", method=method, progress=progress)
-    return cluster_graph(G, weight, options, allow_disconnected)
+    return cluster_graph(G, weight, nodes, options, allow_disconnected)
 
 
 def balanced_districts(

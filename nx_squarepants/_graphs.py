@@ -38,9 +38,9 @@ def list_edges(G: nx.Graph, *, parallel: bool = True) -> Listing:
     adjacency = dict(G.adjacency())
     around, sources = adjacency.values(), np.arange(len(G), dtype=np.int64)
     if list(adjacency) != list(G):  # as in some views
-        sources = np.fromiter(_positions(G, adjacency), np.int64, len(G))
+        sources = np.fromiter(positions_of(G, adjacency), np.int64, len(G))
     tail = np.repeat(sources, np.fromiter(map(len, around), np.int64, len(G)))
-    head = np.fromiter(_positions(G, itertools.chain.from_iterable(around)), np.int64, len(tail))
+    head = np.fromiter(positions_of(G, itertools.chain.from_iterable(around)), np.int64, len(tail))
     once = (tail <= head) | G.is_directed()
     data = list(
         itertools.compress(itertools.chain.from_iterable(map(_values, around)), once.tolist())
@@ -52,7 +52,7 @@ def list_edges(G: nx.Graph, *, parallel: bool = True) -> Listing:
     return Listing(nodes, ends, data)
 
 
-def _positions(G: nx.Graph, nodes: Iterable[Any]) -> Iterable[int]:
+def positions_of(G: nx.Graph, nodes: Iterable[Any]) -> Iterable[int]:
     if set(map(type, G)) == {int} and all(map(eq, G, itertools.count())):
         return nodes  # they are their own positions, and lookups are slow
     return map(dict(zip(G, itertools.count())).__getitem__, nodes)

@@ -1,15 +1,17 @@
 """Hierarchies whose leaves are the nodes of a graph."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from nx_squarepants._graphs import GraphError, Weight, edge_values, list_edges
+from nx_squarepants._graphs import GraphError, Weight, edge_values, list_edges, positions_of
 from squarepants import Hierarchy
 from squarepants._bridge import (
     Cut,
     Disconnected,
+    Ints,
     Objects,
     Options,
     Tree,
@@ -52,13 +54,30 @@ class GraphHierarchy(Hierarchy):
 
 
 def cluster_graph(
-    G: nx.Graph, weight: Weight, options: Options, allow_disconnected: bool
+    G: nx.Graph, weight: Weight, nodes: Any, options: Options, allow_disconnected: bool
 ) -> GraphHierarchy:
     listing = list_edges(G)
-    nodes, edges = listing.nodes, edge_values(G, listing, weight, "weight")
-    if len(nodes) == 0:
-        raise nx.NetworkXPointlessConcept("The null graph has no nodes to cluster; add some first.")
+    edges, chosen = (
+        edge_values(G, listing, weight, "weight"),
+        None if nodes is None else _chosen(G, nodes),
+    )
+    leaves = listing.nodes if chosen is None else listing.nodes[chosen]
+    if len(leaves) == 0:
+        raise nx.NetworkXPointlessConcept("There are no nodes to cluster; add some first.")
     try:
-        return GraphHierarchy(cluster_edges(len(nodes), edges, options, allow_disconnected), nodes)
+        return GraphHierarchy(
+            cluster_edges(len(G), edges, options, allow_disconnected, chosen), leaves
+        )
     except Disconnected as error:
         raise GraphError(*error.args) from None
+
+
+def _chosen(G: nx.Graph, nodes: Any) -> Ints:
+    if isinstance(nodes, str) or not isinstance(nodes, Iterable):
+        raise TypeError(f"nodes must be a collection of nodes, not {nodes!r}.")
+    listed = list(nodes)
+    for stranger in (node for node in listed if node not in G):
+        raise GraphError(f"nodes holds {stranger!r}, which is not a node of the graph.")
+    positions = np.fromiter(positions_of(G, listed), np.int64, len(listed))
+    # A set's own order can change from run to run.
+    return np.sort(positions) if isinstance(nodes, set | frozenset) else positions

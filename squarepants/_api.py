@@ -31,6 +31,7 @@ def cluster(
     disjoint: bool = Options.disjoint,
     effort: str | None = None,
     delta: float | None = None,
+    curvature: float = Options.curvature,
     progress: bool = Options.progress,
 ) -> Hierarchy:
     """Cluster points so that the clusters' lengths have a small sum.
@@ -57,6 +58,8 @@ def cluster(
         inputs.
     delta : float, optional
         In a hyperbolic space, the separation of the centres in the paper's method.
+    curvature : float
+        Of a hyperbolic space. At −c, the disk models have radius 1/√c.
     progress : bool
         Show progress bars.
 
@@ -74,6 +77,7 @@ def cluster(
         disjoint=disjoint,
         effort=effort,
         delta=delta,
+        curvature=curvature,
         progress=progress,
     )
     tree = cluster_points(points, options)
@@ -85,6 +89,7 @@ def cluster_metric(
     *,
     metric: str | Callable[[Any, Any], float] = "precomputed",
     method: str = Options.method,
+    curvature: float = Options.curvature,
     progress: bool = Options.progress,
 ) -> Hierarchy:
     """Cluster any metric space so that the clusters' minimum spanning trees have a small sum.
@@ -94,10 +99,13 @@ def cluster_metric(
     X : array_like or sequence
         A distance matrix, square or condensed; or the observations that `metric` compares.
     metric : str or callable
-        ``"precomputed"``, a name that `scipy.spatial.distance.cdist` knows, or a function of two
-        observations. The last two need O(n) memory and O(n²) time.
+        ``"precomputed"``; a name that `scipy.spatial.distance.cdist` knows; ``"poincare"``, for the
+        Poincaré ball in any dimension; or a function of two observations. All but the first need
+        O(n) memory and O(n²) time.
     method : {"refined", "paper", "exact"}
         As for `cluster`.
+    curvature : float
+        Of the Poincaré ball, whose radius at −c is 1/√c.
     progress : bool
         Show progress bars.
 
@@ -111,7 +119,7 @@ def cluster_metric(
     """
     options = Options(objective="mst", method=method, progress=progress)
     with showing(options.progress):
-        space = read_metric(X, metric)
+        space = read_metric(X, metric, curvature)
         return Hierarchy(
             Tree(SubtreeSolution(space, options.method)), np.arange(len(space), dtype=np.int64)
         )
@@ -128,13 +136,14 @@ def pants(
     outer: bool = False,
     effort: str | None = None,
     delta: float | None = None,
+    curvature: float = Options.curvature,
     progress: bool = Options.progress,
 ) -> Objects:
     """Nested closed curves that never touch, and cut the plane into pairs of pants.
 
     Parameters
     ----------
-    points, space, method, effort, delta, progress
+    points, space, method, effort, delta, curvature, progress
         As for `cluster`.
     shape : {"hull", "box"}
         Rounded convex hulls, or axis-parallel rectangles.
@@ -168,6 +177,7 @@ def pants(
         disjoint=True,
         effort=effort,
         delta=delta,
+        curvature=curvature,
         progress=progress,
     )
     style = Style(None, padding, margin)
@@ -235,7 +245,12 @@ def zones(
 
 
 def check_pants(
-    curves: Any, points: Any, *, space: str = Options.space, outer: bool = False
+    curves: Any,
+    points: Any,
+    *,
+    space: str = Options.space,
+    outer: bool = False,
+    curvature: float = Options.curvature,
 ) -> None:
     """Check that curves are a pants decomposition of the points, however they were made.
 
@@ -246,8 +261,8 @@ def check_pants(
     ----------
     curves : sequence of shapely.LineString
     points : array_like, or a sequence of shapely.Point
-    space : str
-        As for `pants`. It is needed where curves are not in the points' own coordinates.
+    space, curvature
+        As for `pants`. They are needed where curves are not in the points' own coordinates.
     outer : bool
         Expect a curve around all sites as well.
 
@@ -266,6 +281,6 @@ def check_pants(
     Traceback (most recent call last):
     ValueError: Curves 0 and 1 touch or cross.
     """
-    xy, least = as_drawn(points, space)
+    xy, least = as_drawn(points, Options(space=space, curvature=curvature))
     turn = datum_of(points, "lonlat").turn if space == "lonlat" or in_degrees(points) else 0.0
     check_curves(getattr(curves, "geometry", curves), xy, least, turn, outer)

@@ -61,14 +61,24 @@ def _spanning_trees() -> None:
         _use(squarepants.cluster_metric(_points(count), metric="euclidean", method=method))
 
 
+def _gaps() -> None:
+    squarepants.cluster(
+        _points(30) + 9 * (np.arange(30, dtype=np.int64) % 3)[:, None], objective="mst"
+    )
+
+
 def _graphs() -> None:
     ends = _bridge.random_tree(4, 0)
     weights = np.ones(len(ends))
     weights[0] = 0.0
     options = _bridge.Options(objective="mst")
     tree = _bridge.cluster_edges(16, _bridge.Edges(ends, weights), options, False)
-    _use(squarepants.Hierarchy(tree, np.arange(16, dtype=np.int64)))
+    steps = np.arange(16, dtype=np.int64)
+    _use(squarepants.Hierarchy(tree, steps))
     _bridge.edge_levels(16, ends)
+    ring = _bridge.Edges(np.column_stack([steps, np.roll(steps, 1)]), np.ones(16))
+    for vertices in (None, steps[::2].copy()):
+        _bridge.cluster_edges(16, ring, options, False, vertices)
     _bridge.find_cover(16, ends, 2, None)
 
 
@@ -88,5 +98,6 @@ FEATURES: dict[str, Callable[[], None]] = {
     "large inputs": _large,
     "the hyperbolic plane": _hyperbolic,
     "spanning trees": _spanning_trees,
+    "groups far apart": _gaps,
     "graphs": _graphs,
 }

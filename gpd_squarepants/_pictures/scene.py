@@ -14,7 +14,7 @@ from gpd_squarepants._pictures.colours import (
     given_colours,
     zone_colours,
 )
-from squarepants._bridge import HAIRLINE, Floats, Ints, Objects, amount, as_drawn
+from squarepants._bridge import HAIRLINE, Floats, Ints, Objects, Options, amount, as_drawn
 
 _LEAST_GAP = 1 / 12
 """The share of a turn that must be free of points, for a map to be centred away from it."""
@@ -30,7 +30,8 @@ class Scene(NamedTuple):
 
     @property
     def xy(self) -> Floats:
-        return as_drawn(self.points.xy, self.points.space)[0]
+        options = Options(space=self.points.space, curvature=self.points.curvature)
+        return as_drawn(self.points.xy, options)[0]
 
     @property
     def shapes(self) -> Objects:

@@ -118,7 +118,8 @@ def _add_captions(ax: Any, scene: Scene, shapes: Objects) -> None:
 def _frame(ax: Any, scene: Scene) -> None:
     space, aspect = scene.points.space, 1.0
     if space in _DISKS:
-        ax.add_patch(matplotlib.patches.Circle((0, 0), 1, fill=False, color="0.4", linewidth=0.8))
+        rim = (-scene.points.curvature) ** -0.5
+        ax.add_patch(matplotlib.patches.Circle((0, 0), rim, fill=False, color="0.4", linewidth=0.8))
     elif space == "halfplane":
         ax.axhline(0, color="0.4", linewidth=0.8)
     elif space == "lonlat" and len(latitude := scene.points.xy[:, 1]):

@@ -2,6 +2,7 @@
 
 A cover is a perfect matching, then one in the graph with those edges contracted, and so on i times.
 Any matching may lead to a dead end, so a few are tried at random before a SAT solver decides.
+Each block of the graph is searched alone.
 """
 
 import math
@@ -11,14 +12,15 @@ from random import Random
 
 import numpy as np
 
+from squarepants._bisectable.blocks import Block, find_blocks
 from squarepants._bisectable.matching import perfect_matching
 from squarepants._bisectable.satisfiability import decide
 from squarepants._inputs.checks import check_integer, check_number
 from squarepants._structures.arrays import Ints
 from squarepants._structures.graphs import components
-from squarepants._structures.groups import groups_of
 
 _ATTEMPTS = 30
+_EDGES_PER_TICK = 1 << 15
 
 
 def find_cover(n: int, ends: Ints, i: int, time_limit: float | None) -> Ints | None:
@@ -29,16 +31,15 @@ def find_cover(n: int, ends: Ints, i: int, time_limit: float | None) -> Ints | N
     part = components(ends, n)
     if i >= n.bit_length() or (np.bincount(part) % 2**i).any():
         return None
-    simple = np.unique(np.sort(ends, axis=1), axis=0, return_index=True)[1]
+    simple = np.unique(np.sort(ends, axis=1) @ (n, 1), return_index=True)[1]
     simple = simple[ends[simple, 0] != ends[simple, 1]]
-    rows, offsets = groups_of(part[ends[simple, 0]])
+    if (blocks := find_blocks(n, ends[simple], i, tick)) is None:
+        return None
     cover = []
-    for edges in np.split(simple[rows], offsets[1:-1]):
-        vertices, local = np.unique(ends[edges].ravel(), return_inverse=True)
-        chosen = _cover_connected(len(vertices), local.reshape(-1, 2), i, tick)
-        if chosen is None:
+    for block in sorted(blocks, key=lambda block: len(block.edges)):  # the quickest may refute
+        if (chosen := _cover_block(block, i, tick)) is None:
             return None
-        cover.append(edges[chosen])
+        cover.append(simple[block.edges[chosen]])
     return np.concatenate(cover)
 
 
@@ -56,35 +57,47 @@ def _timer(time_limit: float | None) -> Callable[[], None]:
     return tick
 
 
-def _cover_connected(n: int, ends: Ints, i: int, tick: Callable[[], None]) -> list[int] | None:
+def _cover_block(block: Block, i: int, tick: Callable[[], None]) -> list[int] | None:
+    if len(block.edges) == 1:  # a bridge, whose sizes were checked
+        return [] if block.booked[0] == (1 << i) - 1 else [0]
     random = Random(0)
     for _ in range(_ATTEMPTS):
-        chosen, levels = _match_and_contract(n, ends, i, random, tick)
+        chosen, levels = _match_and_contract(block, i, random, tick)
         if levels == i:
             return chosen
-        if levels == 0 or len(ends) == n - 1:  # no choice was made: a tree has one matching at most
+        if levels == 0:  # no choice was made
             return None
-    return decide(n, ends, i, tick)
+    return decide(block, i, tick)
 
 
 def _match_and_contract(
-    n: int, ends: Ints, i: int, random: Random, tick: Callable[[], None]
+    block: Block, i: int, random: Random, tick: Callable[[], None]
 ) -> tuple[list[int], int]:
     """The edges chosen, and how many levels they complete."""
-    edges = [(a, b, edge) for edge, (a, b) in enumerate(ends.tolist())]
+    order = np.random.default_rng(random.getrandbits(64)).permutation(len(block.ends))
+    edges, booked = np.column_stack([block.ends[order], order]), block.booked
     chosen: list[int] = []
-    random.shuffle(edges)
     for level in range(i):
-        tick()
-        joining: list[dict[int, int]] = [{} for _ in range(n >> level)]
-        for a, b, edge in edges:
-            joining[a][b] = joining[b][a] = edge
+        # A booked cluster is its own mate, and two that are booked at one later level stay apart.
+        free = [cluster for cluster, mask in enumerate(booked) if not mask & 1]
+        place = {cluster: number for number, cluster in enumerate(free)}
+        joining: list[dict[int, int]] = [{} for _ in free]
+        for start in range(0, len(edges), _EDGES_PER_TICK):
+            tick()
+            for a, b, edge in edges[start : start + _EDGES_PER_TICK].tolist():
+                if a in place and b in place and not booked[a] & booked[b]:
+                    joining[place[a]][place[b]] = joining[place[b]][place[a]] = edge
         mate = perfect_matching([list(others) for others in joining], tick)
         if mate is None:
             return chosen, level
-        merged = [0] * len(mate)
-        for pair, vertex in enumerate(v for v in range(len(mate)) if v < mate[v]):
-            merged[vertex] = merged[mate[vertex]] = pair
-            chosen.append(joining[vertex][mate[vertex]])
-        edges = [(merged[a], merged[b], edge) for a, b, edge in edges if mate[a] != b]
+        pairs = [(number, other) for number, other in enumerate(mate) if number < other]
+        chosen += [joining[number][other] for number, other in pairs]
+        groups = [(free[a], free[b]) for a, b in pairs] + [
+            (c, c) for c in range(len(booked)) if c not in place
+        ]
+        merged = np.empty(len(booked), np.int64)
+        merged[np.array(groups, np.int64)] = np.arange(len(groups), dtype=np.int64)[:, None]
+        booked = [(booked[a] | booked[b]) >> 1 for a, b in groups]
+        edges[:, :2] = merged[edges[:, :2]]
+        edges = edges[edges[:, 0] != edges[:, 1]]
     return chosen, i

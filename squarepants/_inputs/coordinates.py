@@ -7,8 +7,10 @@ import shapely
 
 from squarepants._structures.arrays import Flags, Floats
 
+_OTHER_DIMENSIONS = "For other dimensions, use cluster_metric(X, metric='euclidean')."
 
-def as_coordinates(points: Any, columns: int = 2) -> Floats:
+
+def as_coordinates(points: Any, columns: int = 2, remedy: str = _OTHER_DIMENSIONS) -> Floats:
     """Read points as a finite float64 array, which may be the caller's own."""
     if np.ma.is_masked(points):
         raise ValueError("Some points are masked; drop those rows first.")
@@ -21,10 +23,7 @@ def as_coordinates(points: Any, columns: int = 2) -> Floats:
         refuse(shapely.is_empty(array), "is empty", "Drop such rows first.")
         array = shapely.get_coordinates(array)
     if array.ndim != 2 or array.shape[1] != columns:
-        raise ValueError(
-            f"Points must have shape (n, {columns}), not {array.shape}. "
-            "For other dimensions, use cluster_metric(X, metric='euclidean')."
-        )
+        raise ValueError(f"Points must have shape (n, {columns}), not {array.shape}. {remedy}")
     if array.dtype.kind not in "fiubO":
         raise TypeError(f"Coordinates must be real numbers, not {array.dtype}; convert them first.")
     xy = np.ascontiguousarray(array, np.float64)

@@ -1,5 +1,6 @@
 """What a caller asks for, as values that are checked once and hold every default."""
 
+import math
 from dataclasses import dataclass
 
 from squarepants._inputs.checks import check_choice, check_integer, check_number
@@ -31,6 +32,7 @@ class Options:
     disjoint: bool = False
     effort: str | None = None
     delta: float | None = None
+    curvature: float = -1.0
     progress: bool = False
 
     def __post_init__(self) -> None:
@@ -47,6 +49,7 @@ class Options:
                     "effort applies to method='refined' with objective='perimeter' only; "
                     "leave it out."
                 )
+        check_curvature(self.curvature, self.space in MODELS, self.space)
         if self.delta is not None:
             if self.space not in MODELS:
                 raise ValueError(
@@ -58,6 +61,18 @@ class Options:
         check_choice("shape", shape, SHAPES)
         if shape == "box" and self.space in MODELS:
             raise ValueError("The hyperbolic plane has no rectangles; use shape='hull'.")
+
+
+def check_curvature(curvature: float, hyperbolic: bool, where: object) -> None:
+    if not 1e-20 <= -check_number("curvature", curvature, -math.inf) <= 1e20:
+        raise ValueError(
+            f"curvature must be negative, from -1e20 to -1e-20, not {curvature}. "
+            "What machine learning calls c is curvature=-c."
+        )
+    if curvature != Options.curvature and not hyperbolic:
+        raise ValueError(
+            f"curvature applies to hyperbolic spaces only; leave it out for {where!r}."
+        )
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from squarepants._drawing.drawing import Drawing
 from squarepants._drawing.hyperbolic.convex import ConvexOutlines
 from squarepants._drawing.hyperbolic.drawing import CurvedDrawing
 from squarepants._drawing.hyperbolic.tour import TourOutlines
+from squarepants._drawing.hyperbolic.view import view_of
 from squarepants._geometry.hyperbolic import models
 from squarepants._geometry.hyperbolic.perimeters import curved_hulls, measure_pairs
 from squarepants._geometry.kdtree import Cloud
@@ -27,12 +28,16 @@ from squarepants._runtime.messages import warn
 from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Flags, Floats, Ints, pair_order
 from squarepants._structures.groups import distinct, groups_of
-from squarepants._structures.trees import SiteTree, spread_down
+from squarepants._structures.trees import SiteTree, greatest_below, spread_down
 
 # The radii up to which float64 coordinates can tell nested curves apart.
 _DRAWING_LIMIT = 30.0
 _TOUR_LIMIT = 22.0  # the paper's curves run in narrow lanes
 _KLEIN_LIMIT = 16.0
+
+_LEVEL_RADIUS = 0.02
+"""The most room for each level, at the default padding. A curve at distance r from its hull meets a
+fence at an angle of about r, so more would show as corners. Less would take more vertices."""
 
 _LEAST_PADDING = 1e-3
 """Tighter curves would need ever more vertices to draw their arcs."""
@@ -42,13 +47,19 @@ class HyperbolicSites(Sites):
     """Sites sorted by *bearing*: their angle from the middle of the arc that they occupy.
 
     The half-plane's point at infinity then lies in their widest gap. The bearing's sign is chosen
-    by the sites too, so models that differ by a turn or a mirror give the same hierarchy.
+    by the sites too, so models that differ by a turn or a mirror give the same hierarchy. All work
+    is at curvature −1, and lengths are scaled on the way out.
     """
 
-    def __init__(self, points: Any, model: str, delta: float | None = None) -> None:
+    def __init__(
+        self, points: Any, model: str, delta: float | None = None, curvature: float = -1.0
+    ) -> None:
+        self._size = models.size_of(curvature)
         self.model = models.drawn_model(model)
         self._delta = DEFAULT_DELTA if delta is None else float(delta)
-        upright, half_turn = models.turned_for_precision(points, model)
+        upright, half_turn = models.turned_for_precision(
+            models.at_unit_curvature(points, model, curvature), model
+        )
         r, angle = models.to_polar(upright, model)
         unique, groups = distinct(np.column_stack([angle, r]))
         angle, r = unique.T
@@ -62,7 +73,7 @@ class HyperbolicSites(Sites):
         self._polar = np.column_stack([self._r, angle[order], np.sinh(self._r)])
         self._xy = models.half_plane(self._r, self._bearing)
         self._points = self._xy.view(np.complex128)[:, 0]
-        self._drawn = models.points_as_drawn(points, model)[self.groups.first]
+        self._drawn = models.points_as_drawn(points, model, curvature)[self.groups.first]
         self.least = min(math.exp(r.max(initial=0)) / 16, 2.0**22)
         self._warn_if_blurred(model)
 
@@ -108,12 +119,12 @@ class HyperbolicSites(Sites):
         hulls = curved_hulls(
             self._xy[tree.order], self._polar[tree.order], tree.children, keep=False
         )
-        return hulls.perimeters[len(self) :]
+        return hulls.perimeters[len(self) :] * self._size
 
     def distances(self, first: Ints, second: Ints) -> Floats:
         distances = np.empty(len(first))
         measure_pairs(self._polar, first.copy(), second.copy(), distances)
-        return distances
+        return distances * self._size
 
     def cloud(self) -> Cloud:
         return Cloud(np.column_stack([self._xy, np.zeros(len(self))]), True)
@@ -126,10 +137,11 @@ class HyperbolicSites(Sites):
         return line_cuts(self.rays())
 
     def _limit(self, method: str) -> tuple[float, str]:
+        most = _DRAWING_LIMIT * self._size
         if self.model == "klein":
-            return _KLEIN_LIMIT, f"in Klein coordinates (others reach {_DRAWING_LIMIT:g})"
+            return _KLEIN_LIMIT, f"in Klein coordinates (others reach {most:g})"
         if method == "paper":
-            return _TOUR_LIMIT, f"of method='paper' (the default reaches {_DRAWING_LIMIT:g})"
+            return _TOUR_LIMIT, f"of method='paper' (the default reaches {most:g})"
         return _DRAWING_LIMIT, "in the hyperbolic plane"
 
     def can_draw(self, method: str) -> bool:
@@ -140,31 +152,32 @@ class HyperbolicSites(Sites):
         (limit, which), radius = self._limit(method), self._r.max(initial=0)
         if not self.can_draw(method):
             raise ValueError(
-                f"Curves {which} have a limit of radius {limit:g}, beyond which float64 cannot "
-                f"tell them apart, and these sites reach {radius:.1f}. The hierarchy is still "
+                f"Curves {which} have a limit of radius {limit * self._size:g}, beyond which float64 cannot "
+                f"tell them apart, and these sites reach {radius * self._size:.1f}. The hierarchy is still "
                 "available, from cluster() or sqp.hierarchy()."
             )
 
     def drawing(self, tree: SiteTree, style: Style) -> Drawing:
         order, children = tree.order, tree.children
         hulls = curved_hulls(self._xy[order], self._polar[order], children, keep=True)
-        fused = _too_close(self._drawn[order], children, hulls.perimeters)
+        fused = _too_close(
+            self._drawn[order] / (1.0 if self.model == "halfplane" else self._size),
+            children,
+            hulls.perimeters,
+        )
         roundoff = 2.0**-52 * math.exp(self._r.max() * (2 if self.model == "klein" else 1))
         padding = max(style.room, _LEAST_PADDING, min(256 * roundoff, DEFAULT_PADDING))
-        convex = ConvexOutlines(self._points[order], children, hulls, fused, padding, style.margin)
+        view = view_of(self.model, self._zero, self._sign, self._size)
+        margin = None if style.margin is None else style.margin / self._size
+        convex = ConvexOutlines(self._points[order], children, hulls, fused, view, padding, margin)
         if isinstance(tree, CellTree):
-            loop = TourOutlines(tree, convex).loop
+            trace = TourOutlines(tree, convex).rings
         else:
-            convex.set_root(len(fused) - 1)
-            loop = convex.loop
-        return CurvedDrawing(loop, children, fused, self._drawn[order], self._project, self.model)
-
-    def _project(self, points: np.ndarray) -> Floats:
-        x, y = points.real, points.imag
-        bearing = np.arctan2(2 * x, (1 - y) * (1 + y) - x * x)
-        return models.from_polar(
-            models.radius_of(x, y), self._zero + self._sign * bearing, self.model
-        )
+            level = _LEVEL_RADIUS * max(padding / DEFAULT_PADDING, 1)
+            most = max(level * max(convex.height[-1], 5), 4096 * roundoff)
+            convex.set_root(len(fused) - 1, min(most, 1.0))
+            trace = convex.rings
+        return CurvedDrawing(trace, children, fused, self._drawn[order], self.model)
 
 
 def _too_close(xy: Floats, children: Ints, perimeters: Floats) -> Flags:
@@ -172,10 +185,9 @@ def _too_close(xy: Floats, children: Ints, perimeters: Floats) -> Flags:
 
     Near the rim that can be a long way, and such sites get the benefit of the doubt.
     """
-    boxes = [(x, y, -x, -y) for x, y in xy.tolist()]
-    for left, right in children.tolist():
-        boxes.append(tuple(map(max, boxes[left], boxes[right])))
-    reach = np.array(boxes)
+    reach = np.empty((2 * len(xy) - 1, 4))
+    reach[: len(xy)] = np.column_stack([xy, -xy])
+    greatest_below(children, reach)
     extent = (reach[:, :2] + reach[:, 2:]).max(axis=1) / np.maximum(reach.max(axis=1), 1.0)
     fused = extent < np.where(perimeters < 0.01, CLEARANCE, LANE)
     fused[: len(xy)] = False

@@ -3,11 +3,10 @@
 from typing import Any
 
 from squarepants._geometry.datum import Datum, datum_of
-from squarepants._geometry.hyperbolic.models import points_as_drawn
+from squarepants._geometry.hyperbolic.models import points_as_drawn, size_of
 from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE
-from squarepants._inputs.checks import check_choice
 from squarepants._inputs.coordinates import as_coordinates
-from squarepants._inputs.options import MODELS, SPACES, Options
+from squarepants._inputs.options import MODELS, Options
 from squarepants._runtime.messages import warn
 from squarepants._spaces.euclidean import EuclideanSites
 from squarepants._spaces.lonlat import LonLatSites
@@ -21,7 +20,7 @@ def read_sites(points: Any, options: Options, datum: Datum | None = None) -> Sit
     if space in MODELS:
         from squarepants._spaces.hyperbolic import HyperbolicSites
 
-        return HyperbolicSites(points, space, options.delta)
+        return HyperbolicSites(points, space, options.delta, options.curvature)
     if space == "euclidean" and in_degrees(points):
         warn(
             "These points have a geographic CRS, but are read as flat. Use space='lonlat', or .sqp."
@@ -35,9 +34,9 @@ def in_degrees(points: Any) -> bool:
     return bool(getattr(getattr(points, "crs", None), "is_geographic", False))
 
 
-def as_drawn(points: Any, space: str) -> tuple[Floats, float]:
+def as_drawn(points: Any, options: Options) -> tuple[Floats, float]:
     """The points in the coordinates of their curves, and the least magnitude to assume there."""
-    check_choice("space", space, SPACES)
-    if space in MODELS:
-        return points_as_drawn(points, space), 1.0
+    if options.space in MODELS:
+        least = 1.0 if options.space == "halfplane" else size_of(options.curvature)
+        return points_as_drawn(points, options.space, options.curvature), least
     return as_coordinates(points), LEAST_MAGNITUDE

@@ -159,6 +159,15 @@ def spread_down(children: Ints, marked: Flags) -> None:
 
 
 @kernel
+def greatest_below(children: Ints, values: Floats) -> None:
+    """Give each cluster the greatest value of its leaves, in every column."""
+    for row in range(len(children)):
+        left, right = values[children[row, 0]], values[children[row, 1]]
+        for column in range(len(left)):
+            values[len(children) + 1 + row, column] = max(left[column], right[column])
+
+
+@kernel
 def join_evenly(nodes: Ints, offsets: Ints, children: Ints, first_id: int, tops: Ints) -> None:
     """Join each run of `nodes` into a balanced tree, filling `children` and each run's top.
 

@@ -2,11 +2,14 @@ import warnings
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import squarepants
+from squarepants._drawing.families import faulty_families
 from squarepants._spaces.hyperbolic import HyperbolicSites
+from squarepants._structures.trees import layout_of
 
 from oracles import Hyperbolic, assert_pants, clusters_of, optimum, spanning_length
 from samples import hyperbolic_disk, in_model, network_map, uniform
@@ -197,3 +200,78 @@ def test_costs_of_far_clumps_are_right_or_get_a_warning(radius):
 @pytest.mark.parametrize("polar", [[(29, 0), (29, 2), (29, 4)], [(29, 1), (28, 1), (1, 3)]])
 def test_the_tightest_curves_near_the_limit(polar):
     draw_and_judge(np.array(polar, float), "polar", padding=0)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("method", METHODS)
+def test_curvature_scales_the_whole_picture(model, method):
+    points = in_model(hyperbolic_disk(30, 4), model)
+    scaled = points * {"polar": (4, 1), "halfplane": 1}.get(model, 4)
+    unit = squarepants.cluster(points, space=model, method=method)
+    tree = squarepants.cluster(scaled, space=model, method=method, curvature=-1 / 16)
+    assert (tree.cost, tree.lower_bound) == pytest.approx((4 * unit.cost, 4 * unit.lower_bound))
+    curves = squarepants.pants(scaled, space=model, method=method, curvature=-1 / 16)
+    squarepants.check_pants(curves, scaled, space=model, curvature=-1 / 16)
+    growth = 1 if model == "halfplane" else 4
+    assert shapely.length(curves) == pytest.approx(growth * shapely.length(unit.pants()))
+
+
+@pytest.mark.parametrize("c", [1, 0.1])
+def test_the_poincare_ball(c):
+    X = np.random.default_rng(0).uniform(-0.3, 0.3, (40, 10)) / np.sqrt(c)
+    depth = 1 - c * (X * X).sum(axis=1)
+    squares = ((X[:, None] - X) ** 2).sum(axis=2)
+    distances = np.arccosh(1 + 2 * c * squares / np.outer(depth, depth)) / np.sqrt(c)
+    tree = squarepants.cluster_metric(X, metric="poincare", curvature=-c)
+    wanted = [spanning_length(distances, members) for members in clusters_of(tree.children)]
+    np.testing.assert_allclose(tree.costs, wanted, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: squarepants.cluster(np.zeros((5, 10)), space="poincare"), "metric='poincare'"),
+        (lambda: squarepants.cluster([(2, 0)], space="poincare"), "curvature=-0.1"),
+        (
+            lambda: squarepants.cluster_metric([(0, 0, 0), (2, 0, 0)], metric="poincare"),
+            "Row 1.*curvature",
+        ),
+        (lambda: squarepants.cluster([(0, 0)], space="poincare", curvature=1), "negative"),
+        (lambda: squarepants.cluster([(0, 0)], curvature=-2), "hyperbolic spaces only"),
+        (lambda: squarepants.cluster_metric([[0]], curvature=-2), "hyperbolic spaces only"),
+    ],
+)
+def test_the_wrong_dimension_or_curvature_is_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+@pytest.mark.parametrize("radius", [2, 14])
+def test_thousands_of_curves_pass_shapelys_check(radius):
+    polar = hyperbolic_disk(1500, radius)
+    squarepants.check_pants(squarepants.pants(polar, space="polar"), polar, space="polar")
+
+
+def test_a_large_curve_has_no_visible_corner():
+    curve = squarepants.pants([(9, 0), (9, 2), (9, 4)], space="polar", outer=True, padding=2)[-1]
+    z = shapely.get_coordinates(curve) @ (1, 1j)
+    turns = abs(np.angle(np.diff(z)[1:] / np.diff(z)[:-1]))
+    assert np.degrees(turns[abs(z[1:-1]) < 0.9]).max() < 8
+
+
+SQUARE = [(0, 0), (9, 0), (9, 9), (0, 9)]
+RINGS = st.lists(
+    st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=3, max_size=5, unique=True
+)
+
+
+@settings(max_examples=500)
+@given(st.one_of(st.just(SQUARE), RINGS), RINGS, st.tuples(st.integers(0, 9), st.integers(0, 9)))
+def test_the_check_of_a_family_agrees_with_shapely(outer, inner, site):
+    (around, within), point = map(shapely.Polygon, (outer, inner)), shapely.Point(site)
+    sound = around.is_valid and within.is_valid and around.contains_properly(within)
+    sound = sound and around.contains(point) and within.disjoint(point)
+    rings = {4: np.array([*outer, outer[0]]) @ (1, 1j), 3: np.array([*inner, inner[0]]) @ (1, 1j)}
+    families, layout = np.array([[4, 3, 2], [-1, 4, -1]]), layout_of(np.array([[0, 1], [3, 2]]), 3)
+    faults = faulty_families(families, rings, np.full(3, complex(*site)), layout)
+    assert faults.any() != sound

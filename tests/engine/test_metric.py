@@ -6,6 +6,7 @@ import pyproj
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist, squareform
 
 import squarepants
@@ -13,7 +14,7 @@ from squarepants._clustering.metric.splitting import split_forest
 from squarepants._structures.graphs import Edges
 
 from oracles import clusters_of, optimum, spanning_length
-from samples import AWKWARD, airports, uniform
+from samples import AWKWARD, airports, lattice, uniform
 
 
 def assert_true_costs(tree, distances):
@@ -126,3 +127,74 @@ def test_roundoff_in_a_matrix_is_forgiven():
     X = np.random.default_rng(0).random((30, 3))
     costs = [squarepants.cluster_metric(1 - np.corrcoef(X, dtype=kind)).costs[-1] for kind in "fd"]
     assert costs[0] == pytest.approx(costs[1], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "sizes", [(50, 50), (40, 40, 40), (150, 3, 30, 8, 1), (60, 5, 5, 20, 9, 2, 14)]
+)
+@pytest.mark.parametrize("form", ["points", "matrix", "graph"])
+@pytest.mark.parametrize("seed", range(2))
+def test_groups_far_apart_are_joined_last_and_best(sizes, form, seed):
+    random, k = np.random.default_rng(seed), len(sizes)
+    group = np.repeat(np.arange(k), sizes)
+    centres = 40.0 * np.column_stack(np.divmod(random.permutation(25)[:k], 5))
+    X = random.normal(centres[group])
+    distances = squareform(pdist(X))
+    tree = {
+        "points": lambda: squarepants.cluster(X, objective="mst"),
+        "matrix": lambda: squarepants.cluster_metric(distances),
+        "graph": lambda: nx.hierarchical_mst_clustering(nx.from_numpy_array(distances)),
+    }[form]()
+    assert_true_costs(tree, distances)
+    within = sum(squarepants.cluster(X[group == i], objective="mst").cost for i in range(k))
+    joins = optimum(
+        k, lambda some: spanning_length(distances, np.flatnonzero(np.isin(group, some)))
+    )
+    assert tree.cost <= 1.005 * (within + joins)
+    for method in ("ward", "complete", "average"):
+        theirs = clusters_of(linkage(X, method)[:, :2].astype(int))
+        assert tree.cost <= sum(spanning_length(distances, members) for members in theirs)
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 99), st.sampled_from([0, 1, 1, 2, 50, 900])),
+        min_size=1,
+        max_size=40,
+    )
+)
+def test_splitting_at_gaps_gives_a_hierarchy_of_subtrees(branches):
+    ends = np.array([(parent % (i + 1), i + 1) for i, (parent, _) in enumerate(branches)])
+    weights, n = np.array([weight for _, weight in branches], float), len(branches) + 1
+    children, lengths, _ = split_forest(Edges(ends, weights), n, gaps=True)
+    assert sorted(children.ravel()) == list(range(2 * n - 2))
+    assert lengths[-1] == weights.sum()
+    parts = np.append(np.zeros(n), lengths)[children]
+    assert (parts.sum(axis=1) <= lengths).all()
+    assert (parts.max(axis=1) <= 0.81 * lengths).all()
+
+
+@pytest.mark.parametrize("form", ["points", "matrix"])
+def test_a_lattice_of_points_is_cut_into_squares(form):
+    X = lattice(16, 0.3)
+    tree = (
+        squarepants.cluster(X, objective="mst")
+        if form == "points"
+        else squarepants.cluster_metric(pdist(X))
+    )
+    assert [pdist(X[tree.cut(16) == i]).max() for i in range(16)] == pytest.approx(
+        [0.3 * 2**0.5] * 16
+    )
+
+
+def test_a_distance_matrix_with_a_metrics_name_gets_a_warning():
+    with pytest.warns(UserWarning, match="metric='precomputed'"):
+        squarepants.cluster_metric(squareform(pdist(uniform(6))), metric="euclidean")
+
+
+@pytest.mark.parametrize(
+    "X", [uniform(20) @ [[1, 0, 0.3], [0, 1, 0.7]], uniform(20) * (1, 0) + 0.1, np.eye(3)]
+)
+def test_a_singular_covariance_is_refused(X):
+    with pytest.raises(ValueError, match="singular"):
+        squarepants.cluster_metric(X, metric="mahalanobis")

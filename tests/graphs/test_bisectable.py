@@ -9,7 +9,7 @@ import pytest
 
 import squarepants
 from nx_squarepants import reductions
-from squarepants._bisectable import search
+from squarepants._bisectable import satisfiability, search
 from squarepants._bisectable.matching import perfect_matching
 
 from oracles import has_cover, spans_bisectably
@@ -182,3 +182,55 @@ def test_bisectable_subtree_reduces_to_clustering():
         assert (cost == least) == spans_bisectably(G, list(G))
         outcomes.add(cost == least)
     assert outcomes == {True, False}
+
+
+def lobed(core, sizes, at=1):
+    G = nx.Graph(core)
+    for size in sizes:
+        first = len(G)
+        G.add_edges_from([(at, first), *itertools.combinations(range(first, first + size), 2)])
+    return G
+
+
+@pytest.mark.parametrize(
+    ("core", "sizes", "exists"),
+    [
+        (4, (8, 8, 12), False),
+        (4, (64, 64, 124), False),
+        (4, (12, 16), True),
+        (4, (60, 64, 128), True),
+    ],
+)
+def test_cut_vertices_decide_lobed_graphs_without_a_solver(monkeypatch, core, sizes, exists):
+    monkeypatch.setattr(search, "decide", None)
+    G = lobed(nx.path_graph(core), sizes)
+    tree = nx.bisectable_subtree(G)
+    assert (tree is not None) == exists
+    if exists:
+        assert_cover(G, [tree], len(G))
+
+
+@pytest.mark.parametrize("attempts", [0, search._ATTEMPTS])
+def test_graphs_of_many_blocks_agree_with_brute_force(monkeypatch, attempts):
+    monkeypatch.setattr(search, "_ATTEMPTS", attempts)
+    outcomes = set()
+    for seed, (n, i) in itertools.product(range(80), [(8, 1), (8, 3), (12, 2)]):
+        G, random = nx.empty_graph(1), np.random.default_rng(seed)
+        while len(G) < n:
+            new = range(len(G), min(len(G) + random.integers(1, 5), n))
+            nx.add_cycle(G, [int(random.integers(len(G))), *new])
+        trees = nx.bisectable_cover(G, i)
+        assert (trees is not None) == has_cover(G, 2**i)
+        outcomes.add((i, trees is None))
+        if trees is not None:
+            assert_cover(G, trees, 2**i)
+    assert len(outcomes) == 6
+
+
+def test_a_large_formula_is_solved_in_a_process_that_can_be_stopped(monkeypatch):
+    monkeypatch.setattr(search, "_ATTEMPTS", 0)
+    monkeypatch.setattr(satisfiability, "_LARGE", 0)
+    assert nx.is_bisectable(nx.bisectable_subtree(nx.grid_2d_graph(4, 4)))
+    monkeypatch.setattr(satisfiability, "_CHILD", "while True: pass")
+    with pytest.raises(TimeoutError):
+        nx.bisectable_subtree(nx.grid_2d_graph(4, 4), time_limit=0.3)

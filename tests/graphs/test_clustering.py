@@ -1,5 +1,6 @@
 import copy
 import pickle
+import random
 
 import networkx as nx
 import numpy as np
@@ -160,3 +161,60 @@ def test_a_long_component_is_paid_for_once_more():
 @pytest.mark.parametrize("shape", [(30, 30), (7, 20), (15, 15)])
 def test_a_grid_meets_the_lower_bound(shape):
     assert cluster(nx.grid_2d_graph(*shape)).ratio == pytest.approx(1)
+
+
+@pytest.mark.parametrize("shape", [(16, 16), (15, 15), (11, 23), (20, 45)])
+@pytest.mark.parametrize("k", [4, 9, 16])
+def test_a_unit_grid_is_cut_into_squares_and_not_strips(shape, k):
+    grid = nx.grid_2d_graph(*shape)
+    G = nx.Graph(random.Random(0).sample(list(grid.edges), len(grid.edges)))
+    tree = cluster(G)
+    diameters = [nx.diameter(G.subgraph(nodes).copy()) for nodes in tree.communities(k)]
+    assert np.mean(diameters) <= 1.5 * 2 * (np.sqrt(len(G) / k) - 1)
+    assert tree.cost <= cluster(G, method="paper").cost
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 11), st.integers(0, 11), st.integers(0, 9)),
+        min_size=1,
+        max_size=30,
+    ),
+    st.lists(st.integers(0, 99), min_size=1, max_size=7),
+)
+def test_only_some_nodes_of_any_multigraph(edges, picks):
+    G = nx.MultiGraph()
+    G.add_weighted_edges_from(edges)
+    reachable = sorted(nx.node_connected_component(G, edges[0][0]))
+    nodes = [reachable[pick % len(reachable)] for pick in picks]
+    rows = [list(G).index(node) for node in nodes]
+    distances = graph_distances(G)[np.ix_(rows, rows)]
+    trees = [cluster(G, nodes=nodes, method=method) for method in ("exact", "refined", "paper")]
+    for tree in trees:
+        assert list(tree.leaves) == nodes
+        assert tree.costs.tolist() == true_costs(distances, tree.children)
+    assert trees[0].cost == optimum(len(nodes), lambda members: spanning_length(distances, members))
+    assert trees[0].lower_bound <= trees[0].cost <= trees[1].cost <= trees[2].cost
+
+
+def test_customers_along_streets():
+    G = weighted(nx.grid_2d_graph(20, 20))
+    rows = [*range(0, 60, 2), *range(340, 400, 3)]
+    tree = cluster(G, nodes={list(G)[row] for row in rows})
+    distances = graph_distances(G)[np.ix_(rows, rows)]
+    np.testing.assert_allclose(
+        pickle.loads(pickle.dumps(tree)).costs, true_costs(distances, tree.children)
+    )
+    G.add_node("island")
+    with pytest.raises(nx.NetworkXError, match="nodes lie in 2 components"):
+        cluster(G, nodes=[(0, 0), "island"])
+    assert cluster(G, None, nodes=[(0, 0), (0, 5), "island"], allow_disconnected=True).cost == 10
+    with pytest.raises(nx.NetworkXError, match="'moon'"):
+        cluster(G, nodes=["moon"])
+
+
+def test_lengths_that_go_unused_get_a_warning():
+    G = nx.Graph([(0, 1, {"length": 5})])
+    with pytest.warns(UserWarning, match="weight='length'") as caught:
+        assert cluster(G).cost == cluster(G, None).cost == 1
+    assert [warning.filename for warning in caught] == [__file__]

@@ -9,6 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from squarepants._structures.graphs import Edges
+from squarepants._zoning.connected.graph import graph_of
+from squarepants._zoning.connected.listing import cover_exactly
+
 from samples import data_file, weighted
 
 districts = nx.balanced_districts
@@ -112,6 +116,28 @@ def test_any_small_multigraph(edges, k, limits):
     loads = [sum(map(load.get, part)) for part in parts]
     assert deviation(loads) <= limits.get("tolerance", np.inf)
     assert limits.get("min_load", 0) <= min(loads) <= max(loads) <= limits.get("max_load", np.inf)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_listing_districts_finds_the_least_border_or_none(seed):
+    G = weighted(nx.connected_watts_strogatz_graph(8, 4, 0.5, seed=seed), seed)
+    loads = np.random.default_rng(seed).integers(1, 30, 8) * 1.0
+    least, most = loads.sum() / 3 * np.array([0.93, 1.07])
+    ways = (
+        [set(np.flatnonzero(np.equal(labels, i)).tolist()) for i in range(3)]
+        for labels in itertools.product(range(3), repeat=8)
+    )
+    even = (way for way in ways if all(least <= loads[list(part)].sum() <= most for part in way))
+    borders = [
+        border(G, way, "weight") for way in even if all(nx.is_connected(G.subgraph(p)) for p in way)
+    ]
+    edges = Edges(np.array(G.edges), np.array([w for _, _, w in G.edges(data="weight")]))
+    labels = cover_exactly(graph_of(edges, loads), 3, least, most)
+    assert (labels is None) == (not borders)
+    if borders:
+        assert edges.weights[np.ptp(labels[edges.ends], axis=1) > 0].sum() == pytest.approx(
+            min(borders)
+        )
 
 
 def test_limits_and_levels():

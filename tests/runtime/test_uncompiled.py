@@ -34,6 +34,13 @@ trees += [
     nx.hierarchical_mst_clustering(nx.grid_2d_graph(2, 3)),
 ]
 answers += [value for tree in trees for value in (tree.cost, tree.lower_bound)]
+trees = [
+    s.cluster(xy[:6] + 9 * (np.arange(6) % 2)[:, None], objective="mst"),
+    nx.hierarchical_mst_clustering(nx.grid_2d_graph(3, 3), nodes=[(0, 0), (2, 2), (0, 2)]),
+]
+zones = s.zones(xy[:30], 3, space="lonlat", effort="low")
+answers += [*(tree.cost for tree in trees), zones.cost, *shapely.area(zones.territories())]
+answers += map(min, nx.balanced_districts(nx.circular_ladder_graph(4), 2, effort="low"))
 answers.append(len(nx.bisectable_subtree(nx.cycle_graph(8))))
 print(json.dumps(answers))
 """

@@ -5,14 +5,18 @@ from collections.abc import Callable
 import numpy as np
 
 from squarepants._clustering.metric import prim
-from squarepants._clustering.metric.space import Metric, Sets
+from squarepants._clustering.metric.space import Metric, Sets, approach
 from squarepants._geometry.boruvka import complete_tree
 from squarepants._geometry.kdtree import Cloud
 from squarepants._runtime import threads
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Floats, Ints, offsets_of
 from squarepants._structures.graphs import Edges, root_forest
+from squarepants._structures.groups import Groups, groups_of
 
 _SMALL = 192
+
+_SAMPLE = 2000
+"""The most points of a group that are searched for the nearest to another."""
 
 
 class CloudMetric(Metric):
@@ -28,6 +32,30 @@ class CloudMetric(Metric):
 
     def spanning_forest(self) -> Edges:
         return self._tree
+
+    def between_groups(self, labels: Ints, count: int) -> Floats:
+        def distances(these: Ints, those: Ints) -> Floats:
+            return np.array(
+                [self._distances(np.full(len(those), point, np.int64), those) for point in these],
+                np.float64,
+            )
+
+        rows, offsets = groups_of(labels)
+        sample = np.concatenate(
+            [own[:: len(own) // _SAMPLE + 1] for own in np.split(rows, offsets[1:-1])]
+        )
+        return approach(Groups(sample, offsets_of(np.bincount(labels[sample]))), distances)
+
+    def pairs_within(self, distance: float) -> Ints | None:
+        from scipy.spatial import KDTree
+
+        if self._cloud.curved:
+            return None
+        points = self._cloud.points / abs(self._cloud.points).max()
+        reach = np.linalg.norm(np.subtract(*points[self._tree.ends.T]), axis=1).max() * (1 + 1e-6)
+        pairs = KDTree(points).query_pairs(reach, output_type="ndarray").astype(np.int64)
+        pairs = pairs[np.lexsort(pairs.T)]
+        return pairs[self._distances(*pairs.T) <= distance]
 
     def tree_lengths(self, sets: Sets, *, patient: bool = True) -> Floats:
         return np.concatenate(threads.run(self._measure, sets.batches(2 * threads.GRAIN)))

@@ -10,10 +10,15 @@ from typing import Any
 import numpy as np
 
 from squarepants._clustering.metric import prim
-from squarepants._clustering.metric.space import Metric, Sets
+from squarepants._clustering.metric.space import MOST_TIES, Metric, Sets, approach
+from squarepants._geometry.hyperbolic.models import refuse_beyond_rim, size_of
+from squarepants._inputs.coordinates import refuse
+from squarepants._inputs.options import check_curvature
 from squarepants._runtime import threads
+from squarepants._runtime.messages import warn
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges, components
+from squarepants._structures.groups import groups_of
 
 _BLOCK = 160
 """The most points whose distances are ever held at once."""
@@ -22,7 +27,13 @@ _TOLERANCE = 1e-6
 """The asymmetry, relative to the largest distance, that is put down to float32's roundoff."""
 
 
-def read_metric(X: Any, metric: str | Callable[[Any, Any], float]) -> "DenseMetric":
+def read_metric(
+    X: Any, metric: str | Callable[[Any, Any], float], curvature: float
+) -> "DenseMetric":
+    is_ball = isinstance(metric, str) and metric == "poincare"
+    check_curvature(curvature, is_ball, metric)
+    if is_ball:
+        return _Ball(X, curvature)
     if callable(metric):
         return _Function(X, metric)
     if not isinstance(metric, str):
@@ -74,6 +85,21 @@ class DenseMetric(Metric):
             ends[swap], gaps[swap] = ends[swap[::-1]], gaps[swap[::-1]]
             newest = ends[outside - 1, :1]
         return Edges(ends, gaps)
+
+    def between_groups(self, labels: Ints, count: int) -> Floats:
+        return approach(groups_of(labels), self._between)
+
+    def pairs_within(self, distance: float) -> Ints | None:
+        everyone, pairs = np.arange(len(self), dtype=np.int64), []
+        for point in range(1, len(self)):
+            threads.checkpoint()
+            near = np.flatnonzero(
+                self._between(everyone[point : point + 1], everyone[:point])[0] <= distance
+            )
+            if len(near) > MOST_TIES:
+                return None
+            pairs += [(other, point) for other in near.tolist()]
+        return np.array(pairs, np.int64)
 
     def without_duplicates(self) -> tuple[Metric, Ints]:
         ends, weights = self.spanning_forest()
@@ -152,16 +178,14 @@ class _Matrix(DenseMetric):
 
 class _Named(DenseMetric):
     def __init__(self, X: Any, name: str) -> None:
-        self._rows, self._name = _as_floats(X), name
-        if self._rows.ndim != 2:
-            raise ValueError(f"X must have one observation a row, not shape {self._rows.shape}.")
+        self._rows, self._name = _as_observations(X, name), name
         self.observations = np.arange(len(self._rows), dtype=np.int64)
         # SciPy would estimate these anew from each pair of lists.
         self._options: dict[str, Floats] = {}
         if name.lower() in ("seuclidean", "se", "s"):
             self._options["V"] = self._rows.var(axis=0, ddof=1)
         elif name.lower() in ("mahalanobis", "mahal", "mah"):
-            self._options["VI"] = np.linalg.inv(np.atleast_2d(np.cov(self._rows.T))).T
+            self._options["VI"] = _inverse_covariance(self._rows)
         try:
             self._compare(self.observations[:1], self.observations[:1])
         except ValueError as error:
@@ -174,6 +198,37 @@ class _Named(DenseMetric):
         from scipy.spatial.distance import cdist
 
         return cdist(self._rows[these], self._rows[those], self._name, **self._options)
+
+
+def _inverse_covariance(rows: Floats) -> Floats:
+    spread = rows.std(axis=0) if len(rows) > rows.shape[1] else np.zeros(1)
+    if not np.isfinite(rows).all():
+        raise ValueError("X has NaN or infinite values; mend or drop those rows.")
+    # On the correlations, so that columns in very different units are not mistaken for this.
+    if (spread <= 1e-14 * abs(rows).max(axis=0, initial=0)).any() or np.linalg.cond(
+        np.atleast_2d(np.corrcoef(rows.T))
+    ) > 1e12:
+        raise ValueError(
+            "The Mahalanobis distance is undefined, because the covariance matrix is singular: a "
+            "column is constant or follows from others, or there are too few rows. Drop such "
+            "columns, or use metric='seuclidean'."
+        )
+    return np.linalg.inv(np.atleast_2d(np.cov(rows.T))).T
+
+
+class _Ball(_Named):
+    def __init__(self, X: Any, curvature: float) -> None:
+        self._size = size_of(curvature)
+        rows = _as_observations(X, "poincare") / self._size
+        refuse(~np.isfinite(rows).all(axis=1), "has a NaN or infinite value", "Drop such rows.")
+        self._depth = 1 - (rows * rows).sum(axis=1)
+        refuse_beyond_rim(self._depth)
+        self._rows, self._name, self._options = rows, "sqeuclidean", {}
+        self.observations = np.arange(len(rows), dtype=np.int64)
+
+    def _compare(self, these: Ints, those: Ints) -> Floats:
+        squares = super()._compare(these, those) / np.outer(self._depth[these], self._depth[those])
+        return 2 * self._size * np.arcsinh(np.sqrt(squares))
 
 
 class _Function(DenseMetric):
@@ -203,6 +258,23 @@ class _Function(DenseMetric):
                 self._function(items[i], items[j]) for j in others.tolist()
             ]
         return distances + distances.T if square else distances
+
+
+def _as_observations(X: Any, name: str) -> Floats:
+    rows = _as_floats(X)
+    if rows.ndim != 2:
+        raise ValueError(f"X must have one observation a row, not shape {rows.shape}.")
+    if (
+        len(rows) == rows.shape[1] > 2
+        and rows.any()
+        and not rows.diagonal().any()
+        and np.allclose(rows, rows.T)
+    ):
+        warn(
+            f"X is square and symmetric with a zero diagonal, like a distance matrix, but metric="
+            f"{name!r} reads its rows as observations. For distances, use metric='precomputed'."
+        )
+    return rows
 
 
 def _as_floats(X: Any) -> Floats:

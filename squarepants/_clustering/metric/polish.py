@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from squarepants._clustering.metric.space import Metric, Sets
+from squarepants._clustering.metric.space import Measure, Sets
 from squarepants._clustering.subsets import reshape_treelet, solve_subsets
 from squarepants._runtime import progress, threads
 from squarepants._runtime.jit import kernel
@@ -24,9 +24,9 @@ _NARROWEST, _WIDEST = 4, 9
 _MEMBERS_PER_CALL = 1 << 18
 
 
-def polish(metric: Metric, children: Ints, joins: int) -> Ints:
+def polish(metric: Measure, children: Ints, joins: int) -> Ints:
     """A hierarchy that is no costlier. Its last `joins` rows stay as they are."""
-    width, sizes = _schedule(len(metric), metric.largest_treelet)
+    width, sizes = _schedule(len(metric), metric.largest_treelet, _BUDGET / metric.spacing)
     children = children.copy()
     with progress.stage("refining", len(sizes)) as advance:
         for size in sizes:
@@ -35,7 +35,7 @@ def polish(metric: Metric, children: Ints, joins: int) -> Ints:
     return children
 
 
-def _schedule(n: int, largest: int) -> tuple[int, list[int]]:
+def _schedule(n: int, largest: int, budget: float) -> tuple[int, list[int]]:
     """The number of subtrees in a treelet, and the cluster size for each round."""
     for width in range(_WIDEST, _NARROWEST, -1):
         sizes = [width]
@@ -43,13 +43,13 @@ def _schedule(n: int, largest: int) -> tuple[int, list[int]]:
             sizes.append(math.ceil(1.4 * sizes[-1]))
         sizes += sizes[-2::-1]
         # In a round, each point is measured in half of its treelet's 2^width unions.
-        repeats = min(_BUDGET // (n * len(sizes) * 2 ** (width - 1)), 2)
+        repeats = min(int(budget) // (n * len(sizes) * 2 ** (width - 1)), 2)
         if repeats:
             return width, sizes + sizes[1:] * (repeats - 1)
     return _NARROWEST, [_NARROWEST]
 
 
-def _round(metric: Metric, children: Ints, joins: int, width: int, size: int) -> Ints:
+def _round(metric: Measure, children: Ints, joins: int, width: int, size: int) -> Ints:
     n = len(metric)
     layout = layout_of(children, n)
     small = np.append(layout.size <= size, False)

@@ -2,9 +2,12 @@
 
 import heapq
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
+from squarepants._clustering.metric.gaps import find_gaps, starts_at_gaps
+from squarepants._clustering.metric.lattice import compact_tree
 from squarepants._clustering.metric.polish import polish
 from squarepants._clustering.metric.space import Metric, Sets
 from squarepants._clustering.metric.splitting import split_forest
@@ -14,6 +17,9 @@ from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges, root_forest
 from squarepants._structures.groups import Groups, groups_of, over_rows
 from squarepants._structures.trees import Layout, layout_of
+
+_TIED = 1e-9
+"""Weights that differ by this share are equal, but for the roundoff of a lattice's coordinates."""
 
 
 class SubtreeSolution:
@@ -43,13 +49,38 @@ class SubtreeSolution:
             children, roots = self._solve_exactly()
         else:
             children, _, roots = split_forest(self._forest, self.sites)
-        if self.joins:
-            lengths = np.zeros(len(roots))
-            np.add.at(lengths, self._part_of_edges(), self._forest.weights)
-            children = np.concatenate(
-                [children, _join_parts(roots, lengths, self.sites + len(children))]
+        children = self._joined(children, roots)
+        return self._refine(children) if method == "refined" else children
+
+    def _refine(self, paper: Ints) -> Ints:
+        """Polish the cheapest start, and of equals the first."""
+        starts = [*self._other_starts(), paper]
+        if len(starts) > 1:
+            costs = [self._measure(start).sum() for start in starts]
+            paper = next(
+                s for s, cost in zip(starts, costs, strict=True) if cost <= min(costs) * (1 + 1e-9)
             )
-        return polish(self._metric, children, self.joins) if method == "refined" else children
+        return polish(self._metric, paper, self.joins)
+
+    def _other_starts(self) -> Iterator[Ints]:
+        weights = self._forest.weights
+        if (gaps := find_gaps(self._forest, self.sites)) is not None:
+            if self.joins:
+                children, _, roots = split_forest(self._forest, self.sites, gaps=True)
+                yield self._joined(children, roots)
+            else:
+                yield from starts_at_gaps(self._metric, self._forest, gaps)
+        elif not self.joins and weights.max() <= weights.min() * (1 + _TIED):
+            ties = self._metric.pairs_within(weights.min() * (1 + _TIED))
+            if ties is not None and (compact := compact_tree(ties, self.sites)) is not None:
+                yield compact
+
+    def _joined(self, children: Ints, roots: Ints) -> Ints:
+        if not self.joins:
+            return children
+        lengths = np.zeros(len(roots))
+        np.add.at(lengths, self._part_of_edges(), self._forest.weights)
+        return np.concatenate([children, _join_parts(roots, lengths, self.sites + len(children))])
 
     def _solve_exactly(self) -> tuple[Ints, Ints]:
         parts = self._parts()
@@ -87,18 +118,20 @@ class SubtreeSolution:
         return part[self._forest.ends[:, 0]]
 
     def costs(self) -> Floats:
+        costs = self._measure(self._tree) if self.sites > 1 else np.empty(0)
+        return np.concatenate([np.zeros(len(self.children) - len(costs)), costs])
+
+    def _measure(self, children: Ints) -> Floats:
         """The true lengths. A cluster that the whole's tree connects needs no search."""
-        if self.sites < 2:
-            return np.zeros(len(self.children))
-        n, layout = self.sites, layout_of(self._tree, self.sites)
-        costs, edges = _inner_edges(self._tree, layout, self._forest)
+        n, layout = self.sites, layout_of(children, self.sites)
+        costs, edges = _inner_edges(children, layout, self._forest)
         broken = np.flatnonzero(edges < layout.size[n:] - 1)
         broken = broken[broken < n - 1 - self.joins]
         start = layout.start[n + broken]
         costs[broken] = self._metric.tree_lengths(
             Sets(layout.order, start, start + layout.size[n + broken])
         )
-        return np.concatenate([np.zeros(len(self.children) - len(costs)), costs])
+        return costs
 
     def lower_bound(self) -> float:
         """The paper's: the j-th heaviest edge of a spanning tree counts 1 + ⌊log2(j + 1)⌋ times."""

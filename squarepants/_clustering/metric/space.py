@@ -1,6 +1,7 @@
 """What the subtree algorithms ask of a metric space."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,10 @@ import numpy as np
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges
+from squarepants._structures.groups import Groups
+
+MOST_TIES = 64
+"""Where points have more nearest neighbours than this, all their trees look alike."""
 
 
 class Sets(NamedTuple):
@@ -25,23 +30,51 @@ class Sets(NamedTuple):
         return [self.part(*span) for span in threads.spans_by_size(self.stop - self.start, members)]
 
 
-class Metric(ABC):
-    """A finite metric space whose points are numbered from 0."""
+class Measure(ABC):
+    """Points numbered from 0, whose sets have lengths."""
 
     largest_treelet = 96
     """The most points that `polish` may rearrange at once: what this space measures quickly."""
 
+    spacing = 1.0
+    """The work of measuring a point, against that in a space with nothing between its points."""
+
     @abstractmethod
     def __len__(self) -> int: ...
+
+    @abstractmethod
+    def tree_lengths(self, sets: Sets, *, patient: bool = True) -> Floats:
+        """The length of each set's minimum spanning tree. Unless `patient`, slow ones may be ∞."""
+
+
+class Metric(Measure):
+    """A finite metric space."""
 
     @abstractmethod
     def spanning_forest(self) -> Edges:
         """A minimum spanning tree of each part whose distances are finite."""
 
     @abstractmethod
-    def tree_lengths(self, sets: Sets, *, patient: bool = True) -> Floats:
-        """The length of each set's minimum spanning tree. Unless `patient`, slow ones may be ∞."""
+    def between_groups(self, labels: Ints, count: int) -> Floats:
+        """For each two groups of points, the distance of a pair that is the nearest, or nearly."""
+
+    def pairs_within(self, distance: float) -> Ints | None:
+        """All pairs no further apart, for the least distance of the space; None if they are many."""
+        return None
 
     def without_duplicates(self) -> tuple["Metric", Ints]:
         """The space of distinct locations, and each point's location."""
         return self, np.arange(len(self), dtype=np.int64)
+
+
+def approach(groups: Groups, distances: Callable[[Ints, Ints], Floats]) -> Floats:
+    """`Metric.between_groups` from matrices of distances: each side steps to its nearest in turn."""
+    members = np.split(groups.rows, groups.offsets[1:-1])
+    between = np.zeros((len(members), len(members)))
+    scouts = np.tile(groups.first, (len(members), 1))  # the point of each group nearest each other
+    for _ in range(2):
+        for group, own in enumerate(members):
+            threads.checkpoint()
+            matrix = distances(scouts[group], own)
+            scouts[:, group], between[:, group] = own[matrix.argmin(axis=1)], matrix.min(axis=1)
+    return between

@@ -7,6 +7,7 @@ loads correct. Nothing is rescanned, and no load comes from a subtraction, which
 edges beside heavy ones.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Adjacency, Edges, adjacency_of
 
 Load = tuple[float, int]
+
+_WORTHWHILE = 0.19
+"""An edge and a side that make less of the whole than this cannot beat a split of 1 to 2."""
 
 
 class Expanded(NamedTuple):
@@ -35,8 +39,13 @@ class Split(NamedTuple):
     roots: Ints  # the top node of each tree of the forest
 
 
-def split_forest(forest: Edges, n: int, adjacency: Adjacency | None = None) -> Split:
-    """Cluster each tree. A vertex's copies keep its edges in the order of `adjacency`."""
+def split_forest(
+    forest: Edges, n: int, adjacency: Adjacency | None = None, *, gaps: bool = False
+) -> Split:
+    """Cluster each tree. A vertex's copies keep its edges in the order of `adjacency`.
+
+    With `gaps`, a heavy edge is taken instead of the most balanced, where that promises less cost.
+    """
     if adjacency is None:
         # Light edges together: a cluster that lacks the hub has to connect through its lightest.
         order = np.argsort(forest.weights, kind="stable")
@@ -55,10 +64,11 @@ def split_forest(forest: Edges, n: int, adjacency: Adjacency | None = None) -> S
     # Rows beyond the last cluster receive the roots.
     children, lengths = np.empty((n, 2), np.int64), np.empty(rows)
     pieces = np.empty((n, 2), np.int64)
+    trail = np.empty(size if gaps else 0, np.int64)
     waiting = _weigh(tree, pieces, rows)
     with progress.stage("splitting", rows) as advance:
         for start, stop in reversed(threads.spans(rows, 8 * threads.GRAIN) or [(0, 0)]):
-            waiting = _split(tree, pieces, waiting, children.ravel(), lengths, start, stop)
+            waiting = _split(tree, pieces, waiting, children.ravel(), lengths, trail, start, stop)
             advance(stop - start)
     return Split(children[:rows], lengths, children[rows:, 0].copy())
 
@@ -156,7 +166,14 @@ def _weigh(tree: Expanded, pieces: Ints, rows: int) -> int:
 
 @kernel
 def _split(
-    tree: Expanded, pieces: Ints, waiting: int, slots: Ints, lengths: Floats, start: int, stop: int
+    tree: Expanded,
+    pieces: Ints,
+    waiting: int,
+    slots: Ints,
+    lengths: Floats,
+    trail: Ints,
+    start: int,
+    stop: int,
 ) -> int:
     """Fill the rows from `stop` down to `start`; return how many pieces still wait."""
     row = stop
@@ -171,6 +188,8 @@ def _split(
             row -= 1
             slots[slot], lengths[row] = tree.points + row, tree.length[root]
             near, far = _most_balanced_edge(tree, root)
+            if len(trail):
+                near, far = _most_telling_edge(tree, near, far, trail)
             _unlink(tree, near, far)
             pieces[waiting - 1, 0], pieces[waiting - 1, 1] = _prune(tree, near), 2 * row
             pieces[waiting, 0], pieces[waiting, 1] = _prune(tree, far), 2 * row + 1
@@ -193,6 +212,58 @@ def _most_balanced_edge(tree: Expanded, vertex: int) -> tuple[int, int]:
         if heaviest == previous or (tree.length[heaviest], tree.held[heaviest]) <= rest:
             return vertex, heaviest
         previous, vertex = vertex, heaviest
+
+
+@routine
+def _most_telling_edge(tree: Expanded, near: int, far: int, trail: Ints) -> tuple[int, int]:
+    """The edge that leaves the least A log A + B log B + w log w, given the most balanced one.
+
+    An edge is paid for once at each level that holds it, so a piece of length A costs about
+    A log A, and an edge of weight w that is cut now costs no more. To beat the balanced edge, an
+    edge and what hangs on it must be a good part of the whole, so only a few paths are searched.
+    """
+    weight = tree.weight[near, _slot_of(tree, near, far)]
+    total = tree.length[near] + weight + tree.length[far]
+    if total == 0:
+        return near, far
+    least, best = _unevenness(tree.length[far], weight, total) - 1e-9, (far, near)
+    for start, behind in ((near, far), (far, near)):
+        trail[start] = behind  # each vertex's way back to the balanced edge
+        vertex, slot = start, 0
+        while vertex != behind:
+            if slot == 3:
+                vertex, slot = trail[vertex], _slot_of(tree, trail[vertex], vertex) + 1
+                continue
+            below, weight = tree.neighbour[vertex, slot], tree.weight[vertex, slot]
+            if (
+                below < 0
+                or below == trail[vertex]
+                or tree.length[below] + weight < _WORTHWHILE * total
+            ):
+                slot += 1
+                continue
+            score = _unevenness(tree.length[below], weight, total)
+            if score < least:
+                least, best = score, (below, vertex)
+            trail[below], vertex, slot = vertex, below, 0
+    # Carry the root there. The loads on the way depend on each other, so the trail is reversed.
+    ahead, vertex = best
+    while vertex != near and vertex != far:
+        behind = trail[vertex]
+        trail[vertex], ahead, vertex = ahead, vertex, behind
+    trail[vertex] = ahead
+    while vertex != best[0]:
+        _reload(tree, vertex, trail[vertex])
+        vertex = trail[vertex]
+    return best[1], best[0]
+
+
+@routine
+def _unevenness(side: float, weight: float, total: float) -> float:
+    score = 0.0
+    for share in (side / total, weight / total, 1 - side / total - weight / total):
+        score += share * math.log(share) if share > 0 else 0.0
+    return score
 
 
 @routine

@@ -25,7 +25,7 @@ _VISIT, _OWNER, _WAITING = 0, 1, 2
 
 _EVENTS_PER_CALL = 1 << 21
 _EVENTS_IN_HASTE = 24
-"""For each terminal, when a result is optional."""
+"""For each terminal, at a patience of 1."""
 
 
 class Network(NamedTuple):
@@ -68,9 +68,36 @@ def new_search(network: Network) -> Search:
     )
 
 
+def flood(network: Network, sources: Ints) -> tuple[Floats, Ints]:
+    """Dijkstra's search from all sources at once: each vertex's distance, and its source, or −1."""
+    n, room = len(network.parent), len(network.head) + len(sources)
+    distance, owner = np.full(n, np.inf), np.full(n, -1, np.int64)
+    distance[sources], owner[sources] = 0.0, np.arange(len(sources), dtype=np.int64)
+    _flood(network, sources, distance, owner, np.empty(room), np.empty(room, np.int64))
+    return distance, owner
+
+
+@kernel
+def _flood(
+    network: Network, sources: Ints, distance: Floats, owner: Ints, times: Floats, queue: Ints
+) -> None:
+    size = 0
+    for vertex in sources:
+        size = push(times, queue, size, 0.0, vertex)
+    while size > 0:
+        time, vertex = times[0], queue[0]
+        size = pop(times, queue, size)
+        if time == distance[vertex]:
+            for arc in range(network.offsets[vertex], network.offsets[vertex + 1]):
+                head, arrival = network.head[arc], time + network.weight[arc]
+                if arrival < distance[head]:
+                    distance[head], owner[head] = arrival, owner[vertex]
+                    size = push(times, queue, size, arrival, head)
+
+
 @kernel
 def measure(
-    network: Network, search: Search, sets: Sets, patient: bool, lengths: Floats, done: int
+    network: Network, search: Search, sets: Sets, patience: float, lengths: Floats, done: int
 ) -> int:
     """Measure sets from number `done` on, for a while; return the next to do."""
     work = 0
@@ -78,7 +105,7 @@ def measure(
         members = sets.members[sets.start[done] : sets.stop[done]]
         if len(members) > 1:
             length, missing = _plant(network, search, members)
-            allowed = 1 << 62 if patient else _EVENTS_IN_HASTE * (len(members) + 8)
+            allowed = int(min(patience * _EVENTS_IN_HASTE * (len(members) + 8), 2.0**62))
             if missing > 0:
                 rest, events = _grow(network, search, members, missing, allowed)
                 length, work = length + rest, work + events

@@ -1,25 +1,31 @@
 """The geometry of an Euler tour: lanes along an edge, and turns along a ring."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from squarepants._drawing.hyperbolic.offsets import Loop
-from squarepants._drawing.hyperbolic.ribbons import Ribbon
+from squarepants._drawing.hyperbolic.ribbons import Ribbons
 from squarepants._geometry.hyperbolic.halfplane import (
+    Axis,
+    axis_through,
     bearing,
     course,
     distance,
+    reversed_axis,
     shoot,
     zero_between,
 )
 from squarepants._runtime.jit import kernel, routine
+from squarepants._structures.arrays import Floats, Ints
 
 
 @kernel
-def midway(a: complex, b: complex) -> tuple[complex, float]:
-    """The midpoint of a segment, and its heading there."""
-    return course(a, b, distance(a, b), distance(a, b) / 2)
+def midway(a: complex, b: complex) -> tuple[Axis, Axis]:
+    """The axes from the midpoint of a segment: onward, and back."""
+    middle, heading = course(a, b, distance(a, b), distance(a, b) / 2)
+    return axis_through(middle, heading), reversed_axis(axis_through(middle, heading))
 
 
 @kernel
@@ -30,26 +36,63 @@ def reach_from(centre: complex, points: np.ndarray) -> float:
     return reach
 
 
+class Ragged(NamedTuple):
+    """Loop i is ``points[offsets[i]:offsets[i + 1]]``."""
+
+    points: np.ndarray
+    tolerance: Floats
+    offsets: Ints
+
+
+class Tour(NamedTuple):
+    """Each turn follows a ring around a centre, and then a lane along an edge to the next turn."""
+
+    ring: Ints
+    centre: np.ndarray
+    step: Ints  # 1 if the turn is anticlockwise, and else −1
+    edge: Ints
+    share: Floats  # of the ribbon's width; negative for a lane that runs against its edge
+    lanes: Ints  # how many the ribbon has on each side
+
+
 @kernel
-def lane_of(ribbon: Ribbon, share: float, lanes: int) -> Loop:
+def walk(tour: Tour, rings: Ragged, ribbons: Ribbons) -> Loop:
+    size = 0
+    for i in range(len(tour.ring)):
+        size += rings.offsets[tour.ring[i] + 1] - rings.offsets[tour.ring[i]] + 2
+        size += ribbons.offsets[tour.edge[i] + 1] - ribbons.offsets[tour.edge[i]]
+    points, tolerance, count = np.empty(size, np.complex128), np.empty(size), 0
+    incoming = _lane(ribbons, tour.edge[-1], tour.share[-1], tour.lanes[-1])
+    for i in range(len(tour.ring)):
+        outgoing = _lane(ribbons, tour.edge[i], tour.share[i], tour.lanes[i])
+        lo, hi = rings.offsets[tour.ring[i]], rings.offsets[tour.ring[i] + 1]
+        if hi == lo:
+            return Loop(points[:0], tolerance[:0])
+        ring = Loop(rings.points[lo:hi], rings.tolerance[lo:hi])
+        turn = _follow(ring, tour.centre[i], incoming.points[-1], outgoing.points[0], tour.step[i])
+        # Lanes converge on the centre, so they are at their closest on the ring.
+        turn.tolerance[0] = min(turn.tolerance[0], incoming.tolerance[-1] / 4)
+        turn.tolerance[-1] = min(turn.tolerance[-1], outgoing.tolerance[0] / 4)
+        for piece in (turn, outgoing):
+            for j in range(len(piece.points)):
+                points[count], tolerance[count] = piece.points[j], piece.tolerance[j]
+                count += 1
+        incoming = outgoing
+    return Loop(points[:count], tolerance[:count])
+
+
+@kernel
+def _lane(ribbons: Ribbons, edge: int, share: float, lanes: int) -> Loop:
     """The open path at this share of the width, to the right of the edge."""
-    a, b, stations, widths, drifts = ribbon
-    points, length = np.empty(len(stations), np.complex128), distance(a, b)
-    for i in range(len(stations)):
-        point, heading = course(a, b, length, stations[i])
-        offset = math.atanh(drifts[i] + share * widths[i])
+    a, b, first = ribbons.ends[edge, 0], ribbons.ends[edge, 1], ribbons.offsets[edge]
+    size, length = ribbons.offsets[edge + 1] - first, distance(a, b)
+    points, tolerance = np.empty(size, np.complex128), np.empty(size)
+    for i in range(size):
+        station = first + (i if share > 0 else size - 1 - i)
+        point, heading = course(a, b, length, ribbons.stations[station])
+        offset = math.atanh(ribbons.drifts[station] + share * ribbons.widths[station])
         points[i] = shoot(point, heading - math.copysign(math.pi / 2, offset), abs(offset))
-    return Loop(points, widths / (2.5 * lanes))
-
-
-def follow_ring(ring: Loop, centre: complex, incoming: Loop, outgoing: Loop, forward: bool) -> Loop:
-    """The part of a ring from the end of one lane to the start of the next."""
-    points, tolerance = _follow(
-        ring, centre, incoming.points[-1], outgoing.points[0], 1 if forward else -1
-    )
-    # Lanes converge on the centre, so they are at their closest on the ring.
-    tolerance[0] = min(tolerance[0], incoming.tolerance[-1] / 4)
-    tolerance[-1] = min(tolerance[-1], outgoing.tolerance[0] / 4)
+        tolerance[i] = ribbons.widths[station] / (2.5 * lanes)
     return Loop(points, tolerance)
 
 

@@ -14,7 +14,7 @@ from squarepants._clustering.hyperbolic.cells import Annuli, centres_within
 from squarepants._clustering.hyperbolic.paper import CellTree
 from squarepants._geometry.hyperbolic.halfplane import between, distance, distance_from_segment
 from squarepants._runtime.jit import kernel
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Floats, Ints, offsets_of
 
 _FUNNEL = 4.5
 """Long edges fan out over this distance before a centre, where float64 could not part them."""
@@ -40,9 +40,19 @@ class Ribbon(NamedTuple):
     drifts: Floats
 
 
+class Ribbons(NamedTuple):
+    """All of them: edge e has the stations ``offsets[e]:offsets[e + 1]``."""
+
+    ends: np.ndarray
+    offsets: Ints
+    stations: Floats
+    widths: Floats
+    drifts: Floats
+
+
 def make_ribbons(
     tree: CellTree, pairs: Ints, rings: Floats, borders: Floats, width: float
-) -> list[Ribbon]:
+) -> Ribbons:
     """A ribbon for each edge, which is a pair of arcs and runs the way of the first.
 
     `rings` is how far each cell's rings reach, and two cells meet `borders` past an edge's middle.
@@ -78,7 +88,9 @@ def make_ribbons(
         a, b = ends[i]
         ribbons.append(Ribbon(centres[a], centres[b], stations, widths, drifts))
         _keep_off_other_edges(tree.annuli, offsets, head, a, b, ribbons[-1])
-    return ribbons
+    _, _, *columns = zip(*ribbons, strict=True)
+    sizes = np.array([len(ribbon.stations) for ribbon in ribbons], np.int64)
+    return Ribbons(centres[ends], offsets_of(sizes), *map(np.concatenate, columns))
 
 
 def _funnelled(first: float, middle: Floats, last: float) -> Floats:

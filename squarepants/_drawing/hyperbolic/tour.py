@@ -9,7 +9,6 @@ Radial expansion makes the turns at one cell nested or disjoint as arcs, so givi
 ring of its depth, outermost arcs nearest the cell, leaves no crossing.
 """
 
-import math
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -18,11 +17,13 @@ import numpy as np
 from squarepants._clustering.hyperbolic.cells import centres_within
 from squarepants._clustering.hyperbolic.paper import CellTree
 from squarepants._drawing.hyperbolic.convex import ConvexOutlines
-from squarepants._drawing.hyperbolic.lanes import follow_ring, lane_of, midway, reach_from
-from squarepants._drawing.hyperbolic.offsets import NO_FENCES, Loop, fence, move_in, outline
+from squarepants._drawing.hyperbolic.lanes import Ragged, Tour, midway, reach_from, walk
+from squarepants._drawing.hyperbolic.offsets import NO_FENCES, Loop, outline
+from squarepants._drawing.hyperbolic.polylines import polyline
 from squarepants._drawing.hyperbolic.ribbons import make_ribbons
 from squarepants._drawing.hyperbolic.separators import foremost
-from squarepants._structures.arrays import Floats
+from squarepants._runtime import threads
+from squarepants._structures.arrays import Floats, Ints, offsets_of
 
 
 class _Turn(NamedTuple):
@@ -35,7 +36,7 @@ class _Turn(NamedTuple):
 
 
 class TourOutlines:
-    """Loops for every node of a `CellTree`."""
+    """Rings for every node of a `CellTree`."""
 
     def __init__(self, tree: CellTree, convex: ConvexOutlines) -> None:
         self._tree, self._convex, layout = tree, convex, convex.layout
@@ -59,40 +60,42 @@ class TourOutlines:
         self._ring_of: dict[_Turn, int] = {}
         self._rings: list[list[Loop]] = []
         self._borders: dict[tuple[int, int], float] = {}
+        # Lists, because routing reads single items by the million.
+        self._cell_of, self._back = self._tail.tolist(), self._twin.tolist()
+        self._place = layout.start[self._tops].tolist()
         self._route()
         if len(pairs):
             outermost = zip(self._centres, self._rings, strict=True)
             reach = np.array([reach_from(centre, rings[-1].points) for centre, rings in outermost])
             borders = np.array([self._borders.get((a, b), 0.0) for a, b in self._tail[pairs]])
             self._ribbons = make_ribbons(tree, pairs, reach, borders, self._width)
+            loops = [loop for rings in self._rings for loop in rings]
+            self._first_ring = offsets_of(np.array([len(rings) for rings in self._rings], np.int64))
+            offsets = offsets_of(np.array([len(loop.points) for loop in loops], np.int64))
+            points, tolerance = map(np.concatenate, zip(*loops, strict=True))
+            self._all_rings = Ragged(points, tolerance, offsets)
 
-    def loop(self, node: int) -> Loop:
-        if not self._mixed[node]:
-            return self._convex.loop(node)
-        turns, pieces = self._turns[node], []
-        turn = next(iter(turns.values()))
-        for _ in turns:
-            cell = self._tail[turn.arrival]
-            incoming, outgoing = (
-                self._lane(node, self._twin[turn.arrival]),
-                self._lane(node, turn.departure),
-            )
-            ring = self._rings[cell][self._ring_of[turn]]
-            pieces += [
-                follow_ring(ring, self._centres[cell], incoming, outgoing, turn.forward),
-                outgoing,
-            ]
-            turn = turns[self._twin[turn.departure]]
-        return Loop(*map(np.concatenate, zip(*pieces, strict=True)))
+    def rings(self, nodes: Ints, fineness: Floats) -> list[np.ndarray]:
+        mixed = self._mixed[nodes]
+        within = iter(self._convex.rings(nodes[~mixed], fineness[~mixed]))
+        tasks = list(zip(nodes[mixed].tolist(), fineness[mixed].tolist(), strict=True))
+        across = iter(threads.run(lambda task: self._ring(*task), tasks))
+        return [next(across if is_mixed else within) for is_mixed in mixed]
 
-    def _lane(self, cluster: int, arc: int) -> Loop:
-        """The cluster's lane on the right of an arc, in the arc's direction."""
-        edge = self._tree.arcs.edge[arc]
-        count, ribbon = self._lane_count[edge], self._ribbons[edge]
-        share = (count - self._lanes[cluster, edge] - 0.5) / count
-        if arc < self._twin[arc]:
-            return lane_of(ribbon, share, count)
-        return Loop(*(values[::-1] for values in lane_of(ribbon, -share, count)))
+    def _ring(self, cluster: int, fineness: float) -> np.ndarray:
+        turns = self._turns[cluster]
+        ordered = [next(iter(turns.values()))]
+        for _ in range(len(turns) - 1):
+            ordered.append(turns[self._twin[ordered[-1].departure]])
+        _, arrivals, arcs, forward = np.array(ordered, np.int64).T
+        cells, edges = self._tail[arrivals], self._tree.arcs.edge[arcs]
+        rings = self._first_ring[cells] + [self._ring_of[turn] for turn in ordered]
+        lanes, outside = self._lane_count[edges], [self._lanes[cluster, e] for e in edges.tolist()]
+        shares = (lanes - outside - 0.5) / lanes * np.where(arcs < self._twin[arcs], 1.0, -1.0)
+        tour = Tour(rings, self._centres[cells], 2 * forward - 1, edges, shares, lanes)
+        return polyline(
+            walk(tour, self._all_rings, self._ribbons), self._convex.view, fineness
+        ).copy()
 
     def _route(self) -> None:
         """Find every cluster's lanes and turns, then every cell's rings."""
@@ -103,7 +106,8 @@ class TourOutlines:
             cluster, arcs = pending.pop()
             if not self._mixed[cluster]:
                 continue
-            ports = self._prune(cluster, arcs)
+            leaves = self._leaves(cluster)
+            ports = self._prune(leaves, arcs)
             kept = {arc for held in ports.values() for arc in held}
             for edge in set(self._tree.arcs.edge[list(kept)].tolist()):
                 self._lanes[cluster, edge] = self._lane_count[edge]
@@ -111,7 +115,7 @@ class TourOutlines:
             turns = self._turns[cluster] = {}
             for cell, held in ports.items():
                 for i, arc in enumerate(held):
-                    forward = i + 1 < len(held) or self._holds(cluster, cell)
+                    forward = i + 1 < len(held) or self._place[cell] in leaves
                     turns[arc] = _Turn(cluster, arc, held[(i + 1) % len(held)], forward)
                     at_cell[cell].append(turns[arc])
             pending += [(child, kept) for child in children[cluster - sites].tolist()]
@@ -119,22 +123,22 @@ class TourOutlines:
             self._make_rings(cell, self._nest(turns)) for cell, turns in enumerate(at_cell)
         ]
 
-    def _holds(self, cluster: int, cell: int) -> bool:
-        start, size = self._convex.layout.start, self._convex.layout.size
-        return bool(0 <= start[self._tops[cell]] - start[cluster] < size[cluster])
+    def _leaves(self, cluster: int) -> range:
+        start = self._convex.layout.start[cluster]
+        return range(start, start + self._convex.layout.size[cluster])
 
-    def _prune(self, cluster: int, arcs: set[int]) -> dict[int, list[int]]:
+    def _prune(self, leaves: range, arcs: set[int]) -> dict[int, list[int]]:
         """The least subtree of these arcs that joins the cluster's cells, in radial order."""
         ports = defaultdict(list)
         for arc in sorted(arcs):
-            ports[int(self._tail[arc])].append(arc)
+            ports[self._cell_of[arc]].append(arc)
         loose = list(ports)
         while loose:
             cell = loose.pop()
-            if len(ports.get(cell, ())) == 1 and not self._holds(cluster, cell):
-                back = int(self._twin[ports.pop(cell)[0]])
-                ports[int(self._tail[back])].remove(back)
-                loose.append(int(self._tail[back]))
+            if len(ports.get(cell, ())) == 1 and self._place[cell] not in leaves:
+                back = self._back[ports.pop(cell)[0]]
+                ports[self._cell_of[back]].remove(back)
+                loose.append(self._cell_of[back])
         return ports
 
     def _nest(self, turns: list[_Turn]) -> int:
@@ -166,9 +170,9 @@ class TourOutlines:
         rings, lane = [], room / 2 / (count + 1)
         for ring in range(count, 0, -1):
             radius = room / 2 + ring * lane
-            fences = move_in(fences, hull, convex.height[top] + ring, radius)
-            rings.append(outline(hull, radius, lane, fences))
-        convex.set_root(top, fences, room / 2)
+            fences = convex.moved_in(fences, top, convex.height[top] + ring, radius)
+            rings.append(outline(hull, radius, lane, fences, convex.view))
+        convex.set_root(top, room / 2, fences)
         return rings[::-1]
 
     def _fences(self, cell: int) -> Floats:
@@ -179,11 +183,11 @@ class TourOutlines:
         for other in found[:count].tolist():
             if other != cell:
                 low, high = sorted((cell, other))
-                origin, heading = midway(self._centres[low], self._centres[high])
-                end = foremost(self._convex.hull(self._tops[low]), origin, heading)[1]
-                start = -foremost(self._convex.hull(self._tops[high]), origin, heading + math.pi)[1]
+                onward, back = midway(self._centres[low], self._centres[high])
+                end = foremost(self._convex.hull(self._tops[low]), onward)[1]
+                start = -foremost(self._convex.hull(self._tops[high]), back)[1]
                 shift = min(max((end + start) / 2, -self._width / 2), self._width / 2)
                 self._borders[low, high] = shift
-                line = (heading, shift) if cell == low else (heading + math.pi, -shift)
-                fences.append(fence(origin, *line))
+                axis, limit = (onward, shift) if cell == low else (back, -shift)
+                fences.append(np.array([[*axis, limit, 0.0]]))
         return np.concatenate(fences)

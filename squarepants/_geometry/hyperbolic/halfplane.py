@@ -6,8 +6,9 @@ nothing large cancels. A *bearing* is an angle anticlockwise from straight down.
 """
 
 import math
+from typing import NamedTuple
 
-from squarepants._runtime.jit import routine
+from squarepants._runtime.jit import inlined, routine
 
 
 @routine
@@ -53,18 +54,45 @@ def course(a: complex, b: complex, length: float, s: float) -> tuple[complex, fl
     return point, bearing(point, b) if 2 * s < length else bearing(point, a) + math.pi
 
 
+class Axis(NamedTuple):
+    """A geodesic: a point on it, and the sine and cosine of half its bearing there."""
+
+    x: float
+    y: float
+    sine: float
+    cosine: float
+
+
 @routine
-def progress(origin: complex, heading: float, point: complex) -> float:
-    """How far along the geodesic from `origin` the foot of the perpendicular from `point` lies."""
-    length, angle = distance(origin, point), bearing(origin, point) - heading
-    return math.log(_shrinkage(length, angle) / _shrinkage(length, math.pi - angle)) / 2
+def axis_through(origin: complex, heading: float) -> Axis:
+    return Axis(origin.real, origin.imag, math.sin(heading / 2), math.cos(heading / 2))
+
+
+@routine
+def reversed_axis(axis: Axis) -> Axis:
+    return Axis(axis.x, axis.y, axis.cosine, -axis.sine)
+
+
+@inlined
+def ahead_and_behind(axis: Axis, point: complex) -> tuple[float, float]:
+    """e^s cosh d and e^−s cosh d, for a point at distance d from the axis, s along it."""
+    u, v = (point.real - axis.x) / axis.y, point.imag / axis.y
+    ahead = (u * axis.sine + axis.cosine) ** 2 + (v * axis.sine) ** 2
+    return ahead / v, ((u * axis.cosine - axis.sine) ** 2 + (v * axis.cosine) ** 2) / v
+
+
+@routine
+def progress(axis: Axis, point: complex) -> float:
+    """How far along an axis the foot of the perpendicular from `point` lies."""
+    ahead, behind = ahead_and_behind(axis, point)
+    return math.log(ahead / behind) / 2
 
 
 @routine
 def foot(a: complex, b: complex, length: float, point: complex) -> float:
     """How far along a segment its nearest point to `point` is."""
     middle, heading = course(a, b, length, length / 2)
-    return min(max(length / 2 + progress(middle, heading, point), 0.0), length)
+    return min(max(length / 2 + progress(axis_through(middle, heading), point), 0.0), length)
 
 
 @routine
@@ -73,12 +101,11 @@ def distance_from_segment(a: complex, b: complex, point: complex) -> float:
     return distance(point, between(a, b, length, foot(a, b, length, point)))
 
 
-@routine
-def overshoot(origin: complex, heading: float, limit: float, point: complex) -> float:
-    """sinh of the distance past the perpendicular at `limit` along that geodesic."""
-    length, angle = distance(origin, point), bearing(origin, point) - heading
-    ahead = math.sinh(length) * math.cos(angle)
-    return ahead * math.cosh(limit) - math.cosh(length) * math.sinh(limit)
+@inlined
+def overshoot(axis: Axis, growth: float, point: complex) -> float:
+    """sinh of the distance past the perpendicular that lies log(growth) along an axis."""
+    ahead, behind = ahead_and_behind(axis, point)
+    return (ahead / growth - behind * growth) / 2
 
 
 @routine

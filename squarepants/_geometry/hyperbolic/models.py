@@ -16,6 +16,36 @@ def drawn_model(model: str) -> str:
     return "poincare" if model in ("polar", "hyperboloid") else model
 
 
+def size_of(curvature: float) -> float:
+    """The length that counts as 1 at curvature −1. It is the radius of the disk models."""
+    return 1 / math.sqrt(-curvature)
+
+
+def at_unit_curvature(points: Any, model: str, curvature: float) -> Floats:
+    """Every model shrinks as lengths do, but the half-plane, which looks the same at any scale."""
+    remedy = "For a Poincaré ball of more dimensions, use cluster_metric(X, metric='poincare')."
+    given = as_coordinates(points, 3 if model == "hyperboloid" else 2, remedy)
+    if curvature == -1 or model == "halfplane":
+        return given
+    return given / ((size_of(curvature), 1.0) if model == "polar" else size_of(curvature))
+
+
+def refuse_beyond_rim(depth: Floats) -> None:
+    """`depth` is 1 − |x|², at curvature −1."""
+    if depth.min(initial=0) < -1e-5:
+        refuse(
+            depth < -1e-5,
+            "is outside the rim of the disk",
+            "At curvature −c the rim has radius 1/√c; pass the embedding's curvature, such as "
+            "curvature=-0.1.",
+        )
+    refuse(
+        ~(depth > 0),
+        "is on or outside the rim of the disk",
+        "Far points round to the rim; give them as (r, θ) with space='polar', or move them inward.",
+    )
+
+
 def to_polar(points: Any, model: str) -> tuple[Floats, Floats]:
     """Check points of a model, and return their radii and their angles in [−π, π)."""
     given = as_coordinates(points, 3 if model == "hyperboloid" else 2)
@@ -25,7 +55,7 @@ def to_polar(points: Any, model: str) -> tuple[Floats, Floats]:
     refuse(
         ~(r <= LARGEST_RADIUS),
         f"is more than {LARGEST_RADIUS:g} from the origin, which float64 cannot work with",
-        "Check that `space` names the right model, with curvature −1.",
+        "Check that `space` names the right model, and check `curvature`.",
     )
     # One subtraction is exact, and np.mod would round a small negative angle to 2π.
     angle = np.where(abs(angle) > 3 * math.pi, np.fmod(angle, math.tau), angle)
@@ -53,11 +83,7 @@ def _read_polar(_: Floats, r: Floats, angle: Floats) -> tuple[Floats, Floats]:
 
 def _read_disk(x: Floats, y: Floats, factor: int) -> tuple[Floats, Floats]:
     depth = _one_minus_squares(x, y)
-    refuse(
-        ~(depth > 0),
-        "is on or outside the rim of the unit disk",
-        "Far points round to the rim; give them as (r, θ) with space='polar'.",
-    )
+    refuse_beyond_rim(depth)
     return factor * np.arcsinh(np.hypot(x, y) / np.sqrt(depth)), np.arctan2(y, x)
 
 
@@ -86,7 +112,7 @@ def _read_hyperboloid(given: Floats, x: Floats, y: Floats) -> tuple[Floats, Floa
     refuse(
         ~(abs(given[:, 0] - np.hypot(1, reach)) <= 1e-5 * given[:, 0]),
         "is off the hyperboloid t² − x² − y² = 1, t > 0",
-        "The columns must be (t, x, y), with t = √(1 + x² + y²).",
+        "The columns must be (t, x, y), with t = √(1/c + x² + y²) at curvature −c.",
     )
     return np.arcsinh(reach), np.arctan2(y, x)
 
@@ -99,14 +125,6 @@ _READERS: dict[str, Callable[[Floats, Floats, Floats], tuple[Floats, Floats]]] =
     "halfplane": _read_halfplane,
     "hyperboloid": _read_hyperboloid,
 }
-
-
-def from_polar(r: Floats, angle: Floats, model: str) -> Floats:
-    """Coordinates in one of the four models that can be drawn."""
-    if model == "halfplane":
-        return half_plane(r, angle - math.pi)
-    reach = r if model == "native" else np.tanh(r if model == "klein" else r / 2)
-    return np.column_stack([reach * np.cos(angle), reach * np.sin(angle)])
 
 
 def half_plane(r: Floats, bearing: Floats) -> Floats:
@@ -124,8 +142,9 @@ def radius_of(x: Floats, y: Floats) -> Floats:
     return 2 * np.arcsinh(np.hypot(x, y - 1) / (2 * np.sqrt(y)))
 
 
-def points_as_drawn(points: Any, model: str) -> Floats:
-    r, angle = to_polar(points, model)
+def points_as_drawn(points: Any, model: str, curvature: float) -> Floats:
+    r, angle = to_polar(at_unit_curvature(points, model, curvature), model)
     if drawn_model(model) == model:
         return as_coordinates(points)
-    return from_polar(r, angle, "poincare")
+    reach = np.tanh(r / 2) * size_of(curvature)
+    return np.column_stack([reach * np.cos(angle), reach * np.sin(angle)])

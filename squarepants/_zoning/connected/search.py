@@ -10,6 +10,7 @@ from squarepants._structures.arrays import Ints
 from squarepants._zoning.connected.annealing import Schedule, anneal
 from squarepants._zoning.connected.dice import Dice, new_dice
 from squarepants._zoning.connected.graph import Graph, border, contracted, pair_up
+from squarepants._zoning.connected.listing import MOST_NODES, cover_exactly
 from squarepants._zoning.connected.plan import Bounds, misses_of, new_plan
 from squarepants._zoning.connected.seeding import first_districts
 
@@ -78,6 +79,9 @@ class Search:
                 found = sorted(found, key=_rank)[:2]
                 advance(1)
             best = self._judged(self._graph, self._refine(levels, found[0].labels, dice))
+            if best.missed > 0 and not hopeless and n <= MOST_NODES:
+                exact = cover_exactly(self._graph, self._zones, self._least, self._most)
+                best = best if exact is None else self._judged(self._graph, exact)
             for attempt in range(0 if hopeless else _RETRIES):
                 if best.missed > 0:
                     best = min(best, self._rebalance(best.labels, attempt, dice), key=_rank)
