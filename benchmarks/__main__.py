@@ -35,6 +35,8 @@ SECTIONS = {
     "hyperbolic-quality": hyperbolic.quality,
     "hyperbolic-speed": hyperbolic.speed,
     "hyperbolic-curves": hyperbolic.curves,
+    "dask-zones": scattered.zones,
+    "dask-pants": scattered.pants,
 }
 
 

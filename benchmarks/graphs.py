@@ -6,6 +6,7 @@ import itertools
 import random
 import time
 from functools import partial
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -223,7 +224,11 @@ def _lobed(sizes):
 
 def _overrun(G, limit):
     def search():
-        with contextlib.suppress(TimeoutError):
+        # With no attempts at matching, the whole search falls to the solver.
+        with (
+            contextlib.suppress(TimeoutError),
+            mock.patch("squarepants._bisectable.search._ATTEMPTS", 0),
+        ):
             nx.bisectable_subtree(G, time_limit=limit)
 
     return seconds(search, repeats=1)[0] - limit
@@ -248,10 +253,12 @@ def searches():
     rows.append(
         ["256 nodes in cliques that hang on one, slowest of 4 (≤ 1)", judged(slowest, 1, 3)]
     )
-    hard = [nx.random_regular_graph(3, 2**12, seed=0), nx.grid_2d_graph(128, 128)]
-    hard[1].remove_edges_from(random.Random(0).sample(list(hard[1].edges), 30))
-    late = max(_overrun(G, limit) for G in hard for limit in (1, 4, 12))
+    hard = nx.grid_2d_graph(32, 32), nx.complete_graph(256), nx.grid_2d_graph(256, 256)
+    late = max(_overrun(G, limit) for G in hard for limit in (1, 8))
     rows.append(
-        ["The most that `time_limit` is overrun, up to 16,384 nodes (≤ 1)", judged(late, 1, 3)]
+        [
+            "The most that `time_limit` is overrun in the solver, up to 65,536 nodes (≤ 1)",
+            judged(late, 1, 3),
+        ]
     )
     yield table(["`bisectable_subtree`", "Seconds"], rows)

@@ -79,10 +79,22 @@ def geometry_of(frame: Any) -> gpd.GeoSeries:
 
 
 def read_points(frame: Any, space: str | None, *, any_shape: bool = False) -> Points:
-    """The frame's locations, with one warning if some rows have none.
+    """The frame's locations, with one warning if some rows have none."""
+    points = located_rows(frame, space, any_shape=any_shape)
+    warn_if_lost(len(frame) - len(points.rows), len(frame))
+    return points
 
-    With `any_shape`, a point on each line or polygon stands for it.
-    """
+
+def warn_if_lost(lost: int, rows: int) -> None:
+    if lost:
+        warn(
+            f"{lost:,} of {rows:,} rows have a missing, empty or NaN geometry. They belong to no "
+            "cluster, and their labels are missing."
+        )
+
+
+def located_rows(frame: Any, space: str | None, *, any_shape: bool = False) -> Points:
+    """With `any_shape`, a point on each line or polygon stands for it."""
     geometry = geometry_of(frame)
     shapes, space = np.asarray(geometry.array), _space_of(geometry.crs, space)
     counts = shapely.get_num_coordinates(shapes)
@@ -104,11 +116,6 @@ def read_points(frame: Any, space: str | None, *, any_shape: bool = False) -> Po
     if np.isnan(xy).any():
         known = ~np.isnan(xy).any(axis=1)
         rows, xy = rows[known], xy[known]
-    if lost := len(shapes) - len(rows):
-        warn(
-            f"{lost:,} of {len(shapes):,} rows have a missing, empty or NaN geometry. They belong "
-            "to no cluster, and their labels are missing."
-        )
     return Points(geometry.index, rows, xy, geometry.crs, space)
 
 

@@ -22,6 +22,12 @@ def cut_or_levels(cut: Cut | None, min_size: int | None, max_depth: int | None) 
     return cut
 
 
+def curve_series(ids: Ints, geometries: Objects, crs: Any) -> gpd.GeoSeries:
+    # The constructors would check the type of every geometry, which takes a while.
+    array = gpd.array.GeometryArray(geometries, crs)
+    return gpd.GeoSeries(array, pd.Index(ids, name="cluster"), name="geometry")
+
+
 class Tables(NamedTuple):
     """Leaf i of the tree is row ``points.rows[i]`` of the frame."""
 
@@ -35,7 +41,7 @@ class Tables(NamedTuple):
     def pants(self, levels: Levels, style: Style) -> gpd.GeoSeries:
         outlines = self.tree.outlines(style)
         ids = outlines.select(levels)
-        return self._series(ids, outlines.curves(ids))
+        return curve_series(ids, outlines.curves(ids), self.points.drawn_crs)
 
     def clusters(self, which: Cut | Levels, style: Style, summary: Summary) -> gpd.GeoDataFrame:
         if isinstance(which, Levels):
@@ -75,13 +81,8 @@ class Tables(NamedTuple):
         labels = self.tree.labels_of(table.index.to_numpy()) if isinstance(which, Cut) else None
         return Scene(table, self.points, labels, self.tree.unit, note)
 
-    def _series(self, ids: Ints, geometries: Objects) -> gpd.GeoSeries:
-        # The constructors would check the type of every geometry, which takes a while.
-        array = gpd.array.GeometryArray(geometries, self.points.drawn_crs)
-        return gpd.GeoSeries(array, pd.Index(ids, name="cluster"), name="geometry")
-
     def _table(self, ids: Ints, geometries: Objects) -> gpd.GeoDataFrame:
-        layout, geometry = self.tree.layout, self._series(ids, geometries)
+        layout, geometry = self.tree.layout, curve_series(ids, geometries, self.points.drawn_crs)
         columns = {
             "parent": layout.parent[ids],
             "depth": layout.depth[ids],

@@ -69,11 +69,13 @@ class GeoZones(Zones):
     def assign(self, points: Any) -> Any:
         """The zone of each row of a frame in any CRS, as a Series; or of coordinates, as an array.
 
-        A line or a polygon goes by its representative point.
+        A line or a polygon goes by its representative point. A Dask frame gives a lazy Series.
         """
         if not isinstance(points, gpd.GeoSeries | gpd.GeoDataFrame):
             return super().assign(points)
-        return assign_frame(self._engine, points)
+        located = read_points(points, None, any_shape=True)
+        with located.naming_rows():
+            return located.aligned(self._engine.assign(located.xy, located.crs))
 
     def hierarchy(self) -> GeoHierarchy:
         """A hierarchy whose top clusters are these zones, refined within each."""
@@ -151,9 +153,3 @@ class GeoZones(Zones):
 
     def _summarise(self, table: gpd.GeoDataFrame, summary: Summary) -> None:
         summarise(table, self._frame, [(self._engine.labels, self._points.rows)], summary)
-
-
-def assign_frame(zoning: Zoning, frame: Any) -> pd.Series:
-    points = read_points(frame, None, any_shape=True)
-    with points.naming_rows():
-        return points.aligned(zoning.assign(points.xy, points.crs))

@@ -14,12 +14,14 @@ from squarepants._inputs.options import MODELS, SPACES, Cut, Levels, Options, St
 from squarepants._results.connected import Areas, ConnectedZoning, Places
 from squarepants._results.graphs import cluster_edges
 from squarepants._results.points import cluster_points
-from squarepants._results.straight import CutZoning, sites_to_zone, zone_sites
+from squarepants._results.scattered import Survey
+from squarepants._results.scattered_pants import Commission, ScatteredPants
+from squarepants._results.straight import CutZoning, Locator, sites_to_zone, zone_sites
 from squarepants._results.tree import Tree
-from squarepants._results.zoning import Zoning
+from squarepants._results.zoning import Zoning, assign_points
 from squarepants._runtime.messages import require, warn, with_unit
 from squarepants._runtime.progress import showing
-from squarepants._runtime.threads import spans_by_size
+from squarepants._runtime.threads import alone, spans_by_size
 from squarepants._spaces.registry import as_drawn
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import Disconnected, Edges, components, two_way
@@ -36,6 +38,7 @@ __all__ = [
     "BadRows",
     "Balance",
     "Bisection",
+    "Commission",
     "ConnectedZoning",
     "Cut",
     "CutZoning",
@@ -46,17 +49,22 @@ __all__ = [
     "Ints",
     "Layout",
     "Levels",
+    "Locator",
     "Network",
     "Objects",
     "Options",
     "Places",
+    "ScatteredPants",
     "Style",
+    "Survey",
     "Tree",
     "Zoning",
     "all_trees",
+    "alone",
     "amount",
     "areas_in",
     "as_drawn",
+    "assign_points",
     "check_choice",
     "check_integer",
     "cluster_edges",

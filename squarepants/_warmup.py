@@ -10,6 +10,7 @@ import shapely
 
 import squarepants
 from squarepants import _bridge
+from squarepants._geometry.plane.locating import near_lines
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats
 
@@ -82,6 +83,12 @@ def _graphs() -> None:
     _bridge.find_cover(16, ends, 2, None)
 
 
+def _scattered() -> None:
+    """The only kernel that Dask adds."""
+    top, line = np.array([[0, 1]], np.int64), np.array([[1.0, 0.0, 0.5, 0.5]])
+    near_lines(_points(9), top, line, np.ones(1))
+
+
 def _districts() -> None:
     x, y = np.divmod(np.arange(100.0, dtype=np.float64), 10)
     x[-1] += 5  # an island
@@ -94,6 +101,7 @@ def _districts() -> None:
 FEATURES: dict[str, Callable[[], None]] = {
     "the plane and lon/lat": _plane,
     "zones": _zones,
+    "Dask": _scattered,
     "districts": _districts,
     "large inputs": _large,
     "the hyperbolic plane": _hyperbolic,

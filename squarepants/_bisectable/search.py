@@ -33,7 +33,12 @@ def find_cover(n: int, ends: Ints, i: int, time_limit: float | None) -> Ints | N
         return None
     simple = np.unique(np.sort(ends, axis=1) @ (n, 1), return_index=True)[1]
     simple = simple[ends[simple, 0] != ends[simple, 1]]
-    if (blocks := find_blocks(n, ends[simple], i, tick)) is None:
+    whole = Block(simple, ends[simple], [0] * n)
+    for attempt in range(min(_ATTEMPTS, 2)):  # an easy graph is not worth taking apart
+        found, levels = _match_and_contract(whole, i, Random(attempt), tick)
+        if levels in (0, i):
+            return simple[found] if levels else None
+    if (blocks := find_blocks(n, whole.ends, i, tick)) is None:
         return None
     cover = []
     for block in sorted(blocks, key=lambda block: len(block.edges)):  # the quickest may refute
@@ -75,29 +80,32 @@ def _match_and_contract(
 ) -> tuple[list[int], int]:
     """The edges chosen, and how many levels they complete."""
     order = np.random.default_rng(random.getrandbits(64)).permutation(len(block.ends))
-    edges, booked = np.column_stack([block.ends[order], order]), block.booked
+    edges, booked = np.column_stack([block.ends[order], order]), np.array(block.booked, np.int64)
     chosen: list[int] = []
     for level in range(i):
         # A booked cluster is its own mate, and two that are booked at one later level stay apart.
-        free = [cluster for cluster, mask in enumerate(booked) if not mask & 1]
-        place = {cluster: number for number, cluster in enumerate(free)}
-        joining: list[dict[int, int]] = [{} for _ in free]
-        for start in range(0, len(edges), _EDGES_PER_TICK):
+        masks, free = booked[edges[:, :2]], np.flatnonzero(booked & 1 == 0)
+        usable = edges[((masks[:, 0] | masks[:, 1]) & 1 == 0) & (masks[:, 0] & masks[:, 1] == 0)]
+        usable[:, :2] = (
+            np.searchsorted(free, usable[:, :2]) if len(free) < len(booked) else usable[:, :2]
+        )
+        joining: list[dict[int, int]] = [{} for _ in range(len(free))]
+        for start in range(0, len(usable), _EDGES_PER_TICK):
             tick()
-            for a, b, edge in edges[start : start + _EDGES_PER_TICK].tolist():
-                if a in place and b in place and not booked[a] & booked[b]:
-                    joining[place[a]][place[b]] = joining[place[b]][place[a]] = edge
+            for a, b, edge in zip(*usable[start : start + _EDGES_PER_TICK].T.tolist(), strict=True):
+                joining[a][b] = joining[b][a] = edge
         mate = perfect_matching([list(others) for others in joining], tick)
         if mate is None:
             return chosen, level
         pairs = [(number, other) for number, other in enumerate(mate) if number < other]
         chosen += [joining[number][other] for number, other in pairs]
-        groups = [(free[a], free[b]) for a, b in pairs] + [
-            (c, c) for c in range(len(booked)) if c not in place
-        ]
+        away = np.flatnonzero(booked & 1)
+        groups = np.concatenate(
+            [free[np.array(pairs, np.int64).reshape(-1, 2)], np.column_stack([away, away])]
+        )
         merged = np.empty(len(booked), np.int64)
-        merged[np.array(groups, np.int64)] = np.arange(len(groups), dtype=np.int64)[:, None]
-        booked = [(booked[a] | booked[b]) >> 1 for a, b in groups]
+        merged[groups] = np.arange(len(groups), dtype=np.int64)[:, None]
+        booked = (booked[groups[:, 0]] | booked[groups[:, 1]]) >> 1
         edges[:, :2] = merged[edges[:, :2]]
         edges = edges[edges[:, 0] != edges[:, 1]]
     return chosen, i

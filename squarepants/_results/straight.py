@@ -2,7 +2,7 @@
 
 import copy
 from functools import cached_property, reduce
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import shapely
@@ -10,19 +10,21 @@ import shapely
 from squarepants._clustering.plane.effort import searches
 from squarepants._clustering.plane.refined import refine_below
 from squarepants._drawing.plane.drawing import FlatDrawing
+from squarepants._drawing.plane.sheet import Sheet
 from squarepants._drawing.zones.bending import ready_to_project
 from squarepants._drawing.zones.division import Division
 from squarepants._drawing.zones.outlines import Padder
 from squarepants._drawing.zones.regions import read_region
 from squarepants._drawing.zones.tiling import cut_segments, tile
 from squarepants._geometry.datum import Datum
+from squarepants._geometry.plane.locating import locate
 from squarepants._inputs.balance import Balance, read_loads
 from squarepants._inputs.options import MODELS, Cut, Options, Style
 from squarepants._results.methods import Found
 from squarepants._results.points import perimeter_tree
 from squarepants._results.summary import scale_facts, warn_of_scale
 from squarepants._results.tree import Tree
-from squarepants._results.zoning import Zoning, warn_if_outside
+from squarepants._results.zoning import Zoning, in_datum, warn_if_outside
 from squarepants._runtime.messages import with_unit
 from squarepants._runtime.progress import showing
 from squarepants._spaces.registry import read_sites
@@ -49,21 +51,24 @@ def sites_to_zone(points: Any, options: Options, datum: Datum | None = None) -> 
 def zone_sites(
     sites: ChartedSites, load: Any, balance: Balance, options: Options
 ) -> "StraightZoning":
-    rows, offsets = sites.groups
-    row_loads = read_loads(load, len(rows))
-    loads = row_loads[rows]
-    if len(sites) < len(rows):
-        # In one order whatever that of the rows, since the sum's roundoff depends on it.
-        if load is not None:
-            loads = loads[np.lexsort((loads, sites.groups.labels()[rows]))]
-        loads = np.add.reduceat(loads, offsets[:-1])
-    units = units_of(loads, row_loads, "site")
+    row_loads = read_loads(load, len(sites.groups.rows))
+    units = units_of(site_loads(sites, row_loads), row_loads, "site")
     with showing(balance.progress):
         cutter = Cutter(sites.xy, sites.chart(options.shape == "box"), balance.effort)
         found = fit(balance, units, cutter)
     zoning = StraightZoning(sites, found.answer.labels, found.answer.found, found.counts, options)
     zoning.loads = found.loads
     return zoning
+
+
+def site_loads(sites: Sites, row_loads: Floats) -> Floats:
+    rows, offsets = sites.groups
+    loads = row_loads[rows]
+    if len(sites) == len(rows):
+        return loads
+    if (loads != np.floor(loads)).any():  # sum in one order whatever that of the rows
+        loads = loads[np.lexsort((loads, sites.groups.labels()[rows]))]
+    return np.add.reduceat(loads, offsets[:-1])
 
 
 def _charted(sites: Sites | None) -> ChartedSites:
@@ -134,6 +139,10 @@ class StraightZoning(Zoning):
     def locate(self, xy: Floats) -> Ints:
         return self.division().locate(xy)
 
+    def locator(self) -> "Locator":
+        division = self.division()
+        return Locator(division.sheet, division.top, division.lines)
+
     def _site_counts(self) -> Ints:
         return np.bincount(self.zone_of)
 
@@ -189,6 +198,20 @@ class StraightZoning(Zoning):
             tree.stages.append(n + np.flatnonzero(mixed & ~taken))
             taken = mixed
         return tree
+
+
+class Locator(NamedTuple):
+    """Just what it takes to place a point, to be sent to another process."""
+
+    sheet: Sheet
+    top: Ints
+    lines: Floats
+
+    def locate(self, xy: Floats) -> Ints:
+        return locate(self.sheet.to_chart(xy), self.top, self.lines)
+
+    def assign(self, points: Any, crs: Any = None) -> Ints:
+        return self.locate(in_datum(points, crs, self.sheet.datum))
 
 
 class CutZoning(StraightZoning):

@@ -7,7 +7,7 @@ import numpy as np
 from squarepants._inputs.options import Style
 from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.summary import Summarised
-from squarepants._results.zoning import Zoning
+from squarepants._results.zoning import Zoning, assign_points
 from squarepants._structures.arrays import Floats, read_only
 from squarepants._zoning.fitting import deviation_of
 from squarepants._zoning.targets import amount, percent
@@ -84,7 +84,7 @@ class Zones(Summarised):
 
     def assign(self, points: Any) -> Any:
         """The zone of each of any points, in agreement with `labels` and `territories`."""
-        return self._zoning.assign(points, getattr(points, "crs", None))
+        return assign_points(points, self._zoning)
 
     def hierarchy(self) -> Hierarchy:
         """A hierarchy whose top clusters are these zones, so that ``cut(len(zones))`` gives them."""

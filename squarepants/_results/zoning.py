@@ -1,6 +1,7 @@
 """The working side of `Zones`: what every kind of zones must answer. Adapters build on this."""
 
 from abc import ABC, abstractmethod
+from functools import singledispatch
 from typing import Any, Self
 
 import numpy as np
@@ -62,16 +63,30 @@ class Zoning(ABC):
         raise ValueError(_NOT_STRAIGHT.format("hierarchy"))
 
     def assign(self, points: Any, crs: Any = None) -> Ints:
-        """The zone of each point. Without a `crs`, they are in that of the zones."""
-        xy, datum = (
-            as_coordinates([points] if isinstance(points, shapely.Geometry) else points),
-            self.datum,
+        return self.locate(in_datum(points, crs, self.datum))
+
+    def locator(self) -> Any:
+        raise ValueError(
+            "Only straight zones can label a Dask frame. Use map_partitions(zones.assign)."
         )
-        own = datum.crs or ("EPSG:4326" if datum.lonlat else None)
-        if crs is not None and own is not None and crs != own and len(xy):
-            xy = transformed(xy, crs, own)
-            refuse(~np.isfinite(xy).all(axis=1), "lies outside the zones' CRS", "Drop such rows.")
-        return self.locate(read_lonlat(xy, datum.turn) if datum.lonlat else xy)
+
+
+def in_datum(points: Any, crs: Any, datum: Datum) -> Floats:
+    """Points as coordinates of the datum, which they are in already if they have no `crs`."""
+    xy = as_coordinates([points] if isinstance(points, shapely.Geometry) else points)
+    own = datum.crs or ("EPSG:4326" if datum.lonlat else None)
+    if crs is not None and own is not None and crs != own and len(xy):
+        xy = transformed(xy, crs, own)
+        refuse(~np.isfinite(xy).all(axis=1), "lies outside the zones' CRS", "Drop such rows.")
+    return read_lonlat(xy, datum.turn) if datum.lonlat else xy
+
+
+@singledispatch
+def assign_points(points: Any, zoning: Zoning) -> Any:
+    """What `Zones.assign` does. An adapter registers the kinds of points that it answers in kind."""
+    if hasattr(points, "map_partitions"):
+        raise TypeError("For Dask frames, import gpd_squarepants.dask first.")
+    return zoning.assign(points, getattr(points, "crs", None))
 
 
 _NOT_STRAIGHT = (
@@ -80,11 +95,11 @@ _NOT_STRAIGHT = (
 )
 
 
-def warn_if_outside(count: int, rows: int, territories: Objects) -> None:
+def warn_if_outside(count: int, rows: int, territories: Objects, some: str = "") -> None:
     if count:
         empty = sum(territory.is_empty for territory in territories)
         warn(
-            f"{count:,} of {rows:,} rows lie outside `within`, and so in no territory; they keep "
+            f"{some}{count:,} of {rows:,} rows lie outside `within`, and so in no territory; they keep "
             f"their labels{f', and {empty:,} territories are empty' if empty else ''}. To hold "
             "them, enlarge `within`, and check its CRS."
         )

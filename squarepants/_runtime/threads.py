@@ -8,6 +8,7 @@ import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Event
 from typing import TypeVar
@@ -40,6 +41,16 @@ def checkpoint() -> None:
     abandoned = _abandoned.get()
     if abandoned is not None and abandoned.is_set():
         raise KeyboardInterrupt
+
+
+@contextmanager
+def alone() -> Iterator[None]:
+    """Use only the calling thread, as a task must whose scheduler has shared out the cores."""
+    token = _abandoned.set(_abandoned.get() or Event())
+    try:
+        yield
+    finally:
+        _abandoned.reset(token)
 
 
 def spans(count: int, size: int = GRAIN) -> list[tuple[int, int]]:

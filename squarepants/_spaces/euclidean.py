@@ -24,18 +24,22 @@ from squarepants._structures.trees import SiteTree
 _LARGEST = 1e150
 
 
+def read_flat(points: Any) -> Floats:
+    xy = as_coordinates(points)
+    if max(xy.max(initial=0), -xy.min(initial=0)) > _LARGEST:
+        refuse(
+            abs(xy).max(axis=1) > _LARGEST,
+            f"has a coordinate beyond {_LARGEST:g}, where areas overflow",
+            "Rescale the points, or drop the row if that value marks missing data.",
+        )
+    return xy
+
+
 class EuclideanSites(ChartedSites):
     flat = True
 
     def __init__(self, points: Any, datum: Datum) -> None:
-        xy = as_coordinates(points)
-        if max(xy.max(initial=0), -xy.min(initial=0)) > _LARGEST:
-            refuse(
-                abs(xy).max(axis=1) > _LARGEST,
-                f"has a coordinate beyond {_LARGEST:g}, where areas overflow",
-                "Rescale the points, or drop the row if that value marks missing data.",
-            )
-        self.xy, self.groups = distinct(xy)
+        self.xy, self.groups = distinct(read_flat(points))
         self.datum, self.sheet = datum, Sheet(datum)
 
     def perimeters(self, tree: SiteTree) -> Floats:

@@ -34,11 +34,12 @@ from squarepants._structures.trees import SiteTree
 class LonLatSites(ChartedSites):
     kind = DEGREES
 
-    def __init__(self, points: Any, datum: Datum) -> None:
+    def __init__(self, points: Any, datum: Datum, sampled: bool = False) -> None:
+        self._some = "At least " if sampled else ""
         self.datum, self._geod, turn = datum, datum.geod, datum.turn
         self.longest_perimeter = 2 * math.pi * self._geod.a
         given = read_lonlat(points, turn)
-        _warn_of_null_island(given)
+        _warn_of_null_island(given, self._some)
         xy = given * 360.0 / turn if turn != 360 else given.copy()
         if len(xy):
             self._unroll(xy[:, 0], exact=turn == 360)
@@ -54,7 +55,7 @@ class LonLatSites(ChartedSites):
             ((x < self._west - CLEAR_DEGREES) | (x > self._west + 360 + CLEAR_DEGREES)).sum()
         ):
             warn(
-                f"{astray:,} longitudes lie outside the range in which outlines are drawn, "
+                f"{self._some}{astray:,} longitudes lie outside the range in which outlines are drawn, "
                 f"{self._west:g}° to {self._west + 360:g}°, so those points will not fall within "
                 "their outlines. Bring all longitudes into one range."
             )
@@ -109,6 +110,8 @@ class LonLatSites(ChartedSites):
     def placed_at(self, xy: Floats) -> Self:
         other = super().placed_at(xy)
         vars(other).pop("_normals", None)
+        if len(xy):
+            other.sheet = self.sheet.covering(xy)
         return other
 
 
@@ -123,7 +126,7 @@ def read_lonlat(points: Any, turn: float) -> Floats:
     return given
 
 
-def _warn_of_null_island(given: Floats) -> None:
+def _warn_of_null_island(given: Floats, some: str) -> None:
     """Geocoders give (0, 0) for an address that they cannot find."""
     null = (given[:, 0] == 0) & (given[:, 1] == 0)
     if not null.any() or len(others := distinct(given[~null])[0]) < 2:
@@ -132,6 +135,6 @@ def _warn_of_null_island(given: Floats) -> None:
     spacing = np.median([np.partition(np.hypot(*(others - others[i]).T), 1)[1] for i in probes])
     if np.hypot(*others.T).min() > max(4 * spacing, 1.0):
         warn(
-            f"{null.sum():,} rows lie at exactly (0, 0), far from all others. They are probably "
+            f"{some}{null.sum():,} rows lie at exactly (0, 0), far from all others. They are probably "
             "failed geocodes, and will take or stretch a zone. Drop them, or set them to None."
         )

@@ -27,6 +27,7 @@ class Answer(NamedTuple):
     found: Any  # whatever else the method has to tell its caller
     obstacle: str  # a sentence on why the loads cannot be balanced, if it knows
     constraint: str  # what keeps it from any balance that it likes
+    loads: Floats | None = None  # of the zones, if the units were only a sample
 
 
 Method = Callable[[Target], Answer]
@@ -44,13 +45,14 @@ def deviation_of(loads: Floats) -> float:
     return float(abs(loads * len(loads) - loads.sum()).max() / loads.sum())
 
 
-def fit(balance: Balance, units: Units, method: Method) -> Fit:
+def fit(balance: Balance, units: Units, method: Method, *, quiet: bool = False) -> Fit:
+    """If `quiet`, the balance is only a means to another end, and a miss is not reported."""
     if balance.counts:
         check_possible(balance, units, balance.counts[-1])
         best = _attempt(balance, units, method, balance.counts)
     else:
         best = _search_counts(balance, units, method)
-    if best.miss > 0:
+    if best.miss > 0 and not quiet:
         _report(balance, units, best)
     if over := int((units.loads > balance.most * (1 + ROUNDOFF)).sum()):
         warn(
@@ -66,15 +68,20 @@ def _attempt(balance: Balance, units: Units, method: Method, counts: tuple[int, 
     for target in targets(balance, units, counts):
         answer = method(target)
         loads = np.bincount(answer.labels, units.loads, target.zones).astype(np.float64)
-        fits.append(Fit(counts, answer, loads, _miss(balance, units, answer.labels, loads)))
+        # What a unit has beyond max_load by itself is excused.
+        excused = np.bincount(
+            answer.labels, np.maximum(units.loads - balance.most, 0), target.zones
+        )
+        loads = loads if answer.loads is None else answer.loads
+        fits.append(Fit(counts, answer, loads, _miss(balance, units, loads, excused)))
         if fits[-1].miss == 0:
             break
     return min(fits, key=lambda fit: fit.miss)
 
 
-def _miss(balance: Balance, units: Units, labels: Ints, loads: Floats) -> float:
+def _miss(balance: Balance, units: Units, loads: Floats, excused: Any) -> float:
     if balance.bounded:
-        capped = np.bincount(labels, np.minimum(units.loads, balance.most), len(loads))
+        capped = loads * (1 - ROUNDOFF * (excused > 0)) - excused
         miss = max(balance.least - loads.min(), capped.max() - balance.most) / loads.mean()
     elif balance.tolerance is not None:
         miss = deviation_of(loads) - balance.tolerance

@@ -30,6 +30,10 @@ class WorldSheet(Sheet):
     def _in_units(self, degrees: Any) -> Any:
         return degrees if self._turn == 360 else degrees * self._turn / 360
 
+    def covering(self, xy: Floats) -> "WorldSheet":
+        left, right = min(self._left, xy[:, 0].min()), max(self._right, xy[:, 0].max())
+        return WorldSheet(self.datum, self._west, left, right)
+
     def to_chart(self, xy: Floats) -> Floats:
         xy = xy * 360.0 / self._turn if self._turn != 360 else xy.copy()
         xy[:, 0] -= 360 * np.floor((xy[:, 0] - self._seam) / 360)

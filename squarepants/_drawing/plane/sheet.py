@@ -16,6 +16,10 @@ class Sheet:
     def __init__(self, datum: Datum) -> None:
         self.datum = datum
 
+    def covering(self, xy: Floats) -> "Sheet":
+        """This sheet, with room for more sites of its chart."""
+        return self
+
     def to_chart(self, xy: Floats) -> Floats:
         return xy
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from squarepants._runtime.jit import inlined, routine
 from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.rows import Box
 
 _LEFT, _RIGHT, _BOTTOM, _TOP = range(4)
 
@@ -40,6 +41,12 @@ def box_tree(ring: np.ndarray, boxes: Floats) -> int:
 
 
 @inlined
+def _box(boxes: Floats, node: int) -> Box:
+    row = np.uint64(node)  # unsigned, which spares a test for negative indices
+    return Box(boxes[row, _LEFT], boxes[row, _RIGHT], boxes[row, _BOTTOM], boxes[row, _TOP])
+
+
+@inlined
 def _side(a: complex, b: complex, x: float, y: float) -> int:
     """1 if (x, y) is surely left of the line ab, −1 if surely right, and else 0."""
     one, other = (a.real - x) * (b.imag - y), (a.imag - y) * (b.real - x)
@@ -48,11 +55,11 @@ def _side(a: complex, b: complex, x: float, y: float) -> int:
 
 
 @inlined
-def _misses_box(a: complex, b: complex, box: Floats) -> bool:
+def _misses_box(a: complex, b: complex, box: Box) -> bool:
     """Judged by the two corners that lie furthest to either side of the line."""
     rising = (b.real > a.real) == (b.imag > a.imag)
-    first, second = (box[_TOP], box[_BOTTOM]) if rising else (box[_BOTTOM], box[_TOP])
-    return _side(a, b, box[_LEFT], first) * _side(a, b, box[_RIGHT], second) > 0
+    first, second = (box.top, box.bottom) if rising else (box.bottom, box.top)
+    return _side(a, b, box.left, first) * _side(a, b, box.right, second) > 0
 
 
 @inlined
@@ -82,11 +89,12 @@ def touch(
                     stack[height + i] = 2 * u + child
                 height += 6
             continue
+        mine, yours = _box(ours, u), _box(theirs, v)
         if (
-            (ours[u, _LEFT] > theirs[v, _RIGHT])
-            | (theirs[v, _LEFT] > ours[u, _RIGHT])
-            | (ours[u, _BOTTOM] > theirs[v, _TOP])
-            | (theirs[v, _BOTTOM] > ours[u, _TOP])
+            (mine.left > yours.right)
+            | (yours.left > mine.right)
+            | (mine.bottom > yours.top)
+            | (yours.bottom > mine.top)
         ):
             continue
         i, j = u - first, v - second
@@ -94,11 +102,11 @@ def touch(
             if _edges_touch(one, i, other, j, same):
                 return True
             continue
-        if i >= 0 and _misses_box(one[i], one[i + 1], theirs[v]):
+        if i >= 0 and _misses_box(one[i], one[i + 1], yours):
             continue
-        if j >= 0 and _misses_box(other[j], other[j + 1], ours[u]):
+        if j >= 0 and _misses_box(other[j], other[j + 1], mine):
             continue
-        if j >= 0 or (i < 0 and _girth(ours[u]) > _girth(theirs[v])):
+        if j >= 0 or (i < 0 and _girth(mine) > _girth(yours)):
             stack[height], stack[height + 2], stack[height + 3] = 2 * u, 2 * u + 1, v
         else:
             stack[height + 1], stack[height + 2], stack[height + 3] = 2 * v, u, 2 * v + 1
@@ -107,8 +115,8 @@ def touch(
 
 
 @inlined
-def _girth(box: Floats) -> float:
-    return box[_RIGHT] - box[_LEFT] + box[_TOP] - box[_BOTTOM]
+def _girth(box: Box) -> float:
+    return box.right - box.left + box.top - box.bottom
 
 
 @inlined

@@ -1,0 +1,141 @@
+"""``ddf.sqp``: zones, partitions and pants of more points than one machine holds."""
+
+from functools import partial
+from typing import Any
+
+import dask
+import dask.dataframe as dd
+import geopandas as gpd
+import pandas as pd
+from dask.dataframe.utils import make_meta
+
+from gpd_squarepants._frames import geometry_of
+from gpd_squarepants._tables import curve_series
+from gpd_squarepants.dask._passes import Partitions
+from gpd_squarepants.dask._shuffling import coordinates_by_zone, rows_by_zone
+from gpd_squarepants.dask._zones import DaskZones
+from squarepants._bridge import (
+    Balance,
+    Commission,
+    Levels,
+    Options,
+    ScatteredPants,
+    Style,
+    Survey,
+    alone,
+    check_integer,
+)
+
+
+class DaskAccessor:
+    """Each method reads the frame's points twice, at once. What it returns for each row is lazy.
+
+    Examples
+    --------
+    >>> import dask_geopandas, geopandas, numpy
+    >>> import gpd_squarepants.dask
+    >>> points = geopandas.GeoSeries.from_xy(*numpy.random.default_rng(0).random((2, 900)))
+    >>> ddf = dask_geopandas.from_geopandas(points, npartitions=4)
+    >>> ddf.sqp.zones(3, tolerance=0).loads.tolist()
+    [300.0, 300.0, 300.0]
+    >>> len(ddf.sqp.pants().compute())
+    898
+    """
+
+    def __init__(self, frame: Any) -> None:
+        geometry_of(make_meta(frame))
+        self._frame = frame
+
+    def zones(
+        self,
+        k: int | tuple[int, ...] | None = None,
+        *,
+        load: Any = None,
+        tolerance: float | None = None,
+        min_load: float | None = None,
+        max_load: float | None = None,
+        space: str | None = None,
+        effort: str | None = None,
+        progress: bool = Balance.progress,
+    ) -> DaskZones:
+        """Straight zones, as for a frame in memory. `load` is a column's name, or a Dask Series.
+
+        A limit so tight that the sample misses it takes further passes.
+        """
+        balance, parts = (
+            Balance(k, tolerance, min_load, max_load, effort, progress),
+            Partitions(self._frame, load, space),
+        )
+        survey = Survey(parts, max(balance.counts, default=None))
+        return DaskZones(
+            survey.zones(balance, Options(space=parts.blank.space)), self._frame, parts.blank.space
+        )
+
+    def partition(
+        self,
+        npartitions: int,
+        *,
+        shape: str = Options.shape,
+        load: Any = None,
+        tolerance: float | None = None,
+    ) -> Any:
+        """The same rows in equal, compact partitions that never overlap, with `spatial_partitions`.
+
+        With ``shape="box"`` their bounding boxes are disjoint too, which is all that GeoParquet
+        keeps. Rows keep their index. Those without a location go to the first partition.
+        """
+        balance = Balance(check_integer("npartitions", npartitions, 1), tolerance, effort="low")
+        # A bounding box cannot cross the antimeridian, so boxes are cut in the flat map.
+        parts = Partitions(self._frame, load, "euclidean" if shape == "box" else None)
+        options = Options(space=parts.blank.space, shape=shape)
+        zoning = Survey(parts, npartitions).zones(balance, options)
+        result = rows_by_zone(self._frame, zoning.locator())
+        result.spatial_partitions = gpd.GeoSeries(
+            zoning.outlines(Style(padding=1e-3)), crs=parts.blank.crs
+        )
+        return result
+
+    def pants(
+        self,
+        *,
+        min_size: int = Levels.min_size,
+        max_depth: int | None = None,
+        padding: float | None = None,
+        margin: float | None = None,
+        outer: bool = Levels.outer,
+        space: str | None = None,
+        method: str = Options.method,
+        shape: str = Options.shape,
+        effort: str | None = None,
+        partition_size: int = 300_000,
+    ) -> Any:
+        """One pants decomposition of all rows, as a lazy GeoSeries with unique cluster ids.
+
+        Each partition has the curves of one zone of at most about `partition_size` rows, and the
+        last also has those above the zones. The other options are those for a frame in memory.
+        """
+        levels, style = Levels(min_size, max_depth, outer), Style(None, padding, margin)
+        most, parts = (
+            check_integer("partition_size", partition_size, 1),
+            Partitions(self._frame, None, space),
+        )
+        options = Options(
+            space=parts.blank.space, method=method, shape=shape, disjoint=True, effort=effort
+        )
+        survey, crs = Survey(parts, 1), parts.blank.crs
+        meta = curve_series(parts.blank.rows, geometry_of(make_meta(self._frame)).to_numpy(), crs)
+        if survey.rows == 0:
+            return dd.from_delayed([dask.delayed(meta)], meta=meta)
+        plan = ScatteredPants(survey, most, options, levels, style)
+        zones = coordinates_by_zone(self._frame, plan.locator, options.space).to_delayed()
+        above = [meta] * (len(zones) - 1) + [curve_series(plan.ids, plan.curves, crs)]
+        tasks = zip(plan.commissions, above, zones, strict=True)
+        return dd.from_delayed(
+            [dask.delayed(partial(_draw, job, more))(rows) for job, more, rows in tasks], meta=meta
+        )
+
+
+def _draw(commission: Commission, above: gpd.GeoSeries, rows: pd.DataFrame) -> gpd.GeoSeries:
+    with alone():
+        own = curve_series(*commission.draw(rows[["x", "y"]].to_numpy()), above.crs)
+    return pd.concat([own, above]) if len(above) else own

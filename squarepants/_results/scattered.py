@@ -1,0 +1,235 @@
+"""Zones of rows that are scattered over many parts, and are never all in one place.
+
+The cuts are made on a sketch of every part, and a second pass counts what each zone really holds.
+If that misses the limits, further passes look closely along the cuts, and move them.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+import shapely
+
+from squarepants._drawing.plane.sheet import Sheet
+from squarepants._drawing.zones.division import Division
+from squarepants._geometry.datum import Datum
+from squarepants._geometry.plane.clearance import CLEARANCE
+from squarepants._geometry.plane.locating import locate
+from squarepants._inputs.balance import Balance, read_loads
+from squarepants._inputs.options import Options
+from squarepants._results.straight import StraightZoning, site_loads
+from squarepants._results.tree import Tree
+from squarepants._results.zoning import warn_if_outside
+from squarepants._runtime.progress import showing
+from squarepants._spaces.euclidean import EuclideanSites, read_flat
+from squarepants._spaces.lonlat import LonLatSites, read_lonlat
+from squarepants._spaces.sites import ChartedSites
+from squarepants._structures.arrays import Floats, Ints, Objects, for_kernel
+from squarepants._structures.groups import distinct
+from squarepants._zoning.fitting import Answer, fit
+from squarepants._zoning.straight.cutting import Cutter
+from squarepants._zoning.straight.nudging import OFF_CENTRE, band_widths, nudged
+from squarepants._zoning.straight.summaries import (
+    Census,
+    Sketch,
+    merge_censuses,
+    outermost,
+    sketch,
+    take_census,
+)
+from squarepants._zoning.targets import Target, units_of
+
+MOST_SKETCHED = 1_500_000
+_SKETCHED_PER_ZONE, _LEAST_PER_ZONE = 20_000, 20
+
+_SPENT = 0.5
+"""The share of the slack that cuts may use on a sketch. The rest is for its error."""
+
+_MOST_NUDGES = 5
+_SHOWN = 5000
+
+
+class Parts(Protocol):
+    """Runs a function on the coordinates and the loads, or None, of each part's rows."""
+
+    datum: Datum
+
+    def __len__(self) -> int: ...
+
+    def each(self, look: Callable[[Floats, Any], Any]) -> list[Any]: ...
+
+    def folded(
+        self, look: Callable[[Floats, Any], Any], merge: Callable[[list[Any]], Any]
+    ) -> Any: ...
+
+
+class _Glance(NamedTuple):
+    sketch: Sketch
+    outermost: Floats
+    extremes: Floats  # the least load above 0, and the greatest
+
+
+def _glance(datum: Datum, count: int, xy: Floats, load: Any) -> _Glance:
+    xy = for_kernel(read_lonlat(xy, datum.turn) if datum.lonlat else read_flat(xy))
+    loads = read_loads(load, len(xy))
+    few, some = sketch(xy, loads, count), loads[loads > 0]
+    ends = outermost(xy, datum.turn / 360) if datum.lonlat and not few.whole else xy[:0]
+    return _Glance(few, ends, np.array([some.min(), some.max()], np.float64) if len(some) else some)
+
+
+def _count(
+    sheet: Sheet, top: Ints, lines: Floats, widths: Floats, count: int, xy: Floats, load: Any
+) -> Census:
+    chart = for_kernel(sheet.to_chart(xy))
+    return take_census(
+        chart, read_loads(load, len(xy)), top, lines, widths, count, sheet.datum.lonlat
+    )
+
+
+class Survey:
+    """The first pass. `sites` are those of the sketch."""
+
+    def __init__(self, parts: Parts, zones: int | None) -> None:
+        total = (
+            MOST_SKETCHED
+            if zones is None
+            else min(MOST_SKETCHED, _SKETCHED_PER_ZONE * max(zones, 10))
+        )
+        self.parts, self.per_part = parts, max(total // len(parts), 16)
+        glances: list[_Glance] = parts.each(partial(_glance, parts.datum, self.per_part))
+        self.rows = sum(glance.sketch.rows for glance in glances)
+        self.whole = all(glance.sketch.whole for glance in glances)
+        xy = np.concatenate([*(g.sketch.xy for g in glances), *(g.outermost for g in glances)])
+        loads = np.concatenate([glance.sketch.loads for glance in glances])
+        datum = parts.datum
+        self.sites: ChartedSites = (
+            LonLatSites(xy, datum, len(loads) < self.rows)
+            if datum.lonlat
+            else EuclideanSites(xy, datum)
+        )
+        self._loads = np.append(loads, np.zeros(len(xy) - len(loads)))
+        self._extremes = np.concatenate([glance.extremes for glance in glances])
+
+    def zones(
+        self, balance: Balance, options: Options, *, quiet: bool = False
+    ) -> "ScatteredZoning":
+        if self.rows == 0:
+            raise ValueError("There are no rows with a location to make zones of.")
+        units = units_of(site_loads(self.sites, self._loads), self._extremes, "site")
+        with showing(balance.progress):
+            found = fit(
+                balance,
+                units,
+                _Corrector(self, units.loads, options, balance.effort, quiet),
+                quiet=quiet,
+            )
+        top, census = found.answer.found
+        return ScatteredZoning(self.sites, top, census, found.counts, options)
+
+
+class _Corrector:
+    """A method for `fit`, which answers with the loads of all the rows."""
+
+    def __init__(
+        self, survey: Survey, loads: Floats, options: Options, effort: str | None, rough: bool
+    ) -> None:
+        self._survey, self._sites, self._loads, self._rough = survey, survey.sites, loads, rough
+        self._chart = survey.sites.chart(options.shape == "box")
+        self._cutter = Cutter(survey.sites.xy, self._chart, effort)
+
+    def __call__(self, target: Target) -> Answer:
+        sites, whole = self._sites, self._survey.whole
+        if not whole and target.zones * _LEAST_PER_ZONE > MOST_SKETCHED:
+            raise ValueError(
+                f"{target.zones:,} zones are too many for Dask, which makes up to "
+                f"{MOST_SKETCHED // _LEAST_PER_ZONE:,}. Use partition, and make zones in each."
+            )
+        planned = self._cutter(target if whole else self._narrowed(target))
+        top, corners = planned.found, sites.corners(planned.labels)
+        division = Division(
+            sites.xy[corners], planned.labels[corners], top, self._chart, sites.sheet
+        )
+        lines = division.lines.copy()
+        lines[:, 2:] += ((OFF_CENTRE - 0.5) * division.gaps)[:, None] * lines[:, :2]
+        expected = np.bincount(planned.labels, self._loads, target.zones).astype(np.float64)
+        # A giant's zone stays as planned, and the others share the rest evenly.
+        beyond = np.bincount(planned.labels, self._loads - target.loads, target.zones)
+        even = np.full(
+            target.zones, expected[beyond == 0].mean() if (beyond == 0).any() else 0.0, np.float64
+        )
+        shares = np.where(beyond > 0, expected, even)
+
+        def miss(census: Census) -> float:
+            if not census.sizes.all():
+                return np.inf
+            return max(
+                target.least - census.loads.min(), (census.loads - beyond).max() - target.most, 0.0
+            )
+
+        best = census = self._census(top, lines, np.zeros(len(top)))
+        for _ in range(0 if whole else _MOST_NUDGES):
+            if miss(best) == 0 or (self._rough and best.sizes.all()):
+                break
+            widths = band_widths(
+                sites.xy, self._loads, top, lines, abs(census.loads - shares).max()
+            )
+            lines = self._nudged(self._census(top, lines, widths), shares, top, lines, widths)
+            census = self._census(top, lines, np.zeros(len(top)))
+            if miss(census) >= 0.9 * miss(best):
+                best = min(best, census, key=miss)
+                break
+            best = census
+        return planned._replace(found=(top, best), loads=best.loads)
+
+    def _narrowed(self, target: Target) -> Target:
+        if (target.loads < self._loads).any():  # giants were cut down to the upper bound
+            return target._replace(least=target.mean + _SPENT * (target.least - target.mean))
+        # Not so narrow that the sketch's own coarseness would be mended in vain.
+        mean, grain = target.mean, 2 * float(np.median(target.loads))
+        down, up = (max(_SPENT * room, grain) for room in (mean - target.least, target.most - mean))
+        return target._replace(least=mean - down, most=mean + up)
+
+    def _census(self, top: Ints, lines: Floats, widths: Floats) -> Census:
+        sheet, count = self._sites.sheet, max(MOST_SKETCHED // len(self._survey.parts), 16)
+        merge = partial(merge_censuses, globe=sheet.datum.lonlat)
+        return self._survey.parts.folded(partial(_count, sheet, top, lines, widths, count), merge)
+
+    def _nudged(
+        self, census: Census, shares: Floats, top: Ints, lines: Floats, widths: Floats
+    ) -> Floats:
+        xy, loads = (np.concatenate([band[column] for band in census.bands]) for column in range(2))
+        gap = 4 * CLEARANCE * max(abs(census.corners).max(), self._chart.least)
+        return nudged(xy, loads, census.inland, shares, top, lines, widths, gap)
+
+
+class ScatteredZoning(StraightZoning):
+    """Its `sites` are only the zones' corners and a few more, for pictures. Its totals are exact."""
+
+    def __init__(
+        self,
+        sketched: ChartedSites,
+        top: Ints,
+        census: Census,
+        counts: tuple[int, ...],
+        options: Options,
+    ) -> None:
+        sheet, chart = sketched.sheet, sketched.chart(options.shape == "box")
+        lines = Division(census.corners, census.labels, top, chart, sheet).lines
+        xy = distinct(
+            np.concatenate([census.corners, sketched.xy[:: len(sketched) // _SHOWN + 1]])
+        )[0]
+        super().__init__(sketched.placed_at(xy), locate(xy, top, lines), top, counts, options)
+        self.sizes, self.loads = census.sizes, census.loads
+
+    def _site_counts(self) -> Ints:
+        return np.where(self.perimeters > 0, self.sizes, 1)
+
+    def _check_within(self, region: Any, xy: Floats, tiles: Objects) -> None:
+        outside = int((~shapely.intersects_xy(region, *xy.T)).sum())
+        warn_if_outside(outside, int(self.sizes.sum()), tiles, "At least ")
+
+    def tree(self) -> Tree:
+        raise ValueError(
+            "These rows are not in memory, so they have no hierarchy. Use ddf.sqp.pants()."
+        )
