@@ -12,6 +12,7 @@ from benchmarks import (
     hyperbolic,
     plane,
     scaling,
+    scattered,
     startup,
     zones,
 )

@@ -142,9 +142,19 @@ def network_maps():
 
 
 STATES = {
-    "Alabama": "01", "Colorado": "08", "Florida": "12", "Georgia": "13", "Iowa": "19", "Kansas": "20",
-    "Kentucky": "21", "New York": "36", "Ohio": "39", "Oklahoma": "40", "Texas": "48", "Washington": "53",
-}  # fmt: skip
+    "Alabama": "01",
+    "Colorado": "08",
+    "Florida": "12",
+    "Georgia": "13",
+    "Iowa": "19",
+    "Kansas": "20",
+    "Kentucky": "21",
+    "New York": "36",
+    "Ohio": "39",
+    "Oklahoma": "40",
+    "Texas": "48",
+    "Washington": "53",
+}
 
 
 def _read_tracts(path):

@@ -211,7 +211,7 @@ def speed():
         )
         rows.append(
             [
-                "US counties, from the frame to 12 districts: time ÷ libpysal's contiguity and METIS (≤ 10)",
+                "US counties, frame to 12 districts: time ÷ libpysal's contiguity and METIS (≤ 10)",
                 ratio(own, sum(peers), 10, 1),
             ]
         )

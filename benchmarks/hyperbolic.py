@@ -121,4 +121,5 @@ def curves():
         own, peer = seconds(
             partial(pants, polar, method="paper"), lambda: shapely.multilinestrings(drawn).is_simple
         )
-        yield f"The paper's curves on Drosophila, ÷ Shapely's test that none cross: {ratio(own, peer, 0.16)} (≤ 0.16)."
+        figure = f"{ratio(own, peer, 0.16)} (≤ 0.16)"
+        yield f"The paper's curves on Drosophila, ÷ Shapely's test that none cross: {figure}."

@@ -1,4 +1,4 @@
-"""Dask: from GeoParquet, on worker processes of one thread and 3 GB each. It takes 15 GB of disk."""
+"""Dask: from GeoParquet, on worker processes of one thread and 3 GB each."""
 
 import json
 import shutil

@@ -1,4 +1,4 @@
-"""Hierarchical clustering with a stated objective, a certificate, and outlines that never touch.
+"""Balanced zones, and hierarchies with a stated objective and outlines that never touch.
 
 This is the engine: arrays in, arrays out. It follows David Eppstein's "Squarepants in a Tree: Sum
 of Subtree Clustering and Hyperbolic Pants Decomposition" (SODA 2007).

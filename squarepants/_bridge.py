@@ -19,7 +19,7 @@ from squarepants._results.scattered_pants import Commission, ScatteredPants
 from squarepants._results.straight import CutZoning, Locator, sites_to_zone, zone_sites
 from squarepants._results.tree import Tree
 from squarepants._results.zoning import Zoning, assign_points
-from squarepants._runtime.messages import require, warn, with_unit
+from squarepants._runtime.messages import require, warn, warnings_sent_to, with_unit
 from squarepants._runtime.progress import showing
 from squarepants._runtime.threads import alone, spans_by_size
 from squarepants._spaces.registry import as_drawn
@@ -92,6 +92,7 @@ __all__ = [
     "two_way",
     "unwrapped",
     "warn",
+    "warnings_sent_to",
     "with_unit",
     "zone_sites",
 ]

@@ -1,43 +1,95 @@
-"""Redraw the manual's pictures: ``python docs/images/draw.py path/to/CElegans.coord``."""
+"""Redraw the manual's pictures, from the data in ``$SQUAREPANTS_DATA``."""
 
 import contextlib
 import os
-import sys
 from pathlib import Path
 
 import airportsdata
 import geopandas as gpd
 import matplotlib.pyplot as plt
+import networkx as nx
 import numpy as np
+import pandas as pd
 from PIL import Image
 
 from gpd_squarepants import quickstart
 
+DATA = Path(os.environ["SQUAREPANTS_DATA"]).resolve()
+COUNTIES = gpd.read_parquet(DATA / "census/us_counties_2010.parquet")
+TRACTS = pd.read_csv(DATA / "census/us_tracts_2020.csv.gz", dtype={"geoid": str})
+TRACTS = gpd.GeoDataFrame(TRACTS, geometry=gpd.points_from_xy(TRACTS.lon, TRACTS.lat), crs=4326)
+OHIO, OKLAHOMA, TEXAS = "39", "40", "48"
 
-def two_panels(name, draw, height):
-    figure, axes = plt.subplots(1, 2, figsize=(12, height), layout="constrained")
-    draw(*axes)
-    figure.savefig(name, dpi=90)
+
+def state(frame, code):
+    return frame[frame.geoid.str.startswith(code)]
 
 
-def zones(left, right):
+def tracts_in_zones(code, k):
+    land = state(COUNTIES, code)
+    tracts = state(TRACTS, code).clip(land)  # a few lie in lakes
+    return tracts.sqp.zones(k, load="population"), land
+
+
+def territories(ax):
+    zones, land = tracts_in_zones(OHIO, 15)
+    zones.plot(within=land, ax=ax).set_axis_off()
+
+
+def states(left, right):
+    zones, land = tracts_in_zones(TEXAS, 38)
+    zones.plot(within=land, ax=left).set_axis_off()
+    zones, land = tracts_in_zones(OHIO, (3, 12))
+    zones.plot(within=land, ax=right).set_axis_off()
+    zones.level(0).territories(land).boundary.plot(ax=right, color="black", zorder=3)
+
+
+def districts(left, right):
+    counties = state(COUNTIES, OKLAHOMA)
+    counties.boundary.plot(ax=left, color="0.75", linewidth=0.4)
+    zones = counties.sqp.zones(5, load="population", tolerance=0.01)
+    zones.plot(ax=left, markersize=0).set_axis_off()
+    G = nx.read_graphml(DATA / "streets/piedmont.graphml")
+    place = {node: (float(data["x"]), float(data["y"])) for node, data in G.nodes(data=True)}
+    nodes = gpd.GeoSeries.from_xy(*zip(*place.values(), strict=True), crs=4326).set_axis(list(G))
+    nx.draw_networkx_edges(
+        nx.Graph((u, v) for u, v in G.edges() if u != v), place, ax=right, edge_color="0.6"
+    )
+    nodes.sqp.zones(12, graph=G, edge_load="length").plot(ax=right, markersize=4).set_axis_off()
+
+
+def cut(left, right):
     table = gpd.GeoDataFrame(airportsdata.load().values()).query("country == 'FR'")
     tree = gpd.GeoSeries.from_xy(table.lon, table.lat, crs=4326).sqp.hierarchy()
     tree.plot(9, ax=left).set_axis_off()
     tree.dendrogram(9, ax=right)
 
 
-def connectome(left, right):
+def celegans(left, right):
+    r, angle = np.loadtxt(DATA / "hyperbolic/CElegans.coord", usecols=(1, 2)).T
     gpd.GeoSeries.from_xy(r, angle).sqp.plot(space="polar", ax=left).set_axis_off()
     native = gpd.GeoSeries.from_xy(r * np.cos(angle), r * np.sin(angle))
     native.sqp.plot(space="native", ax=right, linewidth=0.4).set_axis_off()
 
 
-r, angle = np.loadtxt(sys.argv[1], usecols=(1, 2)).T
+def shrink(name):
+    Image.open(name).convert("RGB").quantize().save(name, optimize=True)
+
+
 with contextlib.chdir(Path(__file__).parent):
     quickstart.main()
     os.remove("airports.gpkg")
-    two_panels("zones.png", zones, 5.2)
-    two_panels("celegans.png", connectome, 6)
-    for name in ("airports.png", "zones.png", "celegans.png"):
-        Image.open(name).convert("RGB").quantize().save(name, optimize=True)
+    shrink("airports.png")
+    for draw, size in {
+        territories: (8.7, 5.5),
+        states: (12, 6),
+        districts: (12, 4.2),
+        cut: (12, 5.2),
+        celegans: (12, 6),
+    }.items():
+        figure, axes = plt.subplots(
+            1, draw.__code__.co_argcount, figsize=size, layout="constrained", squeeze=False
+        )
+        draw(*axes[0])
+        figure.savefig(f"{draw.__name__}.png", dpi=90)
+        shrink(f"{draw.__name__}.png")

@@ -68,7 +68,8 @@ def legend(title: str, entries: list[tuple[str, str]]) -> str:
     )
     return (
         '<div style="position:absolute;right:10px;bottom:28px;z-index:999;padding:6px 10px;'
-        f'background:#fffe;border-radius:4px;font:12px sans-serif"><b>{text(title)}</b>{lines}</div>'
+        'background:#fffe;border-radius:4px;font:12px sans-serif">'
+        f"<b>{text(title)}</b>{lines}</div>"
     )
 
 
@@ -76,5 +77,6 @@ def caption(words: str) -> str:
     """Words centred on a point."""
     return (
         '<span style="position:absolute;transform:translate(-50%,-50%);white-space:nowrap;'
-        f'font:bold 11px sans-serif;text-shadow:0 0 2px #fff,0 0 2px #fff,0 0 3px #fff">{text(words)}</span>'
+        'font:bold 11px sans-serif;text-shadow:0 0 2px #fff,0 0 2px #fff,0 0 3px #fff">'
+        f"{text(words)}</span>"
     )

@@ -1,6 +1,5 @@
 """``ddf.sqp``: zones, partitions and pants of more points than one machine holds."""
 
-from functools import partial
 from typing import Any
 
 import dask
@@ -16,7 +15,6 @@ from gpd_squarepants.dask._shuffling import coordinates_by_zone, rows_by_zone
 from gpd_squarepants.dask._zones import DaskZones
 from squarepants._bridge import (
     Balance,
-    Commission,
     Levels,
     Options,
     ScatteredPants,
@@ -24,6 +22,8 @@ from squarepants._bridge import (
     Survey,
     alone,
     check_integer,
+    require,
+    warnings_sent_to,
 )
 
 
@@ -122,20 +122,21 @@ class DaskAccessor:
         options = Options(
             space=parts.blank.space, method=method, shape=shape, disjoint=True, effort=effort
         )
-        survey, crs = Survey(parts, 1), parts.blank.crs
+        survey, crs = Survey(parts, len(parts)), parts.blank.crs
         meta = curve_series(parts.blank.rows, geometry_of(make_meta(self._frame)).to_numpy(), crs)
         if survey.rows == 0:
             return dd.from_delayed([dask.delayed(meta)], meta=meta)
         plan = ScatteredPants(survey, most, options, levels, style)
-        zones = coordinates_by_zone(self._frame, plan.locator, options.space).to_delayed()
-        above = [meta] * (len(zones) - 1) + [curve_series(plan.ids, plan.curves, crs)]
-        tasks = zip(plan.commissions, above, zones, strict=True)
-        return dd.from_delayed(
-            [dask.delayed(partial(_draw, job, more))(rows) for job, more, rows in tasks], meta=meta
-        )
+        zones = coordinates_by_zone(self._frame, plan.locator, options.space)
+        # Blockwise, so that Dask fuses it with what follows, and no curves wait in memory.
+        return zones.map_partitions(
+            _draw, dask.delayed(plan, traverse=False), crs, meta=meta
+        ).clear_divisions()
 
 
-def _draw(commission: Commission, above: gpd.GeoSeries, rows: pd.DataFrame) -> gpd.GeoSeries:
-    with alone():
-        own = curve_series(*commission.draw(rows[["x", "y"]].to_numpy()), above.crs)
-    return pd.concat([own, above]) if len(above) else own
+def _draw(rows: pd.DataFrame, plan: ScatteredPants, crs: Any, partition_info: Any) -> gpd.GeoSeries:
+    zone = partition_info["number"]
+    with alone(), warnings_sent_to(require("distributed", extra="dask").warn):
+        curves = curve_series(*plan.commissions[zone].draw(rows[["x", "y"]].to_numpy()), crs)
+    is_last = zone == len(plan.commissions) - 1
+    return pd.concat([curves, curve_series(plan.ids, plan.curves, crs)]) if is_last else curves

@@ -1,9 +1,9 @@
 """Split the search for a cover at the graph's cut vertices, or refute it there.
 
-At level l, the cluster that holds a vertex v is joined to another of 2^l vertices. That one does not
-hold v, so it lies within one of the pieces that hang on v. Hence the sizes of those pieces, modulo
-2^i, share no binary digit, and their digits say at which levels each piece is joined. So each
-*block*, a part that no single vertex disconnects, can be solved alone: its vertices are merely
+At level l, the cluster that holds a vertex v is joined to another of 2^l vertices. That one does
+not hold v, so it lies within one of the pieces that hang on v. Hence the sizes of those pieces,
+modulo 2^i, share no binary digit, and their digits say at which levels each piece is joined. So
+each *block*, a part that no single vertex disconnects, can be solved alone: its vertices are merely
 *booked* elsewhere at certain levels.
 """
 

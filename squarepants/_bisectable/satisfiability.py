@@ -31,7 +31,8 @@ _CHILD = """
 import json, os, pickle, sys
 from squarepants._bisectable.satisfiability import solve
 parent = os.getppid()
-print(json.dumps(solve(*pickle.load(sys.stdin.buffer), lambda: os.getppid() == parent or os._exit(1))))
+block, i = pickle.load(sys.stdin.buffer)
+print(json.dumps(solve(block, i, lambda: os.getppid() == parent or sys.exit(1))))
 """
 
 Clause = list[int]

@@ -67,7 +67,7 @@ class Datum(NamedTuple):
         return bend / cosine if self.lonlat else bend
 
     def distortion(self, xy: Floats) -> float:
-        """A length in the map over that on the ground, where it is furthest from 1 at these points."""
+        """A length in the map over that on the ground, at its worst among these points."""
         if not self.projected or len(xy) == 0:
             return 1.0
         probes, step = xy[np.linspace(0, len(xy) - 1, _PROBES).astype(np.int64)], 10 / self.metres

@@ -204,7 +204,7 @@ class _Corrector:
 
 
 class ScatteredZoning(StraightZoning):
-    """Its `sites` are only the zones' corners and a few more, for pictures. Its totals are exact."""
+    """Its `sites` are only the zones' corners and a few more, for pictures. Totals are exact."""
 
     def __init__(
         self,

@@ -75,8 +75,8 @@ class ScatteredPants:
         division, zones = zoning.division(), zoning.counts[-1]
         if not division.clear:
             raise ValueError(
-                "Some sites lie too close to both sides of a cut for float64 to pass curves between. "
-                "Round the coordinates, or use another partition_size."
+                "Some sites lie too close to both sides of a cut for float64 to pass curves "
+                "between. Round the coordinates, or use another partition_size."
             )
         warn_of_scale(zoning.sites, margin=style.margin)
         canopy, blank = (

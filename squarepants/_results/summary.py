@@ -39,7 +39,7 @@ def warn_of_scale(sites: Sites | None, **lengths: float | None) -> None:
     for name, length in lengths.items():
         if length and sites is not None and scale_facts(factor := sites.distortion()):
             warn(
-                f"Lengths in {sites.datum.crs.name} are up to {factor:.2f} times those on the ground "
-                f"here, so {name}={length:g} is about {length / factor:,.4g} on the ground. Use "
-                "to_crs(4326), or to_crs(gdf.estimate_utm_crs()), for true metres."
+                f"Lengths in {sites.datum.crs.name} are up to {factor:.2f} times those on the "
+                f"ground here, so {name}={length:g} is about {length / factor:,.4g} on the ground. "
+                "Use to_crs(4326), or to_crs(gdf.estimate_utm_crs()), for true metres."
             )

@@ -87,7 +87,7 @@ class Zones(Summarised):
         return assign_points(points, self._zoning)
 
     def hierarchy(self) -> Hierarchy:
-        """A hierarchy whose top clusters are these zones, so that ``cut(len(zones))`` gives them."""
+        """A hierarchy whose top clusters are these zones, so ``cut(len(zones))`` gives them."""
         tree = self._zoning.tree()
         return Hierarchy(tree, np.arange(tree.leaves, dtype=np.int64))
 

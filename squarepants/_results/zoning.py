@@ -83,7 +83,7 @@ def in_datum(points: Any, crs: Any, datum: Datum) -> Floats:
 
 @singledispatch
 def assign_points(points: Any, zoning: Zoning) -> Any:
-    """What `Zones.assign` does. An adapter registers the kinds of points that it answers in kind."""
+    """What `Zones.assign` does. An adapter registers the types that it answers in kind."""
     if hasattr(points, "map_partitions"):
         raise TypeError("For Dask frames, import gpd_squarepants.dask first.")
     return zoning.assign(points, getattr(points, "crs", None))
@@ -99,7 +99,7 @@ def warn_if_outside(count: int, rows: int, territories: Objects, some: str = "")
     if count:
         empty = sum(territory.is_empty for territory in territories)
         warn(
-            f"{some}{count:,} of {rows:,} rows lie outside `within`, and so in no territory; they keep "
-            f"their labels{f', and {empty:,} territories are empty' if empty else ''}. To hold "
-            "them, enlarge `within`, and check its CRS."
+            f"{some}{count:,} of {rows:,} rows lie outside `within`, and so in no territory; they "
+            f"keep their labels{f', and {empty:,} territories are empty' if empty else ''}. To "
+            "hold them, enlarge `within`, and check its CRS."
         )

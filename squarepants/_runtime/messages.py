@@ -3,9 +3,14 @@
 import importlib
 import sys
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType, ModuleType
 
 _OUR_PACKAGES = ("squarepants", "gpd_squarepants", "nx_squarepants", "functools", "networkx")
+
+_send: ContextVar[Callable[[str], object] | None] = ContextVar("send", default=None)
 
 
 def require(module: str, *, extra: str) -> ModuleType:
@@ -19,8 +24,21 @@ def require(module: str, *, extra: str) -> ModuleType:
         ) from error
 
 
+@contextmanager
+def warnings_sent_to(send: Callable[[str], object]) -> Iterator[None]:
+    """For a task on another machine, where nobody would see them."""
+    token = _send.set(send)
+    try:
+        yield
+    finally:
+        _send.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn, pointing at the caller's own line."""
+    if send := _send.get():
+        send(message)
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _OUR_PACKAGES:

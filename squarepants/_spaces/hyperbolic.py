@@ -152,9 +152,9 @@ class HyperbolicSites(Sites):
         (limit, which), radius = self._limit(method), self._r.max(initial=0)
         if not self.can_draw(method):
             raise ValueError(
-                f"Curves {which} have a limit of radius {limit * self._size:g}, beyond which float64 cannot "
-                f"tell them apart, and these sites reach {radius * self._size:.1f}. The hierarchy is still "
-                "available, from cluster() or sqp.hierarchy()."
+                f"Curves {which} have a limit of radius {limit * self._size:g}, beyond which "
+                f"float64 cannot tell them apart, and these sites reach {radius * self._size:.1f}. "
+                "The hierarchy is still available, from cluster() or sqp.hierarchy()."
             )
 
     def drawing(self, tree: SiteTree, style: Style) -> Drawing:

@@ -55,9 +55,9 @@ class LonLatSites(ChartedSites):
             ((x < self._west - CLEAR_DEGREES) | (x > self._west + 360 + CLEAR_DEGREES)).sum()
         ):
             warn(
-                f"{self._some}{astray:,} longitudes lie outside the range in which outlines are drawn, "
-                f"{self._west:g}° to {self._west + 360:g}°, so those points will not fall within "
-                "their outlines. Bring all longitudes into one range."
+                f"{self._some}{astray:,} longitudes lie outside the range in which outlines are "
+                f"drawn, {self._west:g}° to {self._west + 360:g}°, so those points will not fall "
+                "within their outlines. Bring all longitudes into one range."
             )
         x -= 360 * ((x >= 180).astype(np.int64) + (x >= 540) - (x < -180) - (x < -540))
         if x.max() - x.min() > 180:
@@ -135,6 +135,7 @@ def _warn_of_null_island(given: Floats, some: str) -> None:
     spacing = np.median([np.partition(np.hypot(*(others - others[i]).T), 1)[1] for i in probes])
     if np.hypot(*others.T).min() > max(4 * spacing, 1.0):
         warn(
-            f"{some}{null.sum():,} rows lie at exactly (0, 0), far from all others. They are probably "
-            "failed geocodes, and will take or stretch a zone. Drop them, or set them to None."
+            f"{some}{null.sum():,} rows lie at exactly (0, 0), far from all others. They are "
+            "probably failed geocodes, and will take or stretch a zone. Drop them, or set them to "
+            "None."
         )

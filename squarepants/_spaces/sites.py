@@ -121,7 +121,7 @@ class ChartedSites(Sites):
         return self.datum.distortion(self.xy)
 
     def corners(self, labels: Ints) -> Ints:
-        """Sites that have the same hull as all do, for each label: in the chart, and as measured."""
+        """Sites that span each label's hull, both in the chart and as it is measured."""
         return hull_corners(self.xy, labels)
 
     def subset(self, sites: Ints) -> Self:

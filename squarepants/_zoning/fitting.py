@@ -56,9 +56,9 @@ def fit(balance: Balance, units: Units, method: Method, *, quiet: bool = False) 
         _report(balance, units, best)
     if over := int((units.loads > balance.most * (1 + ROUNDOFF)).sum()):
         warn(
-            f"{over:,} of the {units.name}s exceed max_load={balance.most:g} by themselves, with up "
-            f"to {amount(units.loads.max())}. A {units.name} is never parted, so each is a zone of "
-            "its own."
+            f"{over:,} of the {units.name}s exceed max_load={balance.most:g} by themselves, with "
+            f"up to {amount(units.loads.max())}. A {units.name} is never parted, so each is a zone "
+            "of its own."
         )
     return best
 
@@ -126,13 +126,14 @@ def _report(balance: Balance, units: Units, best: Fit) -> None:
     if balance.bounded:
         raise ValueError(
             f"No zones were found with loads from {balance.least:g} to {balance.most:g}. The best "
-            f"{len(best.loads):,} run from {amount(best.loads.min())} to {amount(best.loads.max())}. "
-            f"{cause} Widen the limits."
+            f"{len(best.loads):,} run from {amount(best.loads.min())} to "
+            f"{amount(best.loads.max())}. {cause} Widen the limits."
         )
     if balance.tolerance is not None:
         raise ValueError(
             f"No zones were found within tolerance={balance.tolerance:g}; the best deviation "
-            f"reached is {deviation}. {cause} Raise the tolerance, leave it out, or use fewer zones."
+            f"reached is {deviation}. {cause} Raise the tolerance, leave it out, or use fewer "
+            "zones."
         )
     warn(
         f"The zones' loads differ from their mean by up to {deviation}, where "

@@ -77,15 +77,16 @@ def check_possible(balance: Balance, units: Units, zones: int) -> None:
     loads, name = units.loads, units.name
     if zones > len(loads):
         raise ValueError(
-            f"k={zones:,} is more than the number of {name}s, {len(loads):,}, and a {name} is never "
-            f"parted. Use a k from 1 to {len(loads):,}."
+            f"k={zones:,} is more than the number of {name}s, {len(loads):,}, and a {name} is "
+            f"never parted. Use a k from 1 to {len(loads):,}."
         )
     fewest, most = count_range(balance, units)
     if not fewest <= zones <= most:
-        limit = f"max_load={balance.most:g}" if zones < fewest else f"min_load={balance.least:g}"
+        limit = f"min_load={balance.least:g} allows at most {most:,}"
+        if zones < fewest:
+            limit = f"max_load={balance.most:g} allows no fewer than {fewest:,}"
         raise ValueError(
-            f"{limit} allows {f'no fewer than {fewest:,}' if zones < fewest else f'at most {most:,}'} "
-            f"zones of these loads, which total {amount(units.total)}, but k is {zones:,}. "
+            f"{limit} zones of these loads, which total {amount(units.total)}, but k is {zones:,}. "
             "Change k or the limit."
         )
     if balance.tolerance is not None:

@@ -178,6 +178,12 @@ def test_pants_of_awkward_points(xy):
     squarepants.check_pants(curves, xy)
 
 
+def test_a_workers_warning_reaches_the_caller():
+    points = gpd.GeoSeries.from_xy([1, 1 + 1e-15, 5, 7], [1, 1, 2, 9])
+    with pytest.warns(UserWarning, match="2 sites are too close"):
+        assert len(spread(points, 2).sqp.pants().compute()) == 1
+
+
 def test_min_size_and_max_depth():
     gdf = clumps(3000)
     every, large, upper = (

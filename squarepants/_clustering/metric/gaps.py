@@ -1,8 +1,8 @@
 """Keep groups that lie far apart in clusters of their own.
 
 The paper splits at the most balanced edge, whatever that edge weighs, and so cuts through groups
-rather than between them. Here heavy edges are preferred. Then the top of the tree is rearranged as a
-small space of its own, whose points are its pieces, because light groups are best joined to each
+rather than between them. Here heavy edges are preferred. Then the top of the tree is rearranged as
+a small space of its own, whose points are its pieces, because light groups are best joined to each
 other first even where the spanning tree does not link them.
 """
 

@@ -1,8 +1,8 @@
 """Where all edges of a spanning tree weigh the same, prefer compact clusters to strips.
 
-A path through all points, halved again and again, is optimal, but so is any other such path, and the
-easiest to find runs in strips. So each cell is offered straight cuts, and takes the shortest one
-after which both sides still have a path. Without one, it is halved along the path that it has.
+A path through all points, halved again and again, is optimal, but so is any other such path, and
+the easiest to find runs in strips. So each cell is offered straight cuts, and takes the shortest
+one after which both sides still have a path. Without one, it is halved along the path that it has.
 
 No coordinates are needed. In a lattice, the difference of the distances from two neighbouring
 corners is constant along the lines that run between them.
@@ -234,7 +234,7 @@ def _walk(cells: _Cells, lo: int, hi: int) -> int:
 
 @routine
 def _walk_from(cells: _Cells, lo: int, hi: int, backward: bool) -> int:
-    """Warnsdorff's rule: step to where the fewest ways are left. `free` is negative once visited."""
+    """Warnsdorff's rule: step to where the fewest ways are left. A visit makes `free` < 0."""
     free, point = cells.free, cells.trial[lo]
     for i in range(lo, hi):
         other = cells.trial[i]

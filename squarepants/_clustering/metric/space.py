@@ -59,7 +59,7 @@ class Metric(Measure):
         """For each two groups of points, the distance of a pair that is the nearest, or nearly."""
 
     def pairs_within(self, distance: float) -> Ints | None:
-        """All pairs no further apart, for the least distance of the space; None if they are many."""
+        """All pairs within the least distance of the space, as given; None if they are many."""
         return None
 
     def without_duplicates(self) -> tuple["Metric", Ints]:
@@ -68,7 +68,7 @@ class Metric(Measure):
 
 
 def approach(groups: Groups, distances: Callable[[Ints, Ints], Floats]) -> Floats:
-    """`Metric.between_groups` from matrices of distances: each side steps to its nearest in turn."""
+    """`Metric.between_groups` from blocks of distances: each side steps to its nearest in turn."""
     members = np.split(groups.rows, groups.offsets[1:-1])
     between = np.zeros((len(members), len(members)))
     scouts = np.tile(groups.first, (len(members), 1))  # the point of each group nearest each other

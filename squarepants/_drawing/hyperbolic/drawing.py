@@ -63,8 +63,8 @@ class CurvedDrawing(Drawing):
         if faults := int(faulty.sum()) + sum(len(ring) < 4 for ring in rings.values()):
             raise ValueError(
                 f"Some curves ({faults:,}) are past the limit of float64 in {self._model} "
-                "coordinates: sites are too close to each other for their radius. Round the points, "
-                "or use another padding or method. The hierarchy is still available, and its pants() "
-                "can draw just the upper levels, with max_depth."
+                "coordinates: sites are too close to each other for their radius. Round the "
+                "points, or use another padding or method. The hierarchy is still available, and "
+                "its pants() can draw just the upper levels, with max_depth."
             )
         return rings

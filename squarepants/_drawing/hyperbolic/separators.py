@@ -66,7 +66,7 @@ def _nearer_chord(
     for kept in range(1 if chord[0] == chord[1] else 2):
         side = (chord[0], vertex) if kept == 0 else (vertex, chord[1])
         apart, axis = _axis(side, other)
-        # The side of the triangle that faces the other chord is the one that hides the third corner.
+        # The side of the triangle that faces the other chord hides the third corner.
         clear = apart - max(progress(axis, chord[1 - kept]) - _front(side, axis), 0.0)
         if clear > clearest:
             best, clearest = (side, apart, axis), clear

@@ -1,7 +1,8 @@
 """The curves above some zones, planned so that each zone can draw its own without a word more.
 
 A zone is allotted the most radius that it may use, and fences that stand a part of the way in from
-each cut around it. The curves above keep outside that radius, and between the cuts and those fences.
+each cut around it. The curves above keep outside that radius, and between the cuts and those
+fences.
 """
 
 from typing import NamedTuple

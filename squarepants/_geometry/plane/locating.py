@@ -1,4 +1,4 @@
-"""Place points among straight cuts. A line is a unit normal towards the right child, and a point."""
+"""Place points among straight cuts. A line is a normal towards the right child, and a point."""
 
 import numpy as np
 

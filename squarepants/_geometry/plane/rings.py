@@ -1,8 +1,8 @@
 """Do closed polylines cross, or hold a point? What roundoff leaves in doubt counts as touching.
 
 A ring is an array of x + iy that repeats its first vertex. Successive edges lie near each other, so
-halving their range again and again makes a good tree of boxes, with no sorting. Node v of it has the
-children 2v and 2v + 1, and edge i is the leaf ``len(boxes) // 2 + i``.
+halving their range again and again makes a good tree of boxes, with no sorting. Node v of it has
+the children 2v and 2v + 1, and edge i is the leaf ``len(boxes) // 2 + i``.
 """
 
 import numpy as np

@@ -1,7 +1,7 @@
 """Shorten the borders by simulated annealing, with two kinds of move that keep districts connected.
 
-A *flip* hands one node to a neighbouring district. A *recombination* merges two neighbours and parts
-them anew along a random spanning tree, as ReCom does (DeFord, Duchin and Solomon).
+A *flip* hands one node to a neighbouring district. A *recombination* merges two neighbours and
+parts them anew along a random spanning tree, as ReCom does (DeFord, Duchin and Solomon).
 """
 
 import math

@@ -27,7 +27,7 @@ def share_out(component: Ints, target: Target, balance: Balance) -> Shares:
     room = np.cumsum(sizes[order] // group, dtype=np.int64)
     count = max(int((loads >= enough).sum()), int(np.searchsorted(room, zones)) + 1)
     hosts = order[: min(count, zones)]
-    # Adams's method keeps the greatest load least, Jefferson's the least greatest; Webster's is even.
+    # Adams's method suits a ceiling on loads, Jefferson's a floor, and Webster's both or neither.
     offset = 0.5 + 0.5 * (balance.min_load is not None) - 0.5 * (balance.max_load is not None)
     counts = _apportion(loads[hosts], sizes[hosts] // group, zones, offset)
 

@@ -1,7 +1,7 @@
 """The paper's step: draw a spanning tree of a region, and part it at one edge.
 
-Both parts are connected whichever edge is taken. One sweep up the tree gives the load and the border
-of every subtree, so all edges can be compared.
+Both parts are connected whichever edge is taken. One sweep up the tree gives the load and the
+border of every subtree, so all edges can be compared.
 """
 
 from typing import NamedTuple
@@ -21,7 +21,8 @@ _RANKS = 64
 class Region(NamedTuple):
     """Connected `nodes`, known by their `place` in that list, and the edges between them.
 
-    Once a tree is drawn, the subtree at step i of its preorder `walk` is the next ``size[i]`` steps.
+    Once a tree is drawn, the subtree at step i of its preorder `walk` is the next ``size[i]``
+    steps.
     """
 
     nodes: Ints
@@ -44,13 +45,16 @@ class Region(NamedTuple):
 
 def new_region(graph: Graph) -> Region:
     n, edges = len(graph.loads), len(graph.head) // 2
-    nodes, boss, first_arc, walk, step, parent, size = np.empty((7, n), np.int64)
-    rank, by_rank = np.empty((2, edges), np.int64)
+    sizes = dict.fromkeys(["nodes", "boss", "first_arc", "walk", "step", "parent", "size"], n)
+    sizes |= {"ends": 2 * edges, "next_arc": 2 * edges, "rank": edges, "by_rank": edges}
     return Region(
-        nodes, np.full(n, -1, np.int64), np.empty(2 * edges, np.int64), np.empty(edges), rank, by_rank,
-        np.empty(_RANKS + 1, np.int64), boss, first_arc, np.empty(2 * edges, np.int64), walk, step, parent, size,
-        np.empty(n), np.empty(n),
-    )  # fmt: skip
+        place=np.full(n, -1, np.int64),
+        tally=np.empty(_RANKS + 1, np.int64),
+        price=np.empty(edges),
+        load=np.empty(n),
+        border=np.empty(n),
+        **{name: np.empty(size, np.int64) for name, size in sizes.items()},
+    )
 
 
 @routine

@@ -60,8 +60,9 @@ class Cutter:
         for label, zone in enumerate(root.leaves()):
             if zone.zones > 1:
                 raise ValueError(
-                    f"Some sites are too close for float64 to pass a line between, so {target.zones:,} "
-                    "zones cannot be made. Ask for fewer, or round the coordinates."
+                    "Some sites are too close for float64 to pass a line between, so "
+                    f"{target.zones:,} zones cannot be made. Ask for fewer, or round the "
+                    "coordinates."
                 )
             labels[self._order[zone.sites]] = label
         return Answer(labels, root.children(), "", "a zone must be convex")

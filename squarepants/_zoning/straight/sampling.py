@@ -36,7 +36,7 @@ def _spaced(bits: int) -> int:
 
 
 def stand_ins(xy: Floats, loads: Floats, count: int) -> tuple[Ints, Floats]:
-    """About `count` of some points in `z_order`, each with the load of the run that it stands for."""
+    """About `count` of some points in `z_order`, each with the load of the run around it."""
     if len(xy) <= count:
         return np.arange(len(xy), dtype=np.int64), loads
     chosen, sums = np.empty(2 * count + 2, np.int64), np.empty(2 * count + 2)
