@@ -159,9 +159,9 @@ def zones():
         small, large = (
             in_new_process(_zones, _write(root, "clumped", n * MILLION, n)) for n in (10, 100)
         )
-        times, overlaps, deviations = in_new_process(
-            _shuffles, Path(root, f"clumped-{10 * MILLION}")
-        )
+        # With ten million rows, spatial_shuffle stalls at the workers' limit of memory.
+        shuffled = _write(root, "clumped", 4 * MILLION, 16)
+        times, overlaps, deviations = in_new_process(_shuffles, shuffled)
     rows = [
         [
             "10⁸ clumped points into 256 zones: time ÷ one pass that reads their coordinates (≤ 5)",
@@ -171,7 +171,7 @@ def zones():
         ["The same: the client's peak memory, GB (≤ 1)", judged(large[3], 1)],
         ["Growth from 10⁷ to 10⁸ points (≤ 13)", judged(large[0] / small[0], 13, 1)],
         [
-            "10⁷ clumped points into 32 partitions: time ÷ `spatial_shuffle` (≤ 1.5)",
+            "4 × 10⁶ clumped points into 32 partitions: time ÷ `spatial_shuffle` (≤ 1.5)",
             ratio(*times, 1.5),
         ],
         [
@@ -190,7 +190,8 @@ def pants():
     with tempfile.TemporaryDirectory() as root:
         small = {shape: _write(root, shape, 2 * MILLION, 8) for shape in ("uniform", "clumped")}
         lengths = [judged(in_new_process(_length, folder), 1.01, 4) for folder in small.values()]
-        one, two = (in_new_process(_pants, small["clumped"], workers)[0] for workers in (1, 2))
+        turns = [in_new_process(_pants, small["clumped"], workers)[0] for workers in (1, 2) * 3]
+        one, two = min(turns[::2]), min(turns[1::2])
         time, curves, client, worker = in_new_process(
             _pants, _write(root, "clumped", 20 * MILLION, 40), 2
         )

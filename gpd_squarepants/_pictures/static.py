@@ -1,5 +1,6 @@
 """Draw a scene with Matplotlib."""
 
+import itertools
 import math
 from typing import Any
 
@@ -15,6 +16,11 @@ matplotlib = require("matplotlib", extra="plot")
 patheffects = require("matplotlib.patheffects", extra="plot")
 
 _DISKS = ("poincare", "klein", "polar", "hyperboloid")
+
+_NUDGES = np.array(
+    sorted(itertools.product(np.linspace(-1, 1, 9), np.linspace(-1.2, 1.2, 5)), key=np.linalg.norm)
+)
+"""Where a caption may go, nearest first, in its own widths and heights."""
 
 
 def plot(
@@ -98,21 +104,28 @@ def _add_points(ax: Any, scene: Scene, xy: Floats, colours: Floats, size: float 
 
 
 def _add_captions(ax: Any, scene: Scene, shapes: Objects) -> None:
-    """Where captions would cover each other, only that of the largest zone is shown."""
-    size, halo = (
-        "small" if len(shapes) <= 20 else "x-small",
-        patheffects.withStroke(linewidth=2.5, foreground="white"),
-    )
+    """A caption that would cover a larger zone's moves within its own zone, or else is hidden."""
+    size = "small" if len(shapes) <= 20 else "x-small"
+    halo = patheffects.withStroke(linewidth=2.5, foreground="white")
     texts = [
         ax.text(x, y, words, ha="center", va="center", size=size, path_effects=[halo], zorder=4)
         for x, y, words in scene.captions(shapes)
     ]
     ax.apply_aspect()
-    shown: list[Any] = []
-    for i in np.argsort(-shapely.area(shapes[~shapely.is_empty(shapes)])):
+    shapes, shown = shapes[~shapely.is_empty(shapes)], []
+    for i in np.argsort(-shapely.area(shapes)):
         box = texts[i].get_window_extent()
-        texts[i].set_visible(not box.count_overlaps(shown))
-        shown += [box] * texts[i].get_visible()
+        moves = _NUDGES * box.size
+        spots = ax.transData.inverted().transform(box.get_points().mean(axis=0) + moves)
+        inside = shapely.intersects_xy(shapes[i], *spots.T)
+        inside[0] = True
+        for move, spot in zip(moves[inside], spots[inside], strict=True):
+            if not box.translated(*move).count_overlaps(shown):
+                texts[i].set_position(spot if move.any() else texts[i].get_position())
+                shown.append(box.translated(*move))
+                break
+        else:
+            texts[i].set_visible(False)
 
 
 def _frame(ax: Any, scene: Scene) -> None:

@@ -128,7 +128,6 @@ class DaskAccessor:
             return dd.from_delayed([dask.delayed(meta)], meta=meta)
         plan = ScatteredPants(survey, most, options, levels, style)
         zones = coordinates_by_zone(self._frame, plan.locator, options.space)
-        # Blockwise, so that Dask fuses it with what follows, and no curves wait in memory.
         return zones.map_partitions(
             _draw, dask.delayed(plan, traverse=False), crs, meta=meta
         ).clear_divisions()

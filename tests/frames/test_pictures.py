@@ -121,6 +121,17 @@ def test_neighbours_and_legend_entries_differ_in_colour(k, cmap):
         assert len(set(entries)) == len(entries) == min(k, 20)
 
 
+def test_captions_step_aside_within_their_zones():
+    strips = gpd.GeoSeries([shapely.box(x, 0, x + 1, 100) for x in range(3)])
+    zones = strips.sqp.zones(3, load=[1000, 1001, 1002])
+    texts = zones.plot().texts
+    boxes = [text.get_window_extent() for text in texts]
+    assert all(text.get_visible() for text in texts)
+    assert [box.count_overlaps(boxes) for box in boxes] == [1, 1, 1]
+    spots = shapely.points([text.get_position() for text in texts])
+    assert shapely.intersects(zones.territories().geometry.to_numpy(), spots).all()
+
+
 def test_pictures_of_zones_show_their_loads():
     zones = frame().sqp.zones(3, load="people")
     wanted = [f"{load:.0f}" for load in zones.loads]
