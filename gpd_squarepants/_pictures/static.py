@@ -112,7 +112,8 @@ def _add_captions(ax: Any, scene: Scene, shapes: Objects) -> None:
         for x, y, words in scene.captions(shapes)
     ]
     ax.apply_aspect()
-    shapes, shown = shapes[~shapely.is_empty(shapes)], []
+    shapes = shapes[~shapely.is_empty(shapes)]
+    shown: list[Any] = []
     for i in np.argsort(-shapely.area(shapes)):
         box = texts[i].get_window_extent()
         moves = _NUDGES * box.size

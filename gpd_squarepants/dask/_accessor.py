@@ -136,6 +136,7 @@ class DaskAccessor:
 def _draw(rows: pd.DataFrame, plan: ScatteredPants, crs: Any, partition_info: Any) -> gpd.GeoSeries:
     zone = partition_info["number"]
     with alone(), warnings_sent_to(require("distributed", extra="dask").warn):
-        curves = curve_series(*plan.commissions[zone].draw(rows[["x", "y"]].to_numpy()), crs)
+        ids, drawn = plan.commissions[zone].draw(rows[["x", "y"]].to_numpy())
+    curves = curve_series(ids, drawn, crs)
     is_last = zone == len(plan.commissions) - 1
     return pd.concat([curves, curve_series(plan.ids, plan.curves, crs)]) if is_last else curves
