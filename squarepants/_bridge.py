@@ -6,7 +6,7 @@ from squarepants._bisectable.reductions import paths_to_subtree, subtree_to_metr
 from squarepants._bisectable.search import find_cover
 from squarepants._drawing.globe.edges import HAIRLINE, onto_map, unwrapped
 from squarepants._geometry.datum import Datum, transformed
-from squarepants._geometry.polygons import areas_in, is_polygonal
+from squarepants._geometry.polygons import areas_in
 from squarepants._inputs.balance import Balance, read_loads, read_seed
 from squarepants._inputs.checks import check_choice, check_integer
 from squarepants._inputs.coordinates import BadRows
@@ -15,7 +15,7 @@ from squarepants._results.connected import Areas, ConnectedZoning, Places
 from squarepants._results.graphs import cluster_edges
 from squarepants._results.points import cluster_points
 from squarepants._results.scattered import Survey
-from squarepants._results.scattered_pants import Commission, ScatteredPants
+from squarepants._results.scattered_pants import ScatteredPants
 from squarepants._results.straight import CutZoning, Locator, sites_to_zone, zone_sites
 from squarepants._results.tree import Tree
 from squarepants._results.zoning import Zoning, assign_points
@@ -38,7 +38,6 @@ __all__ = [
     "BadRows",
     "Balance",
     "Bisection",
-    "Commission",
     "ConnectedZoning",
     "Cut",
     "CutZoning",
@@ -75,7 +74,6 @@ __all__ = [
     "find_cover",
     "find_districts",
     "groups_of",
-    "is_polygonal",
     "is_tree",
     "members_of",
     "onto_map",
