@@ -85,12 +85,12 @@ def read_points(frame: Any, space: str | None, *, any_shape: bool = False) -> Po
     return points
 
 
-def warn_if_lost(lost: int, rows: int) -> None:
+UNLABELLED = "They belong to no cluster, and their labels are missing."
+
+
+def warn_if_lost(lost: int, rows: int, fate: str = UNLABELLED) -> None:
     if lost:
-        warn(
-            f"{lost:,} of {rows:,} rows have a missing, empty or NaN geometry. They belong to no "
-            "cluster, and their labels are missing."
-        )
+        warn(f"{lost:,} of {rows:,} rows have a missing, empty or NaN geometry. {fate}")
 
 
 def located_rows(frame: Any, space: str | None, *, any_shape: bool = False) -> Points:

@@ -1,5 +1,6 @@
 """``ddf.sqp``: zones, partitions and pants of more points than one machine holds."""
 
+from functools import partial
 from typing import Any
 
 import dask
@@ -15,6 +16,7 @@ from gpd_squarepants.dask._shuffling import coordinates_by_zone, rows_by_zone
 from gpd_squarepants.dask._zones import DaskZones
 from squarepants._bridge import (
     Balance,
+    Commission,
     Levels,
     Options,
     ScatteredPants,
@@ -86,9 +88,16 @@ class DaskAccessor:
         """
         balance = Balance(check_integer("npartitions", npartitions, 1), tolerance, effort="low")
         # A bounding box cannot cross the antimeridian, so boxes are cut in the flat map.
-        parts = Partitions(self._frame, load, "euclidean" if shape == "box" else None)
+        space = "euclidean" if shape == "box" else None
+        parts = Partitions(self._frame, load, space, "They go to the first partition.")
         options = Options(space=parts.blank.space, shape=shape)
-        zoning = Survey(parts, npartitions).zones(balance, options)
+        survey = Survey(parts, npartitions)
+        if survey.whole and 0 < (sites := len(survey.sites)) < npartitions:
+            raise ValueError(
+                f"npartitions={npartitions:,} is more than the number of distinct locations, and "
+                f"rows at one location stay together. Use at most {sites:,}."
+            )
+        zoning = survey.zones(balance, options)
         result = rows_by_zone(self._frame, zoning.locator())
         result.spatial_partitions = gpd.GeoSeries(
             zoning.outlines(Style(padding=1e-3)), crs=parts.blank.crs
@@ -128,15 +137,16 @@ class DaskAccessor:
             return dd.from_delayed([dask.delayed(meta)], meta=meta)
         plan = ScatteredPants(survey, most, options, levels, style)
         zones = coordinates_by_zone(self._frame, plan.locator, options.space)
-        return zones.map_partitions(
-            _draw, dask.delayed(plan, traverse=False), crs, meta=meta
-        ).clear_divisions()
+        above = [None] * (len(zones) - 1) + [curve_series(plan.ids, plan.curves, crs)]
+        tasks = [
+            dask.delayed(partial(_draw, commission, crs, extra))(rows)
+            for commission, extra, rows in zip(plan.commissions, above, zones, strict=True)
+        ]
+        return dd.from_delayed(tasks, meta=meta)
 
 
-def _draw(rows: pd.DataFrame, plan: ScatteredPants, crs: Any, partition_info: Any) -> gpd.GeoSeries:
-    zone = partition_info["number"]
+def _draw(commission: Commission, crs: Any, above: Any, rows: pd.DataFrame) -> gpd.GeoSeries:
     with alone(), warnings_sent_to(require("distributed", extra="dask").warn):
-        ids, drawn = plan.commissions[zone].draw(rows[["x", "y"]].to_numpy())
+        ids, drawn = commission.draw(rows[["x", "y"]].to_numpy())
     curves = curve_series(ids, drawn, crs)
-    is_last = zone == len(plan.commissions) - 1
-    return pd.concat([curves, curve_series(plan.ids, plan.curves, crs)]) if is_last else curves
+    return curves if above is None else pd.concat([curves, above])

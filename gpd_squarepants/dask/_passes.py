@@ -8,7 +8,7 @@ import dask.dataframe as dd
 import pandas as pd
 from dask.dataframe.utils import make_meta
 
-from gpd_squarepants._frames import geometry_of, located_rows, read_load, warn_if_lost
+from gpd_squarepants._frames import UNLABELLED, geometry_of, located_rows, read_load, warn_if_lost
 from squarepants._bridge import MODELS, Floats, alone
 
 _LOAD = "_squarepants_load"
@@ -16,10 +16,10 @@ _FAN_IN = 8
 
 
 class Partitions:
-    """The engine's `Parts`. The first pass warns of rows that have no location."""
+    """The engine's `Parts`. The first pass warns of rows with no location, and of their fate."""
 
-    def __init__(self, frame: Any, load: Any, space: str | None) -> None:
-        meta = make_meta(frame)
+    def __init__(self, frame: Any, load: Any, space: str | None, fate: str = UNLABELLED) -> None:
+        meta, self._fate, self._warned = make_meta(frame), fate, False
         self.blank = located_rows(meta, space)
         if self.blank.space in MODELS:
             raise ValueError(
@@ -50,7 +50,9 @@ class Partitions:
 
     def each(self, look: Callable[[Floats, Any], Any]) -> list[Any]:
         answers, rows, located = zip(*dask.compute(*self._tasks(look)), strict=True)
-        warn_if_lost(sum(rows) - sum(located), sum(rows))
+        if not self._warned:
+            warn_if_lost(sum(rows) - sum(located), sum(rows), self._fate)
+        self._warned = True
         return list(answers)
 
     def folded(self, look: Callable[[Floats, Any], Any], merge: Callable[[list[Any]], Any]) -> Any:

@@ -18,43 +18,48 @@ from squarepants._bridge import Locator, alone
 _ZONE, _INDEX, _ORDER = "_squarepants_zone", "_squarepants_index", "_squarepants_order"
 
 
-def _by_zone(tagged: Any, zones: int) -> Any:
-    return tagged.set_index(_ZONE, divisions=[*range(zones), zones - 1])
+def _by_zone(tagged: Any, zones: int) -> list[Any]:
+    """As plain tasks, because `cx` and `clip` cannot find the partitions of a shuffle."""
+    return tagged.set_index(_ZONE, divisions=[*range(zones), zones - 1]).to_delayed()
 
 
 def rows_by_zone(frame: Any, locator: Locator) -> Any:
     """The frame with a partition for each zone. Rows keep their index, and their order."""
-    table, meta = as_frame(frame), make_meta(frame)
+    table, meta = as_frame(frame), make_meta(frame).copy()
+    meta.attrs.pop("spatial_partitions", None)  # read_parquet leaves those of the files there
     tag = partial(_tag, Labeller(locator))
     tagged = table.map_partitions(tag, meta=tag(make_meta(table)))
-    # As plain tasks, because `cx` and `clip` cannot find the partitions of a shuffle.
-    shuffled = _by_zone(tagged, len(locator.top) + 1).to_delayed()
+    shuffled = _by_zone(tagged, len(locator.top) + 1)
     return dd.from_delayed(
         [dask.delayed(partial(_untag, meta))(part) for part in shuffled], meta=meta
     )
+
+
+def _levels(index: pd.Index) -> list[str]:
+    return [f"{_INDEX}_{level}" for level in range(index.nlevels)]
 
 
 def _tag(label: Labeller, part: gpd.GeoDataFrame, partition_info: Any = None) -> gpd.GeoDataFrame:
     first = (partition_info or {}).get("number", 0) << 40
     tags = {
         _ZONE: label(part).to_numpy(np.int64, na_value=0),
-        _INDEX: part.index.array,
         _ORDER: first + np.arange(len(part), dtype=np.int64),
     }
+    for level, name in enumerate(_levels(part.index)):
+        tags[name] = part.index.get_level_values(level).array
     return part.reset_index(drop=True).assign(**tags)
 
 
 def _untag(meta: Any, part: gpd.GeoDataFrame) -> Any:
-    rows = (
-        part.sort_values(_ORDER).set_index(_INDEX).drop(columns=_ORDER).rename_axis(meta.index.name)
-    )
+    rows = part.sort_values(_ORDER).set_index(_levels(meta.index)).drop(columns=_ORDER)
+    rows.index.names = meta.index.names
     if isinstance(meta, pd.Series):
         return gpd.GeoSeries(rows["geometry"], crs=meta.crs).rename(meta.name)
     return gpd.GeoDataFrame(rows, geometry=meta.active_geometry_name, crs=meta.crs)
 
 
-def coordinates_by_zone(frame: Any, locator: Locator, space: str) -> Any:
-    """Only the columns x and y, in the chart, of the rows that have a location."""
+def coordinates_by_zone(frame: Any, locator: Locator, space: str) -> list[Any]:
+    """A task for each zone, with the columns x and y of its rows, in the chart."""
     shapes, place = geometries(frame), partial(_coordinates, locator, space)
     return _by_zone(
         shapes.map_partitions(place, meta=place(make_meta(shapes))), len(locator.top) + 1

@@ -1,6 +1,6 @@
 """What a caller asks for, as values that are checked once and hold every default."""
 
-import math
+import numbers
 from dataclasses import dataclass
 
 from squarepants._inputs.checks import check_choice, check_integer, check_number
@@ -64,7 +64,9 @@ class Options:
 
 
 def check_curvature(curvature: float, hyperbolic: bool, where: object) -> None:
-    if not 1e-20 <= -check_number("curvature", curvature, -math.inf) <= 1e20:
+    if not isinstance(curvature, numbers.Real):
+        raise TypeError(f"curvature must be a negative number, not {curvature!r}.")
+    if not 1e-20 <= -float(curvature) <= 1e20:
         raise ValueError(
             f"curvature must be negative, from -1e20 to -1e-20, not {curvature}. "
             "What machine learning calls c is curvature=-c."

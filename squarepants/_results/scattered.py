@@ -4,6 +4,7 @@ The cuts are made on a sketch of every part, and a second pass counts what each 
 If that misses the limits, further passes look closely along the cuts, and move them.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple, Protocol
@@ -41,13 +42,14 @@ from squarepants._zoning.straight.summaries import (
 from squarepants._zoning.targets import Target, units_of
 
 MOST_SKETCHED = 1_500_000
-_SKETCHED_PER_ZONE, _LEAST_PER_ZONE = 20_000, 20
+_SKETCHED_PER_ZONE, _LEAST_PER_ZONE, _LEAST_PER_PART = 20_000, 20, 16
 
 _SPENT = 0.5
 """The share of the slack that cuts may use on a sketch. The rest is for its error."""
 
-_MOST_NUDGES = 5
+_MOST_NUDGES = 12
 _SHOWN = 5000
+_COARSE = "Either some sites are heavy, or the sample behind the cuts is coarse for so many zones."
 
 
 class Parts(Protocol):
@@ -70,21 +72,49 @@ class _Glance(NamedTuple):
     extremes: Floats  # the least load above 0, and the greatest
 
 
-def _glance(datum: Datum, count: int, xy: Floats, load: Any) -> _Glance:
+class _Quota(NamedTuple):
+    """How many points a part may send."""
+
+    least: int
+    per_row: float = 0.0
+    per_load: float = 0.0
+
+    def of(self, rows: int, load: float) -> int:
+        return max(self.least, math.ceil(rows * self.per_row + load * self.per_load))
+
+
+def _glance(datum: Datum, quota: _Quota, xy: Floats, load: Any) -> _Glance:
     xy = for_kernel(read_lonlat(xy, datum.turn) if datum.lonlat else read_flat(xy))
     loads = read_loads(load, len(xy))
-    few, some = sketch(xy, loads, count), loads[loads > 0]
+    few, some = sketch(xy, loads, quota.of(len(xy), loads.sum())), loads[loads > 0]
     ends = outermost(xy, datum.turn / 360) if datum.lonlat and not few.whole else xy[:0]
     return _Glance(few, ends, np.array([some.min(), some.max()], np.float64) if len(some) else some)
 
 
+def _sketch_parts(parts: Parts, total: int) -> list[_Glance]:
+    """Sizes are not known at first, so equal quotas are tried, and then fair ones if need be."""
+    even = _Quota(max(total // len(parts), _LEAST_PER_PART))
+    glances: list[_Glance] = parts.each(partial(_glance, parts.datum, even))
+    sizes = [(glance.sketch.rows, float(glance.sketch.loads.sum())) for glance in glances]
+    fair = _fair_quota(total, *map(sum, zip(*sizes, strict=True)))
+    if all(min(fair.of(rows, load), rows) <= 2 * even.least for rows, load in sizes):
+        return glances
+    return parts.each(partial(_glance, parts.datum, fair))
+
+
+def _fair_quota(total: int, rows: float, load: float) -> _Quota:
+    """Half by rows and half by load; but all rows, if there is room."""
+    if rows <= total:
+        return _Quota(total)
+    return _Quota(_LEAST_PER_PART, total / 2 / rows, total / 2 / load if 0 < load < np.inf else 0.0)
+
+
 def _count(
-    sheet: Sheet, top: Ints, lines: Floats, widths: Floats, count: int, xy: Floats, load: Any
+    sheet: Sheet, top: Ints, lines: Floats, widths: Floats, quota: _Quota, xy: Floats, load: Any
 ) -> Census:
-    chart = for_kernel(sheet.to_chart(xy))
-    return take_census(
-        chart, read_loads(load, len(xy)), top, lines, widths, count, sheet.datum.lonlat
-    )
+    chart, loads = for_kernel(sheet.to_chart(xy)), read_loads(load, len(xy))
+    count = quota.of(len(xy), loads.sum())
+    return take_census(chart, loads, top, lines, widths, count, sheet.datum.lonlat)
 
 
 class Survey:
@@ -96,8 +126,7 @@ class Survey:
             if zones is None
             else min(MOST_SKETCHED, _SKETCHED_PER_ZONE * max(zones, 10))
         )
-        self.parts, self.per_part = parts, max(total // len(parts), 16)
-        glances: list[_Glance] = parts.each(partial(_glance, parts.datum, self.per_part))
+        self.parts, glances = parts, _sketch_parts(parts, total)
         self.rows = sum(glance.sketch.rows for glance in glances)
         self.whole = all(glance.sketch.whole for glance in glances)
         xy = np.concatenate([*(g.sketch.xy for g in glances), *(g.outermost for g in glances)])
@@ -171,16 +200,15 @@ class _Corrector:
         for _ in range(0 if whole else _MOST_NUDGES):
             if miss(best) == 0 or (self._rough and best.sizes.all()):
                 break
-            widths = band_widths(
-                sites.xy, self._loads, top, lines, abs(census.loads - shares).max()
-            )
+            errors, affordable = census.loads - shares, MOST_SKETCHED / self._survey.rows
+            widths = band_widths(sites.xy, self._loads, top, lines, errors, affordable)
             lines = self._nudged(self._census(top, lines, widths), shares, top, lines, widths)
             census = self._census(top, lines, np.zeros(len(top)))
-            if miss(census) >= 0.9 * miss(best):
-                best = min(best, census, key=miss)
+            best = min(best, census, key=miss)
+            if abs(census.loads - shares).sum() >= 0.9 * abs(errors).sum():
                 break
-            best = census
-        return planned._replace(found=(top, best), loads=best.loads)
+        obstacle = "" if whole or self._loads.max() > target.mean else _COARSE
+        return planned._replace(found=(top, best), loads=best.loads, obstacle=obstacle)
 
     def _narrowed(self, target: Target) -> Target:
         if (target.loads < self._loads).any():  # giants were cut down to the upper bound
@@ -191,9 +219,10 @@ class _Corrector:
         return target._replace(least=mean - down, most=mean + up)
 
     def _census(self, top: Ints, lines: Floats, widths: Floats) -> Census:
-        sheet, count = self._sites.sheet, max(MOST_SKETCHED // len(self._survey.parts), 16)
+        sheet = self._sites.sheet
+        quota = _fair_quota(MOST_SKETCHED, self._survey.rows, float(self._loads.sum()))
         merge = partial(merge_censuses, globe=sheet.datum.lonlat)
-        return self._survey.parts.folded(partial(_count, sheet, top, lines, widths, count), merge)
+        return self._survey.parts.folded(partial(_count, sheet, top, lines, widths, quota), merge)
 
     def _nudged(
         self, census: Census, shares: Floats, top: Ints, lines: Floats, widths: Floats

@@ -147,8 +147,9 @@ class StraightZoning(Zoning):
         return np.bincount(self.zone_of)
 
     def outlines(self, style: Style) -> Objects:
-        sheet = self.sites.sheet
-        return ready_to_project(self._padded(style), sheet.from_chart(self.sites.xy), sheet)
+        sheet, padded = self.sites.sheet, self._padded(style)
+        padded = sheet.close_seam(padded) if len(padded) == 1 else padded
+        return ready_to_project(padded, sheet.from_chart(self.sites.xy), sheet)
 
     def _padded(self, style: Style) -> Objects:
         warn_of_scale(self.sites, margin=style.margin)
@@ -174,7 +175,8 @@ class StraightZoning(Zoning):
     def padded_hull(self) -> Any:
         whole = self._coarser((1,), self.counts[-1])
         sites = self._site_counts().sum(keepdims=True)
-        return Padder(whole.division(), whole.perimeters, sites).outlines(Style())[0]
+        padded = Padder(whole.division(), whole.perimeters, sites).outlines(Style())
+        return self.sites.sheet.close_seam(padded)[0]
 
     def tree(self) -> Tree:
         sites, groups = self.sites, groups_of(self.zone_of)

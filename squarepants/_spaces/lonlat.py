@@ -13,6 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from squarepants._clustering.exact_hulls import Ray
+from squarepants._drawing.globe.edges import HAIRLINE
 from squarepants._drawing.globe.sheet import WorldSheet
 from squarepants._geometry.datum import Datum
 from squarepants._geometry.globe.ellipsoid import (
@@ -42,13 +43,16 @@ class LonLatSites(ChartedSites):
         _warn_of_null_island(given, self._some)
         xy = given * 360.0 / turn if turn != 360 else given.copy()
         if len(xy):
-            self._unroll(xy[:, 0], exact=turn == 360)
+            taken = self._unroll(xy[:, 0], exact=turn == 360)
             self.stretch = max(math.cos(math.radians(xy[:, 1].min() + xy[:, 1].max()) / 2), 0.01)
-            self.sheet = WorldSheet(datum, self._west, xy[:, 0].min(), xy[:, 0].max())
+            self.sheet = WorldSheet(datum, self._west, xy[:, 0].min(), xy[:, 0].max(), taken)
         self.xy, self.groups = distinct(xy)
 
-    def _unroll(self, x: Floats, exact: bool) -> None:
-        """Shift longitudes by whole turns, so that none of them lie across the seam."""
+    def _unroll(self, x: Floats, exact: bool) -> tuple[bool, bool]:
+        """Shift longitudes by whole turns, so that none of them lie across the seam.
+
+        Returns whether any were given on the map's west edge, and on its east edge.
+        """
         given = x.copy()
         self._west = 0.0 if x.min() >= 0 and x.max() > 180 + CLEAR_DEGREES else -180.0
         if astray := int(
@@ -68,6 +72,8 @@ class LonLatSites(ChartedSites):
         inside = self._west + 1 < x.min() and x.max() < self._west + 359
         if not (exact and inside and np.array_equal(x, given)):
             self.least = 360.0  # curves will be shifted, and rounded as the largest longitudes are
+        west, east = (abs(given - edge).min() for edge in (self._west, self._west + 360))
+        return west <= HAIRLINE, east <= HAIRLINE
 
     @cached_property
     def _normals(self) -> Floats:

@@ -45,20 +45,27 @@ def deviation_of(loads: Floats) -> float:
     return float(abs(loads * len(loads) - loads.sum()).max() / loads.sum())
 
 
-def fit(balance: Balance, units: Units, method: Method, *, quiet: bool = False) -> Fit:
-    """If `quiet`, the balance is only a means to another end, and a miss is not reported."""
+def fit(
+    balance: Balance, units: Units, method: Method, *, quiet: bool = False, fewest: int = 1
+) -> Fit:
+    """If `quiet`, the balance is only a means to another end, and a miss is not reported.
+
+    The method may know that max_load takes no less than the `fewest` zones.
+    """
     if balance.counts:
         check_possible(balance, units, balance.counts[-1])
         best = _attempt(balance, units, method, balance.counts)
     else:
-        best = _search_counts(balance, units, method)
+        best = _search_counts(balance, units, method, fewest)
     if best.miss > 0 and not quiet:
         _report(balance, units, best)
+    if not balance.counts:
+        _warn_of_odd_count(balance, units, best)
     if over := int((units.loads > balance.most * (1 + ROUNDOFF)).sum()):
         warn(
             f"{over:,} of the {units.name}s exceed max_load={balance.most:g} by themselves, with "
             f"up to {amount(units.loads.max())}. A {units.name} is never parted, so each is a zone "
-            "of its own."
+            f"of its own{'' if units.loads.all() else ', with any neighbours that have no load'}."
         )
     return best
 
@@ -90,9 +97,10 @@ def _miss(balance: Balance, units: Units, loads: Floats, excused: Any) -> float:
     return float(miss) if miss > ROUNDOFF else 0.0
 
 
-def _search_counts(balance: Balance, units: Units, method: Method) -> Fit:
+def _search_counts(balance: Balance, units: Units, method: Method, fewest: int) -> Fit:
     """From the best number of zones conceivable, take growing steps, and then close in."""
     first, last = count_range(balance, units)
+    first = min(max(first, fewest), last)
     if balance.most == math.inf:
         first, last = last, first
     sign, span = (1 if last >= first else -1), abs(last - first)
@@ -116,6 +124,16 @@ def _search_counts(balance: Balance, units: Units, method: Method) -> Fit:
         else:
             failed = middle
     return best
+
+
+def _warn_of_odd_count(balance: Balance, units: Units, best: Fit) -> None:
+    fewest, most = count_range(balance, units)
+    count, ideal = len(best.loads), most if balance.most == math.inf else fewest
+    if not ideal / 2 <= count <= 2 * ideal:
+        warn(
+            f"The limits were met with a count of {count:,}, where the loads alone suggest "
+            f"{ideal:,} zones, because {best.answer.constraint}. Widen the limits, or give k."
+        )
 
 
 def _report(balance: Balance, units: Units, best: Fit) -> None:

@@ -14,6 +14,9 @@ from squarepants._structures.arrays import Floats
 ROUNDOFF = 1e-12
 """The share by which a sum of loads may pass a limit, as sums of decimal fractions do."""
 
+_FIRST_ROOM = (0.1, 0.25)
+"""Under a single limit, the least and greatest tolerance that is tried before the limit alone."""
+
 
 class Target(NamedTuple):
     """A unit above `most` is given just that load here, so that it fills a zone by itself."""
@@ -147,15 +150,19 @@ def targets(balance: Balance, units: Units, counts: tuple[int, ...]) -> list[Tar
         least, most = balance.least, min(balance.most, units.total)
         bounds = [(least, most)]
         if balance.min_load is None or balance.max_load is None:
-            # Short outlines alone would make some zones tiny, so first mirror the one limit.
+            # Short outlines alone would make some zones tiny, so first stay near the mean.
             mean = _mean_of_the_light(loads, zones, balance.max_load)
-            room = max(min(mean - least, most - mean), 5 * DEFAULT_TOLERANCE * mean)
-            if loads.max() <= mean + room or balance.max_load is not None:
-                bounds.insert(
-                    0, (max(least, mean - room), most if balance.max_load else mean + room)
-                )
+            room = np.clip(min(mean - least, most - mean), *np.multiply(_FIRST_ROOM, mean))
+            if loads.max() <= mean + room:
+                bounds.insert(0, (max(least, mean - room), min(most, mean + room)))
+            elif balance.max_load is not None:
+                bounds.insert(0, (max(least, mean - room), most))
     whole = (_in_whole_steps(units, max(least, 0.0), most) for least, most in bounds)
-    return [Target(counts, least, most, np.minimum(loads, most)) for least, most in whole]
+    found = [Target(counts, least, most, np.minimum(loads, most)) for least, most in whole]
+    if balance.max_load is None and 0 < balance.least < loads.max():
+        # A unit's load beyond min_load helps no other zone, and would only mislead the search.
+        found[-1] = found[-1]._replace(loads=np.minimum(loads, balance.least))
+    return found
 
 
 def _mean_of_the_light(loads: Floats, zones: int, most: float | None) -> float:

@@ -255,3 +255,13 @@ def test_they_are_immutable_and_survive_pickling():
 def test_impossible_requests_say_why(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         zones(uniform(10), **options)
+
+
+@pytest.mark.parametrize("limit", [{"max_load": 100}, {"max_load": 1e6}, {"min_load": 1}])
+def test_a_loose_limit_makes_no_tiny_zones(limit):
+    assert zones(uniform(300), 6, **limit).deviation <= 0.25
+
+
+def test_heavy_sites_do_not_cost_zones_under_min_load():
+    load = np.where(np.arange(200) % 25 == 0, 5000, 1)
+    assert len(zones(uniform(200), load=load, min_load=10)) >= 0.9 * (8 + 192 // 10)

@@ -260,3 +260,52 @@ def test_on_processes_with_a_cold_cache_and_a_worker_killed(tmp_path):
     assert any((tmp_path / "cache").rglob("*.nbc"))
     assert found.index.equals(wanted.index)
     assert np.array_equal(found.get_coordinates(), wanted.get_coordinates())
+
+
+def test_each_partition_of_the_pants_can_be_had_alone():
+    curves = spread(clumps(3000)).sqp.pants(partition_size=700)
+    whole = curves.compute()
+    alone = pd.concat([curves.partitions[i].compute() for i in range(curves.npartitions)])
+    assert alone.geom_equals_exact(whole, 0).all()
+    assert curves.tail(2).index.equals(whole.index[-2:])
+    table = curves.to_frame()
+    table.calculate_spatial_partitions()
+    assert len(table.cx[:4.5e5, :].compute()) == len(whole.cx[:4.5e5, :])
+
+
+@pytest.mark.parametrize("most", [3000, scattered.MOST_SKETCHED])
+def test_empty_partitions_take_no_share_of_the_sample(most, monkeypatch):
+    monkeypatch.setattr(scattered, "MOST_SKETCHED", most)
+    gdf = clumps(20_000)
+    gdf.loc[0, "geometry"] = None
+    ddf = dd.from_delayed([*map(dask.delayed, [gdf, *[gdf[:0]] * 99])], meta=gdf[:0])
+    with pytest.warns(UserWarning, match="1 of 20,000") as caught:
+        assert ddf.sqp.zones(40, tolerance=0.02).deviation <= 0.02
+    assert len(caught) == 1
+
+
+@pytest.mark.usefixtures("small_sketch")
+def test_cuts_are_mended_when_the_sample_is_thin():
+    assert spread(clumps(40_000), 8).sqp.zones(30, tolerance=0.02).deviation <= 0.02
+
+
+def test_partitions_of_a_file_forget_its_bounds(tmp_path):
+    spread(clumps(600), 3).to_parquet(tmp_path)
+    parts = dask_geopandas.read_parquet(tmp_path).sqp.partition(4)
+    joined = parts.sjoin(parts)
+    assert (joined.npartitions, len(joined)) == (4, 600)
+
+
+def test_partitions_keep_a_multiindex():
+    gdf = clumps(300).assign(row=range(300))
+    parts = spread(gdf).map_partitions(lambda p: p.set_index(["row", "people"])).sqp.partition(3)
+    assert_geodataframe_equal(parts.compute().sort_index(), gdf.set_index(["row", "people"]))
+    with pytest.raises(ValueError, match=r"npartitions=3 .* at most 2"):
+        spread(gdf[:2]).sqp.partition(3)
+
+
+def test_partitions_hold_rows_at_both_edges_of_the_map():
+    x, y = np.meshgrid(np.arange(-180, 181, 10), np.arange(-60, 61, 10))
+    gdf = gpd.GeoDataFrame(geometry=gpd.points_from_xy(x.ravel(), y.ravel()), crs=4326)
+    parts = spread(gdf).sqp.partition(4)
+    assert len(parts.cx[180:181, :].compute()) == len(parts.cx[-181:-180, :].compute()) == 13

@@ -163,3 +163,33 @@ def test_the_engine_reads_a_frames_own_crs(crs):
     assert squarepants.zones(points, 2, space="lonlat").cost == points.sqp.zones(2).cost
     with pytest.raises(ValueError, match="needs degrees"):
         squarepants.cluster(frame(), space="lonlat")
+
+
+@pytest.mark.parametrize("edges", [[180], [-180], [180, -180]])
+@pytest.mark.parametrize("k", [1, 2])
+def test_rows_on_the_antimeridian_lie_in_their_polygons(edges, k):
+    x = [*edges, 179, -179, -178]
+    points = S(x, np.arange(len(x)) % 2 + np.arange(len(x)) / 10, crs=4326)
+    zones, tree = points.sqp.zones(k), points.sqp.hierarchy()
+    world = zones.territories(shapely.box(-180, -90, 180, 90))
+    for table in (zones.territories(), zones.outlines(), world):
+        assert shapely.intersects(table.geometry.array[zones.labels], points.array).all()
+    assert shapely.intersects(tree.clusters(k).geometry.array[tree.labels(k)], points.array).all()
+
+
+def test_a_row_at_180_is_within_a_region_that_ends_there():
+    tiles = S([180, 179, 178, 177], [0, 1, 0, 1], crs=4326).sqp.zones(2)
+    assert tiles.territories(shapely.box(170, -5, 180, 5)).intersects(shapely.Point(180, 0)).any()
+
+
+@pytest.mark.parametrize("shift", [0, 170])
+def test_a_region_around_the_world_has_no_slit(shift):
+    x = (np.linspace(-175, 175, 36).repeat(3) + shift + 180) % 360 - 180
+    points = S(x, np.tile([-50, 0, 50], 36), crs=4326)
+    tiles = points.sqp.zones(3).territories()
+    assert_tiling(tiles.geometry)
+    for table in (tiles, points.sqp.zones(1).outlines(), points.sqp.clusters(1)):
+        assert table.count_coordinates().sum() < 10_000
+        assert table.is_valid.all()
+        assert_wound(table.geometry)
+        assert table.union_all().covers(shapely.box(-179.9, -50, 179.9, 50))

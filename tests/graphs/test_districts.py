@@ -4,14 +4,17 @@ import warnings
 from collections import Counter
 
 import networkx as nx
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from squarepants._structures.graphs import Edges
+from squarepants._zoning.connected.dice import new_dice
 from squarepants._zoning.connected.graph import graph_of
 from squarepants._zoning.connected.listing import cover_exactly
+from squarepants._zoning.connected.spanning import draw_tree, gather, new_region
 
 from samples import data_file, weighted
 
@@ -167,6 +170,26 @@ def test_a_star_says_why_it_has_no_answer(leaves, k):
     assert caught[0].filename == __file__
     with pytest.raises(nx.NetworkXError, match=r"best deviation reached.*node 0"):
         districts(G, k, tolerance=0.1)
+
+
+@pytest.mark.parametrize(("limit", "count"), [({"max_load": 20}, 42), ({"min_load": 5}, 1)])
+def test_a_star_says_why_its_count_is_odd(limit, count):
+    G = nx.star_graph(60)
+    with pytest.warns(UserWarning, match=f"count of {count}, .* must be connected"):
+        assert_districts(G, districts(G, **limit), count)
+
+
+def test_the_faintest_edge_still_has_a_rank():
+    graph = graph_of(Edges(np.array([[0, 1]], np.int64), np.ones(1)), np.ones(2))
+    region, labels = new_region(graph), np.arange(2, dtype=np.int64)
+
+    @numba.njit
+    def draw(graph, labels, region, dice):
+        count, edges = gather(graph, labels, 0, 1, region)
+        draw_tree(graph, labels, region, count, edges, 2.0**-32, dice)
+
+    draw(graph, labels, region._replace(tally=np.tile(region.tally, 2)), new_dice(0))
+    assert region.rank[0] + 1 < len(region.tally)
 
 
 def test_components_get_their_share():

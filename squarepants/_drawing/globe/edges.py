@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from squarepants._geometry.polygons import Rings, oriented
-from squarepants._structures.arrays import Floats, Objects
+from squarepants._structures.arrays import Objects
 
 LONGEST_EDGE = 0.5
 """In degrees: short enough to bend smoothly when the curves are projected."""
@@ -44,11 +44,11 @@ def moved(geometries: Objects, east: float) -> Objects:
     return shapely.transform(geometries, lambda xy: xy + np.array([east, 0.0]))
 
 
-def seal(polygons: Objects, longitudes: Floats, west: float, turn: float) -> Objects:
+def seal(polygons: Objects, taken: tuple[bool, bool], west: float, turn: float) -> Objects:
     """Keep polygons valid and apart in a map where the two edges of this one are the same line.
 
     Both edges get the same vertices, so that they bend alike. Two parts of one polygon may not
-    share an edge, so one side then steps back by a hairline: that with none of these `longitudes`.
+    share an edge, so one side then steps back by a hairline, unless both are `taken` by rows.
     """
     boxes, east = shapely.bounds(polygons), west + turn
     near = np.flatnonzero((boxes[:, 0] <= west) | (boxes[:, 2] >= east))
@@ -70,9 +70,9 @@ def seal(polygons: Objects, longitudes: Floats, west: float, turn: float) -> Obj
             after.append(i)
             added.append((x[i], stops[stop]))
     rings = rings.with_vertices(np.array(after, np.int64), np.reshape(added, (-1, 2)))
-    if ((boxes[:, 0] <= west) & (boxes[:, 2] >= east)).any():
-        x, taken = rings.xy[:, 0], (abs(longitudes - west) <= HAIRLINE).any()
-        x[x == (east if taken else west)] += -HAIRLINE if taken else HAIRLINE
+    if ((boxes[:, 0] <= west) & (boxes[:, 2] >= east)).any() and not all(taken):
+        x = rings.xy[:, 0]
+        x[x == (east if taken[0] else west)] += -HAIRLINE if taken[0] else HAIRLINE
     polygons = polygons.copy()
     polygons[near] = rings.polygons()
     return polygons

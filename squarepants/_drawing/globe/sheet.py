@@ -10,6 +10,7 @@ from squarepants._drawing.plane.sheet import Sheet
 from squarepants._geometry.datum import Datum
 from squarepants._geometry.plane.chart import CLEAR_DEGREES
 from squarepants._geometry.plane.clearance import LANE
+from squarepants._geometry.polygons import areas_in, oriented
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.trees import layout_of
 
@@ -18,21 +19,26 @@ _PAST_THE_POLE = 5e-11
 
 
 class WorldSheet(Sheet):
-    """The map runs east from `west`. In the chart, the sites lie from `left` to `right`."""
+    """The map runs east from `west`. In the chart, the sites lie from `left` to `right`.
+
+    `taken` says whether rows were given on the map's west edge, and on its east edge.
+    """
 
     longest_edge = LONGEST_EDGE
 
-    def __init__(self, datum: Datum, west: float, left: float, right: float) -> None:
+    def __init__(
+        self, datum: Datum, west: float, left: float, right: float, taken: tuple[bool, bool]
+    ) -> None:
         super().__init__(datum)
         self._turn, self._west, self._left, self._right = datum.turn, west, left, right
-        self._seam = (left + right) / 2 - 180
+        self._seam, self._taken = (left + right) / 2 - 180, taken
 
     def _in_units(self, degrees: Any) -> Any:
         return degrees if self._turn == 360 else degrees * self._turn / 360
 
     def covering(self, xy: Floats) -> "WorldSheet":
         left, right = min(self._left, xy[:, 0].min()), max(self._right, xy[:, 0].max())
-        return WorldSheet(self.datum, self._west, left, right)
+        return WorldSheet(self.datum, self._west, left, right, self._taken)
 
     def to_chart(self, xy: Floats) -> Floats:
         xy = xy * 360.0 / self._turn if self._turn != 360 else xy.copy()
@@ -41,6 +47,8 @@ class WorldSheet(Sheet):
 
     def from_chart(self, xy: Floats) -> Floats:
         turns = np.floor((xy[:, 0] - self._west) / 360)
+        if self._taken[1]:
+            turns -= xy[:, 0] - 360 * turns == self._west
         return self._in_units(xy - np.outer(turns, (360.0, 0.0)))
 
     def units(self, south: Floats, north: Floats) -> Floats:
@@ -83,5 +91,17 @@ class WorldSheet(Sheet):
     def wrap(self, polygons: Objects) -> Objects:
         return onto_map(polygons, self._in_units(self._west), self._turn)
 
-    def seal(self, polygons: Objects, sites: Floats) -> Objects:
-        return seal(polygons, sites[:, 0], self._in_units(self._west), self._turn)
+    def close_seam(self, polygons: Objects) -> Objects:
+        def snap(xy: Floats) -> Floats:
+            turns = np.round((xy[:, 0] - self._in_units(self._seam)) / self._turn)
+            seam = self._in_units(self._seam + 360.0 * turns)
+            near = abs(xy[:, 0] - seam) <= self._in_units(2 * CLEAR_DEGREES)
+            return np.column_stack([np.where(near, seam, xy[:, 0]), xy[:, 1]])
+
+        snapped = shapely.transform(polygons, snap)
+        if shapely.equals_exact(snapped, polygons).all():
+            return polygons
+        return oriented(np.array([shapely.union_all(areas_in(snapped))], object))
+
+    def seal(self, polygons: Objects) -> Objects:
+        return seal(polygons, self._taken, self._in_units(self._west), self._turn)

@@ -50,6 +50,10 @@ class Sheet:
         """Bring polygons in the map's units within its edges."""
         return polygons
 
-    def seal(self, polygons: Objects, sites: Floats) -> Objects:
+    def close_seam(self, polygons: Objects) -> Objects:
+        """Join the two ends of a single outline, if it reaches all the way around the world."""
+        return polygons
+
+    def seal(self, polygons: Objects) -> Objects:
         """Prepare polygons that meet across the map's edge for maps where it is no edge."""
         return polygons

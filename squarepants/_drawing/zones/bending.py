@@ -54,7 +54,7 @@ def ready_to_project(polygons: Objects, sites: Floats, sheet: Sheet) -> Objects:
         settled += np.searchsorted(split, settled)
         first = split + np.arange(len(split), dtype=np.int64)
         pending = np.concatenate([first, first + 1])
-    return sheet.seal(rings.polygons() if len(added) else polygons, sites)
+    return sheet.seal(rings.polygons() if len(added) else polygons)
 
 
 def _longest(datum: Datum) -> float:

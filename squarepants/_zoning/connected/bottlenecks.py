@@ -25,6 +25,19 @@ def worst_bottleneck(graph: Graph, least: float) -> Bottleneck:
     return Bottleneck(int(forced.argmax()), float(forced.max()))
 
 
+def fewest_districts(graph: Graph, most: float) -> int:
+    """A lower bound: each leaf that its neighbour's district has no room for is a district."""
+    is_leaf = np.diff(graph.offsets) == 1
+    leaves = np.flatnonzero(is_leaf)
+    leaves = leaves[~is_leaf[graph.head[graph.offsets[leaves]]]]
+    hubs, loads = graph.head[graph.offsets[leaves]], graph.loads[leaves]
+    order = np.lexsort((loads, hubs))
+    hubs, loads = hubs[order], loads[order]
+    before = np.cumsum(loads) - loads
+    held = graph.loads[hubs] + before + loads - before[np.searchsorted(hubs, hubs)]
+    return 1 + int(((held > most + 1e-9 * graph.loads.sum()) & (loads > 0)).sum())
+
+
 @kernel
 def _force(
     graph: Graph,

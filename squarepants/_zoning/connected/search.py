@@ -19,6 +19,7 @@ class Effort(NamedTuple):
     starts: int  # independent searches
     cycles: int  # how often the best is coarsened and refined again
     sweeps: int  # on the coarsest graph
+    retries: int = 4  # how many further rounds are made while the bounds are missed
 
 
 EFFORTS = {
@@ -27,17 +28,14 @@ EFFORTS = {
     "high": Effort(24, 12, 1500),
 }
 
-HOPELESS = Effort(2, 0, 60)
-"""For a graph that is proved to have no balanced districts."""
+HOPELESS = Effort(2, 0, 60, 0)
+"""For a large graph that is proved to have no balanced districts."""
 
 _COARSEST, _SEARCHED = 16, 400
 """In nodes for each district: where coarsening ends, and where the independent searches begin."""
 
 _HOT, _WARM, _MILD, _COLD = 1.5, 0.8, 0.5, 0.1
 """Temperatures: to begin a start, a cycle and a refinement, and to end each."""
-
-_RETRIES = 4
-"""How many further rounds of starts are made while the bounds are missed."""
 
 
 class Found(NamedTuple):
@@ -57,7 +55,7 @@ class Search:
         self._least, self._most = least, most
         self._mean = float(graph.loads.sum()) / zones
 
-    def run(self, seeds: tuple[int, ...], *, hopeless: bool) -> Ints:
+    def run(self, seeds: tuple[int, ...]) -> Ints:
         n, effort = len(self._graph.loads), self._effort
         if self._zones in (1, n):
             return np.arange(n, dtype=np.int64) % self._zones
@@ -65,7 +63,7 @@ class Search:
         levels, graph, _ = self._coarsen(self._graph, np.zeros(n, np.int64), _SEARCHED, dice)
         found: list[Found] = []
         with progress.stage("districts", effort.starts + effort.cycles + 1) as advance:
-            for attempt in range(1 if hopeless else 1 + _RETRIES):
+            for attempt in range(1 + effort.retries):
                 rolls = [new_dice(*seeds, attempt, start) for start in range(1, effort.starts + 1)]
                 for result in threads.stream(partial(self._start, graph, attempt), rolls):
                     found.append(result)
@@ -79,10 +77,10 @@ class Search:
                 found = sorted(found, key=_rank)[:2]
                 advance(1)
             best = self._judged(self._graph, self._refine(levels, found[0].labels, dice))
-            if best.missed > 0 and not hopeless and n <= MOST_NODES:
+            if best.missed > 0 and effort.retries and n <= MOST_NODES:
                 exact = cover_exactly(self._graph, self._zones, self._least, self._most)
                 best = best if exact is None else self._judged(self._graph, exact)
-            for attempt in range(0 if hopeless else _RETRIES):
+            for attempt in range(effort.retries):
                 if best.missed > 0:
                     best = min(best, self._rebalance(best.labels, attempt, dice), key=_rank)
             advance(1)

@@ -108,7 +108,8 @@ def _rank_edges(labels: Ints, region: Region, edges: int, crossing: float, dice:
         a, b = region.nodes[region.ends[2 * edge]], region.nodes[region.ends[2 * edge + 1]]
         pull = (region.price[edge] / mean + 0.05) * (1.0 if labels[a] == labels[b] else crossing)
         chance = fraction(dice)
-        region.rank[edge] = int(_RANKS * chance / (chance + 0.5 * pull * pull))
+        share = chance / (chance + 0.5 * pull * pull)  # which rounds to 1 if the pull is faint
+        region.rank[edge] = min(int(_RANKS * share), _RANKS - 1)
         tally[region.rank[edge] + 1] += 1
     for rank in range(_RANKS):
         tally[rank + 1] += tally[rank]

@@ -38,6 +38,7 @@ class Cutter:
     def __init__(self, xy: Floats, chart: Chart, effort: str | None) -> None:
         self._order = z_order(xy)
         self._xy, self._chart, self._effort = xy.take(self._order, axis=0), chart, effort
+        self._mending = _MENDING
 
     def __call__(self, target: Target) -> Answer:
         """Each site's zone, and the tree on the zones, in postorder."""
@@ -53,9 +54,11 @@ class Cutter:
         root = Cell(target.zones, np.arange(count, dtype=np.int64), float(loads.sum()))
         with progress.stage("zones", target.zones - 1) as advance:
             work = _divide(job, root, 0, advance)
-        mender = _Mender(job, work + _MENDING)
+        mender = _Mender(job, work + self._mending)
         for retries in _RETRIES:
             mender.mend(root, retries, root.zones)
+        if mender.spent:  # a search for the number of zones can miss many times
+            self._mending = max(self._mending // 2, _MENDING // 8)
         labels = np.empty(count, np.int64)
         for label, zone in enumerate(root.leaves()):
             if zone.zones > 1:
@@ -84,6 +87,10 @@ class _Mender:
     def __init__(self, job: Job, budget: int) -> None:
         self._job, self._budget, self._attempts = job, budget, itertools.count(1)
 
+    @property
+    def spent(self) -> bool:
+        return self._budget <= 0
+
     def mend(self, root: Cell, retries: int, most_zones: int) -> None:
         """Cut again each cell that could do better, the lowest first."""
         if self._missed(root) == 0:
@@ -94,7 +101,7 @@ class _Mender:
             missed = self._missed(cell)
             least = excess(self._job.rules, cell.load, cell.zones)
             for _ in range(retries):
-                if missed <= 1.2 * least or self._budget <= 0:
+                if missed <= 1.2 * least or self.spent:
                     break
                 other = cell.uncut()
                 self._budget -= _divide(self._job, other, next(self._attempts))

@@ -14,6 +14,9 @@ from squarepants._structures.trees import layout_of
 OFF_CENTRE = 0.4142135623730951
 """Where in a gap a cut is put. A lattice may have an unsampled row exactly halfway."""
 
+_INHERITED = 0.35
+"""The share of the load that a cut moves, which the cuts just below it must typically pass on."""
+
 
 def _descend(
     xy: Floats, top: Ints, lines: Floats, visit: Callable[[int, Ints, Floats], float]
@@ -30,20 +33,38 @@ def _descend(
             )
 
 
-def band_widths(xy: Floats, loads: Floats, top: Ints, lines: Floats, error: float) -> Floats:
-    """Wide enough to mend zones that are off by `error`, judging by a sample."""
-    widths, zones = np.zeros(len(top)), layout_of(top, len(top) + 1).size[len(top) + 1 :]
+def band_widths(
+    xy: Floats, loads: Floats, top: Ints, lines: Floats, errors: Floats, affordable: float
+) -> Floats:
+    """Wide enough to mend zones whose loads are off by `errors`, judging by a sample.
+
+    Bands that would surely do are used if they hold only an `affordable` share of the load. Wider
+    ones would be sampled no better than the whole, so they narrow to what each cut likely needs.
+    """
+    zones = len(top) + 1
+    layout, before = layout_of(top, zones), np.append(0.0, np.cumsum(errors, dtype=np.float64))
+    surplus = before[layout.start + layout.size] - before[layout.start]
+    left, size = top[:, 0], layout.size[zones:]
+    likely = 1.25 * abs(surplus[left] - surplus[zones:] * layout.size[left] / size)
+    for row in range(len(top) - 2, -1, -1):
+        likely[row] += _INHERITED * likely[layout.parent[zones + row] - zones]
+    sure = 2 * abs(errors).max() * np.sqrt(size)
+    wide, narrow, held = np.zeros((3, len(top)))
 
     def measure(row: int, points: Ints, past: Floats) -> float:
         for side in (past > 0, past <= 0):
             order = np.argsort(abs(past[side]))
-            held = np.cumsum(loads[points[side][order]], dtype=np.float64)
-            last = int(np.searchsorted(held, 2 * error * np.sqrt(zones[row]))) + 3
-            widths[row] = max(widths[row], abs(past[side])[order[: last + 1]].max(initial=0))
+            within = np.cumsum(loads[points[side][order]], dtype=np.float64)
+            if len(within):
+                last = min(int(np.searchsorted(within, sure[row])) + 3, len(within) - 1)
+                near = min(int(np.searchsorted(within, likely[row])) + 3, last)
+                far, close = abs(past[side][order[[last, near]]])
+                wide[row], held[row] = max(wide[row], far), held[row] + within[last]
+                narrow[row] += close * likely[row] / max(within[near], likely[row], 1e-300) / 2
         return 0.0
 
     _descend(xy, top, lines, measure)
-    return widths
+    return np.maximum(narrow, wide * min(affordable * loads.sum() / max(held.sum(), 1e-300), 1.0))
 
 
 def nudged(
