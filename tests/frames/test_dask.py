@@ -111,7 +111,7 @@ def test_few_rows_give_the_zones_made_in_memory():
 def test_lonlat(country):
     gdf = airports(country).reset_index(drop=True)[["geometry"]]
     zones, curves = spread(gdf).sqp.zones(6), spread(gdf).sqp.pants(partition_size=5000).compute()
-    labels, xy = zones.labels.compute(), gdf.get_coordinates().to_numpy()
+    labels, xy = zones.labels.compute().to_numpy(int), gdf.get_coordinates().to_numpy()
     assert zones.deviation <= 0.02
     assert_hold(zones.territories().geometry, xy, labels)
     assert len(curves) == len(np.unique(xy, axis=0)) - 2
