@@ -15,7 +15,7 @@ from squarepants._results.connected import Areas, ConnectedZoning, Places
 from squarepants._results.graphs import cluster_edges
 from squarepants._results.points import cluster_points
 from squarepants._results.scattered import Survey
-from squarepants._results.scattered_pants import Commission, ScatteredPants
+from squarepants._results.scattered_pants import ScatteredPants
 from squarepants._results.straight import CutZoning, Locator, sites_to_zone, zone_sites
 from squarepants._results.tree import Tree
 from squarepants._results.zoning import Zoning, assign_points
@@ -38,7 +38,6 @@ __all__ = [
     "BadRows",
     "Balance",
     "Bisection",
-    "Commission",
     "ConnectedZoning",
     "Cut",
     "CutZoning",

@@ -1,6 +1,5 @@
 """``ddf.sqp``: zones, partitions and pants of more points than one machine holds."""
 
-from functools import partial
 from typing import Any
 
 import dask
@@ -16,7 +15,6 @@ from gpd_squarepants.dask._shuffling import coordinates_by_zone, rows_by_zone
 from gpd_squarepants.dask._zones import DaskZones
 from squarepants._bridge import (
     Balance,
-    Commission,
     Levels,
     Options,
     ScatteredPants,
@@ -116,7 +114,7 @@ class DaskAccessor:
         method: str = Options.method,
         shape: str = Options.shape,
         effort: str | None = None,
-        partition_size: int = 300_000,
+        partition_size: int = 150_000,
     ) -> Any:
         """One pants decomposition of all rows, as a lazy GeoSeries with unique cluster ids.
 
@@ -137,16 +135,15 @@ class DaskAccessor:
             return dd.from_delayed([dask.delayed(meta)], meta=meta)
         plan = ScatteredPants(survey, most, options, levels, style)
         zones = coordinates_by_zone(self._frame, plan.locator, options.space)
-        above = [None] * (len(zones) - 1) + [curve_series(plan.ids, plan.curves, crs)]
-        tasks = [
-            dask.delayed(partial(_draw, commission, crs, extra))(rows)
-            for commission, extra, rows in zip(plan.commissions, above, zones, strict=True)
-        ]
-        return dd.from_delayed(tasks, meta=meta)
+        # With from_delayed, workers would draw far ahead of what is written, and run out of memory.
+        shared = dask.delayed(plan, traverse=False)
+        return zones.map_partitions(_draw, shared, crs, meta=meta).clear_divisions()
 
 
-def _draw(commission: Commission, crs: Any, above: Any, rows: pd.DataFrame) -> gpd.GeoSeries:
+def _draw(rows: pd.DataFrame, plan: ScatteredPants, crs: Any) -> gpd.GeoSeries:
+    zone = int(rows.index[0])  # Dask renumbers the partitions if some are selected
     with alone(), warnings_sent_to(require("distributed", extra="dask").warn):
-        ids, drawn = commission.draw(rows[["x", "y"]].to_numpy())
+        ids, drawn = plan.commissions[zone].draw(rows[["x", "y"]].to_numpy())
     curves = curve_series(ids, drawn, crs)
-    return curves if above is None else pd.concat([curves, above])
+    is_last = zone == len(plan.commissions) - 1
+    return pd.concat([curves, curve_series(plan.ids, plan.curves, crs)]) if is_last else curves

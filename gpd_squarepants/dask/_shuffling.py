@@ -3,8 +3,6 @@
 from functools import partial
 from typing import Any
 
-import dask
-import dask.dataframe as dd
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -18,9 +16,9 @@ from squarepants._bridge import Locator, alone
 _ZONE, _INDEX, _ORDER = "_squarepants_zone", "_squarepants_index", "_squarepants_order"
 
 
-def _by_zone(tagged: Any, zones: int) -> list[Any]:
-    """As plain tasks, because `cx` and `clip` cannot find the partitions of a shuffle."""
-    return tagged.set_index(_ZONE, divisions=[*range(zones), zones - 1]).to_delayed()
+def _by_zone(tagged: Any, zones: int) -> Any:
+    """Planned at once, or else `cx` and `clip` could not find the partitions of the shuffle."""
+    return tagged.set_index(_ZONE, divisions=[*range(zones), zones - 1]).optimize(fuse=False)
 
 
 def rows_by_zone(frame: Any, locator: Locator) -> Any:
@@ -30,9 +28,7 @@ def rows_by_zone(frame: Any, locator: Locator) -> Any:
     tag = partial(_tag, Labeller(locator))
     tagged = table.map_partitions(tag, meta=tag(make_meta(table)))
     shuffled = _by_zone(tagged, len(locator.top) + 1)
-    return dd.from_delayed(
-        [dask.delayed(partial(_untag, meta))(part) for part in shuffled], meta=meta
-    )
+    return shuffled.map_partitions(partial(_untag, meta), meta=meta).clear_divisions()
 
 
 def _levels(index: pd.Index) -> list[str]:
@@ -58,8 +54,8 @@ def _untag(meta: Any, part: gpd.GeoDataFrame) -> Any:
     return gpd.GeoDataFrame(rows, geometry=meta.active_geometry_name, crs=meta.crs)
 
 
-def coordinates_by_zone(frame: Any, locator: Locator, space: str) -> list[Any]:
-    """A task for each zone, with the columns x and y of its rows, in the chart."""
+def coordinates_by_zone(frame: Any, locator: Locator, space: str) -> Any:
+    """A partition for each zone, indexed by it, with the x and y of its rows in the chart."""
     shapes, place = geometries(frame), partial(_coordinates, locator, space)
     return _by_zone(
         shapes.map_partitions(place, meta=place(make_meta(shapes))), len(locator.top) + 1
