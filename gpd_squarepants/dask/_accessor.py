@@ -28,7 +28,7 @@ from squarepants._bridge import (
 
 
 class DaskAccessor:
-    """Each method reads the frame's points twice, at once. What it returns for each row is lazy.
+    """Each method reads the points at once, twice or more. What it returns for each row is lazy.
 
     Examples
     --------

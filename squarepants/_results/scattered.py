@@ -30,7 +30,14 @@ from squarepants._structures.arrays import Floats, Ints, Objects, for_kernel
 from squarepants._structures.groups import distinct
 from squarepants._zoning.fitting import Answer, fit
 from squarepants._zoning.straight.cutting import Cutter
-from squarepants._zoning.straight.nudging import OFF_CENTRE, band_widths, nudged
+from squarepants._zoning.straight.nudging import (
+    OFF_CENTRE,
+    band_widths,
+    guessed_moves,
+    likely_moves,
+    nearest_shares,
+    nudged,
+)
 from squarepants._zoning.straight.summaries import (
     Census,
     Sketch,
@@ -46,6 +53,15 @@ _SKETCHED_PER_ZONE, _LEAST_PER_ZONE, _LEAST_PER_PART = 20_000, 20, 16
 
 _SPENT = 0.5
 """The share of the slack that cuts may use on a sketch. The rest is for its error."""
+
+_AIMED = 0.6
+"""The share of the slack within which moved cuts aim."""
+
+_GUESSED = 0.03
+"""The error of a zone's load, as a share of it, that the first bands are meant to mend."""
+
+_IN_BANDS = 0.15
+"""The share of the load that the first bands may hold with room to spare."""
 
 _MOST_NUDGES = 12
 _SHOWN = 5000
@@ -182,12 +198,13 @@ class _Corrector:
         lines = division.lines.copy()
         lines[:, 2:] += ((OFF_CENTRE - 0.5) * division.gaps)[:, None] * lines[:, :2]
         expected = np.bincount(planned.labels, self._loads, target.zones).astype(np.float64)
-        # A giant's zone stays as planned, and the others share the rest evenly.
+        # A giant's zone stays as planned, and the others share the rest.
         beyond = np.bincount(planned.labels, self._loads - target.loads, target.zones)
-        even = np.full(
-            target.zones, expected[beyond == 0].mean() if (beyond == 0).any() else 0.0, np.float64
-        )
-        shares = np.where(beyond > 0, expected, even)
+        even = expected[beyond == 0].mean() if (beyond == 0).any() else 0.0
+        aims = [
+            np.where(beyond > 0, expected, even + _AIMED * room)
+            for room in (min(target.least - even, 0), max(target.most - even, 0))
+        ]
 
         def miss(census: Census) -> float:
             if not census.sizes.all():
@@ -196,17 +213,26 @@ class _Corrector:
                 target.least - census.loads.min(), (census.loads - beyond).max() - target.most, 0.0
             )
 
-        best = census = self._census(top, lines, np.zeros(len(top)))
-        for _ in range(0 if whole else _MOST_NUDGES):
+        # The first count also looks along the cuts, which saves a pass if they must move.
+        widths = np.zeros(len(top))
+        if not (whole or self._rough):
+            widths = self._widths(top, lines, guessed_moves(top, _GUESSED * even), _IN_BANDS)
+        best = census = self._census(top, lines, widths)
+        affordable, previous = MOST_SKETCHED / self._survey.rows, np.inf
+        for turn in range(0 if whole else _MOST_NUDGES):
+            shares = nearest_shares(top, census.loads, *aims)
+            errors = census.loads - shares
             if miss(best) == 0 or (self._rough and best.sizes.all()):
                 break
-            errors, affordable = census.loads - shares, MOST_SKETCHED / self._survey.rows
-            widths = band_widths(sites.xy, self._loads, top, lines, errors, affordable)
-            lines = self._nudged(self._census(top, lines, widths), shares, top, lines, widths)
+            if turn > 0 or self._rough:
+                if abs(errors).sum() >= 0.9 * previous:
+                    break
+                previous = abs(errors).sum()
+                widths = self._widths(top, lines, likely_moves(top, errors), affordable)
+                census = self._census(top, lines, widths)
+            lines = self._nudged(census, shares, top, lines, widths)
             census = self._census(top, lines, np.zeros(len(top)))
             best = min(best, census, key=miss)
-            if abs(census.loads - shares).sum() >= 0.9 * abs(errors).sum():
-                break
         obstacle = "" if whole or self._loads.max() > target.mean else _COARSE
         return planned._replace(found=(top, best), loads=best.loads, obstacle=obstacle)
 
@@ -217,6 +243,9 @@ class _Corrector:
         mean, grain = target.mean, 2 * float(np.median(target.loads))
         down, up = (max(_SPENT * room, grain) for room in (mean - target.least, target.most - mean))
         return target._replace(least=mean - down, most=mean + up)
+
+    def _widths(self, top: Ints, lines: Floats, moves: Floats, affordable: float) -> Floats:
+        return band_widths(self._sites.xy, self._loads, top, lines, moves, affordable)
 
     def _census(self, top: Ints, lines: Floats, widths: Floats) -> Census:
         sheet = self._sites.sheet
@@ -229,7 +258,9 @@ class _Corrector:
     ) -> Floats:
         xy, loads = (np.concatenate([band[column] for band in census.bands]) for column in range(2))
         gap = 4 * CLEARANCE * max(abs(census.corners).max(), self._chart.least)
-        return nudged(xy, loads, census.inland, shares, top, lines, widths, gap)
+        # The exact totals absorb the sample's error, which then counts only for the rows that move.
+        inland = census.loads - np.bincount(locate(xy, top, lines), loads, len(shares))
+        return nudged(xy, loads, inland, shares, top, lines, widths, gap)
 
 
 class ScatteredZoning(StraightZoning):

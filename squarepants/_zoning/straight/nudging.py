@@ -17,6 +17,9 @@ OFF_CENTRE = 0.4142135623730951
 _INHERITED = 0.35
 """The share of the load that a cut moves, which the cuts just below it must typically pass on."""
 
+_SPARE = 4.0
+"""How many times its likely move a band holds, if that can be afforded."""
+
 
 def _descend(
     xy: Floats, top: Ints, lines: Floats, visit: Callable[[int, Ints, Floats], float]
@@ -33,34 +36,62 @@ def _descend(
             )
 
 
-def band_widths(
-    xy: Floats, loads: Floats, top: Ints, lines: Floats, errors: Floats, affordable: float
-) -> Floats:
-    """Wide enough to mend zones whose loads are off by `errors`, judging by a sample.
+def nearest_shares(top: Ints, loads: Floats, least: Floats, most: Floats) -> Floats:
+    """A load within its bounds for each zone, reached by moving little across the upper cuts."""
+    zones = len(loads)
+    held, low, high = (_subtree_sums(top, values) for values in (loads, least, most))
+    shares = held.copy()
+    for row in range(zones - 2, -1, -1):
+        (left, right), total = top[row], shares[zones + row]
+        kept = held[left] + (total - held[zones + row]) / 2
+        bounds = max(low[left], total - high[right]), min(high[left], total - low[right])
+        shares[left] = np.clip(kept, *bounds) if bounds[0] <= bounds[1] else np.mean(bounds)
+        shares[right] = total - shares[left]
+    return shares[:zones]
 
-    Bands that would surely do are used if they hold only an `affordable` share of the load. Wider
-    ones would be sampled no better than the whole, so they narrow to what each cut likely needs.
+
+def _subtree_sums(top: Ints, values: Floats) -> Floats:
+    layout, before = layout_of(top, len(values)), np.cumsum(np.append(0.0, values), dtype=float)
+    return before[layout.start + layout.size] - before[layout.start]
+
+
+def likely_moves(top: Ints, errors: Floats) -> Floats:
+    """The load that each cut must move, to mend zones whose loads are off by `errors`."""
+    zones, surplus = len(errors), _subtree_sums(top, errors)
+    moves, parent = (
+        1.25 * abs(surplus[top[:, 0]] - surplus[zones:] / 2),
+        layout_of(top, zones).parent,
+    )
+    for row in range(zones - 3, -1, -1):
+        moves[row] += _INHERITED * moves[parent[zones + row] - zones]
+    return moves
+
+
+def guessed_moves(top: Ints, error: float) -> Floats:
+    """`likely_moves`, before anything is known but the size of a zone's error."""
+    return error * np.sqrt(_subtree_sums(top, np.ones(len(top) + 1))[len(top) + 1 :])
+
+
+def band_widths(
+    xy: Floats, loads: Floats, top: Ints, lines: Floats, moves: Floats, affordable: float
+) -> Floats:
+    """Wide enough for these `moves`, judging by a sample.
+
+    They get room to spare only as far as they then hold an `affordable` share of the load, since
+    wide bands are sampled no better than the whole.
     """
-    zones = len(top) + 1
-    layout, before = layout_of(top, zones), np.append(0.0, np.cumsum(errors, dtype=np.float64))
-    surplus = before[layout.start + layout.size] - before[layout.start]
-    left, size = top[:, 0], layout.size[zones:]
-    likely = 1.25 * abs(surplus[left] - surplus[zones:] * layout.size[left] / size)
-    for row in range(len(top) - 2, -1, -1):
-        likely[row] += _INHERITED * likely[layout.parent[zones + row] - zones]
-    sure = 2 * abs(errors).max() * np.sqrt(size)
     wide, narrow, held = np.zeros((3, len(top)))
 
     def measure(row: int, points: Ints, past: Floats) -> float:
         for side in (past > 0, past <= 0):
-            order = np.argsort(abs(past[side]))
-            within = np.cumsum(loads[points[side][order]], dtype=np.float64)
-            if len(within):
-                last = min(int(np.searchsorted(within, sure[row])) + 3, len(within) - 1)
-                near = min(int(np.searchsorted(within, likely[row])) + 3, last)
+            if side.any():
+                order = np.argsort(abs(past[side]))
+                within = np.cumsum(loads[points[side][order]], dtype=np.float64)
+                ends = np.searchsorted(within, [_SPARE * moves[row], moves[row]]) + 3
+                last, near = np.minimum(ends, len(within) - 1)
                 far, close = abs(past[side][order[[last, near]]])
                 wide[row], held[row] = max(wide[row], far), held[row] + within[last]
-                narrow[row] += close * likely[row] / max(within[near], likely[row], 1e-300) / 2
+                narrow[row] += close * moves[row] / max(within[near], moves[row], 1e-300) / 2
         return 0.0
 
     _descend(xy, top, lines, measure)

@@ -59,7 +59,6 @@ class Census(NamedTuple):
     loads: Floats
     corners: Floats
     labels: Ints  # of the corners
-    inland: Floats  # each zone's load outside the bands
     bands: list[Sketch]
 
 
@@ -67,17 +66,13 @@ def take_census(
     xy: Floats, loads: Floats, top: Ints, lines: Floats, widths: Floats, count: int, globe: bool
 ) -> Census:
     zones, (labels, near) = len(top) + 1, near_lines(xy, top, lines, widths)
-    totals, inland = (
-        np.bincount(labels, some, zones).astype(np.float64) for some in (loads, loads * ~near)
-    )
+    totals = np.bincount(labels, loads, zones).astype(np.float64)
     corners, bands = _corners(xy, labels, globe), [sketch(xy[near], loads[near], count)]
-    return Census(
-        np.bincount(labels, minlength=zones), totals, xy[corners], labels[corners], inland, bands
-    )
+    return Census(np.bincount(labels, minlength=zones), totals, xy[corners], labels[corners], bands)
 
 
 def merge_censuses(parts: list[Census], globe: bool) -> Census:
-    sizes, loads, corners, labels, inland, bands = zip(*parts, strict=True)
+    sizes, loads, corners, labels, bands = zip(*parts, strict=True)
     xy, owners = np.concatenate(corners), np.concatenate(labels)
     kept = _corners(xy, owners, globe)
     return Census(
@@ -85,7 +80,6 @@ def merge_censuses(parts: list[Census], globe: bool) -> Census:
         np.sum(loads, axis=0),
         xy[kept],
         owners[kept],
-        np.sum(inland, axis=0),
         [b for some in bands for b in some],
     )
 
