@@ -33,7 +33,7 @@ def fewest_districts(graph: Graph, most: float) -> int:
     hubs, loads = graph.head[graph.offsets[leaves]], graph.loads[leaves]
     order = np.lexsort((loads, hubs))
     hubs, loads = hubs[order], loads[order]
-    before = np.cumsum(loads) - loads
+    before = np.cumsum(loads, dtype=np.float64) - loads
     held = graph.loads[hubs] + before + loads - before[np.searchsorted(hubs, hubs)]
     return 1 + int(((held > most + 1e-9 * graph.loads.sum()) & (loads > 0)).sum())
 
