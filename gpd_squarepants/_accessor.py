@@ -8,11 +8,11 @@ import pandas as pd
 
 from gpd_squarepants._attributes import Summary
 from gpd_squarepants._frames import Points, geometry_of, read_points
+from gpd_squarepants._geohierarchy import GeoHierarchy
+from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants._groups import ShortGroups, ask_groups
-from gpd_squarepants._hierarchy import GeoHierarchy
+from gpd_squarepants._requests import Links, make_zones
 from gpd_squarepants._tables import Tables, cut_or_levels
-from gpd_squarepants._zones import GeoZones
-from gpd_squarepants._zoning import Links, make_zones
 from squarepants._bridge import Balance, Cut, Levels, Options, Style, showing
 
 if TYPE_CHECKING:

@@ -9,12 +9,12 @@ from squarepants._clustering.metric.dense import read_metric
 from squarepants._clustering.metric.solution import SubtreeSolution
 from squarepants._drawing.checking import check_curves
 from squarepants._geometry.datum import datum_of
+from squarepants._hierarchies.points import cluster_points
+from squarepants._hierarchies.tree import Tree
 from squarepants._inputs.balance import Balance
 from squarepants._inputs.options import Levels, Options, Style
+from squarepants._maps.straight import sites_to_zone, zone_sites
 from squarepants._results.hierarchy import Hierarchy
-from squarepants._results.points import cluster_points
-from squarepants._results.straight import sites_to_zone, zone_sites
-from squarepants._results.tree import Tree
 from squarepants._results.zones import Zones
 from squarepants._runtime.progress import showing
 from squarepants._spaces.registry import as_drawn, in_degrees

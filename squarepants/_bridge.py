@@ -4,31 +4,31 @@ from squarepants._bisectable.census import all_trees, count_trees, random_tree
 from squarepants._bisectable.recognition import Bisection, edge_levels, is_tree
 from squarepants._bisectable.reductions import paths_to_subtree, subtree_to_metric
 from squarepants._bisectable.search import find_cover
+from squarepants._dividing.connected.districts import Network, find_districts
+from squarepants._dividing.targets import amount
 from squarepants._drawing.globe.edges import HAIRLINE, onto_map, unwrapped
 from squarepants._geometry.datum import Datum, transformed
 from squarepants._geometry.polygons import areas_in
+from squarepants._hierarchies.graphs import cluster_edges
+from squarepants._hierarchies.points import cluster_points
+from squarepants._hierarchies.tree import Tree
 from squarepants._inputs.balance import Balance, read_loads, read_seed
 from squarepants._inputs.checks import check_choice, check_integer
 from squarepants._inputs.coordinates import BadRows
 from squarepants._inputs.options import MODELS, SPACES, Cut, Levels, Options, Style
-from squarepants._results.connected import Areas, ConnectedZoning, Places
-from squarepants._results.graphs import cluster_edges
-from squarepants._results.points import cluster_points
-from squarepants._results.scattered import Survey
-from squarepants._results.scattered_pants import ScatteredPants
-from squarepants._results.straight import CutZoning, Locator, sites_to_zone, zone_sites
-from squarepants._results.tree import Tree
-from squarepants._results.zoning import Zoning, assign_points
+from squarepants._maps.nearest import Areas, ConnectedZoning, Places
+from squarepants._maps.straight import CutZoning, Locator, sites_to_zone, zone_sites
+from squarepants._maps.zone_map import Zoning, assign_points
 from squarepants._runtime.messages import require, warn, warnings_sent_to, with_unit
 from squarepants._runtime.progress import showing
 from squarepants._runtime.threads import alone, spans_by_size
+from squarepants._scattered.cutting import Survey
+from squarepants._scattered.pants import ScatteredPants
 from squarepants._spaces.registry import as_drawn
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import Disconnected, Edges, components, two_way
 from squarepants._structures.groups import groups_of
 from squarepants._structures.trees import Layout, members_of
-from squarepants._zoning.connected.districts import Network, find_districts
-from squarepants._zoning.targets import amount
 
 __all__ = [
     "HAIRLINE",

@@ -10,9 +10,9 @@ from dask.dataframe.utils import make_meta
 
 from gpd_squarepants._frames import geometry_of
 from gpd_squarepants._tables import curve_series
+from gpd_squarepants.dask._labels import DaskZones
 from gpd_squarepants.dask._passes import Partitions
 from gpd_squarepants.dask._shuffling import coordinates_by_zone, rows_by_zone
-from gpd_squarepants.dask._zones import DaskZones
 from squarepants._bridge import (
     Balance,
     Levels,

@@ -9,8 +9,8 @@ import pandas as pd
 from dask.dataframe.utils import make_meta
 
 from gpd_squarepants._frames import located_rows
+from gpd_squarepants.dask._labels import Labeller
 from gpd_squarepants.dask._passes import as_frame, geometries
-from gpd_squarepants.dask._zones import Labeller
 from squarepants._bridge import Locator, alone
 
 _ZONE, _INDEX, _ORDER = "_squarepants_zone", "_squarepants_index", "_squarepants_order"

@@ -1,1 +1,1 @@
-"""What callers get back, and the choice of the algorithm that makes it."""
+"""What callers get back."""

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
+from squarepants._hierarchies.tree import Tree
 from squarepants._inputs.checks import check_integer
 from squarepants._inputs.options import Cut, Levels, Style
-from squarepants._results.straight import CutZoning
-from squarepants._results.summary import Summarised, scale_facts
-from squarepants._results.tree import Tree
+from squarepants._maps.straight import CutZoning
+from squarepants._results.display import Summarised
 from squarepants._runtime.messages import with_unit
+from squarepants._spaces.distortion import scale_facts
 from squarepants._structures.arrays import Floats, Ints, read_only
 from squarepants._structures.trees import renumber
 

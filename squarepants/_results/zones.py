@@ -4,13 +4,13 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from squarepants._dividing.fitting import deviation_of
+from squarepants._dividing.targets import amount, percent
 from squarepants._inputs.options import Style
+from squarepants._maps.zone_map import Zoning, assign_points
+from squarepants._results.display import Summarised
 from squarepants._results.hierarchy import Hierarchy
-from squarepants._results.summary import Summarised
-from squarepants._results.zoning import Zoning, assign_points
 from squarepants._structures.arrays import Floats, read_only
-from squarepants._zoning.fitting import deviation_of
-from squarepants._zoning.targets import amount, percent
 
 _MOST_LISTED = 6
 

@@ -16,7 +16,7 @@ from geopandas.testing import assert_geodataframe_equal
 
 import gpd_squarepants.dask  # noqa: F401
 import squarepants
-from squarepants._results import scattered
+from squarepants._scattered import cutting as scattered
 
 from oracles import assert_apart, assert_hold, assert_tiling, geodesic_perimeter
 from samples import AWKWARD, airports, frame, lattice, uniform

@@ -10,11 +10,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from squarepants._dividing.connected.dice import new_dice
+from squarepants._dividing.connected.graph import graph_of
+from squarepants._dividing.connected.listing import cover_exactly
+from squarepants._dividing.connected.spanning import draw_tree, gather, new_region
 from squarepants._structures.graphs import Edges
-from squarepants._zoning.connected.dice import new_dice
-from squarepants._zoning.connected.graph import graph_of
-from squarepants._zoning.connected.listing import cover_exactly
-from squarepants._zoning.connected.spanning import draw_tree, gather, new_region
 
 from samples import data_file, weighted
 

@@ -1,0 +1,84 @@
+"""First districts: part the graph along spanning trees again and again, as the paper does."""
+
+import math
+
+import numpy as np
+
+from squarepants._dividing.connected.dice import Dice
+from squarepants._dividing.connected.graph import Graph
+from squarepants._dividing.connected.spanning import Region, draw_tree, gather, new_region
+from squarepants._runtime import threads
+from squarepants._runtime.jit import kernel, routine
+from squarepants._structures.arrays import Ints
+
+_TREES, _DRAWN = 24, 100_000
+"""The most trees that are drawn for a split, and about the most nodes in all of them."""
+
+_IMBALANCE = 30.0
+"""A split whose sides miss their shares by a district in this many counts as twice as long."""
+
+_PATIENCE = 60
+"""How many times over the graph may be gathered, before splits count as hopelessly lopsided."""
+
+
+def first_districts(graph: Graph, zones: int, dice: Dice) -> Ints:
+    """A region that is to make districts a..b has the label a until it is split."""
+    labels, region = np.zeros(len(graph.loads), np.int64), new_region(graph)
+    side = np.empty_like(labels)
+    waiting, patience = [(0, zones)], _PATIENCE * len(labels)
+    while waiting:
+        threads.checkpoint()
+        node, count = waiting.pop()
+        if count > 1:
+            stays, goes, share, size = _split(
+                graph, labels, node, count, patience > 0, region, side, dice
+            )
+            patience -= size
+            waiting += [(stays, count - share), (goes, share)] if share else []
+    return labels
+
+
+@kernel
+def _split(
+    graph: Graph,
+    labels: Ints,
+    start: int,
+    zones: int,
+    patient: bool,
+    region: Region,
+    side: Ints,
+    dice: Dice,
+) -> tuple[int, int, int, int]:
+    """Return a node of each side, the districts that the second gets, and the region's size."""
+    own = labels[start]
+    count, edges = gather(graph, labels, start, own, region)
+    if not patient:  # nothing hangs on the nodes that the search reached last
+        for i in range(1, zones):
+            labels[region.nodes[count - i]] = own + i
+        return start, start, 0, count
+    least, share, size = np.inf, 0, 0
+    for _ in range(max(min(_TREES, _DRAWN // count), 2)):
+        draw_tree(graph, labels, region, count, edges, 1.0, dice)
+        score, step, districts = _best_edge(region, count, zones)
+        if score < least:
+            least, share, size = score, districts, region.size[step]
+            for i in range(size):
+                side[i] = region.nodes[region.walk[step + i]]
+    for i in range(size):
+        labels[side[i]] = own + zones - share
+    return start, side[0], share, count
+
+
+@routine
+def _best_edge(region: Region, count: int, zones: int) -> tuple[float, int, int]:
+    best = (np.inf, 1, 1)
+    for step in range(1, count):
+        size = region.size[step]
+        due = zones * (region.load[step] / region.load[0] if region.load[0] > 0 else size / count)
+        share = max(min(int(due + 0.5), zones - 1, size), 1, zones - (count - size))
+        smaller = min(share, zones - share)
+        error = abs(due - share) / math.sqrt(smaller)
+        score = (region.border[step] + 1e-3) / math.sqrt(smaller) * (1 + (_IMBALANCE * error) ** 2)
+        if score + error < best[0]:
+            best = (score + error, step, share)
+    return best

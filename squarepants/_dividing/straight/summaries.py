@@ -1,0 +1,89 @@
+"""What one part of a large data set tells about itself, so that zones can be made of the whole."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from squarepants._dividing.straight.sampling import stand_ins, z_order
+from squarepants._geometry.globe.ellipsoid import globe_corners
+from squarepants._geometry.plane.corners import hull_corners
+from squarepants._geometry.plane.locating import near_lines
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.groups import distinct
+
+
+class Sketch(NamedTuple):
+    """Weighted points that stand for some rows. Their loads sum to those of the rows."""
+
+    xy: Floats
+    loads: Floats
+    rows: int
+    whole: bool  # whether they are the rows themselves
+
+
+def sketch(xy: Floats, loads: Floats, count: int) -> Sketch:
+    if len(xy) <= count:
+        return Sketch(xy, loads, len(xy), True)
+    # A heavy site may be many light rows, which must not be spread over their neighbours.
+    sites, summed = xy, loads
+    if _has_repeats(xy):
+        sites, (rows, offsets) = distinct(xy)
+        summed = np.add.reduceat(loads[rows], offsets[:-1])
+    order = z_order(sites)
+    chosen, sums = stand_ins(sites.take(order, axis=0), summed[order], count)
+    return Sketch(sites[order[chosen]], sums, len(xy), len(chosen) == len(sites))
+
+
+def _has_repeats(xy: Floats) -> bool:
+    probes = xy[:: len(xy) // 2000 + 1]
+    return len(distinct(probes)[0]) < len(probes)
+
+
+def outermost(xy: Floats, width: float) -> Floats:
+    """The first and last point in each band of x, which show where the gaps between points are."""
+    bands = np.floor(xy[:, 0] / width).astype(np.int64)
+    bands -= bands.min(initial=0)
+    chosen = np.zeros(len(xy), np.bool_)
+    for sign in (1.0, -1.0):
+        best = np.full(bands.max(initial=0) + 1, -np.inf)
+        np.maximum.at(best, bands, sign * xy[:, 0])
+        rows = np.flatnonzero(best[bands] == sign * xy[:, 0])
+        chosen[rows[np.unique(bands[rows], return_index=True)[1]]] = True
+    return xy[chosen]
+
+
+class Census(NamedTuple):
+    """The exact contents of each zone; and a sketch of the rows in bands along the cuts."""
+
+    sizes: Ints
+    loads: Floats
+    corners: Floats
+    labels: Ints  # of the corners
+    bands: list[Sketch]
+
+
+def take_census(
+    xy: Floats, loads: Floats, top: Ints, lines: Floats, widths: Floats, count: int, globe: bool
+) -> Census:
+    zones, (labels, near) = len(top) + 1, near_lines(xy, top, lines, widths)
+    totals = np.bincount(labels, loads, zones).astype(np.float64)
+    corners, bands = _corners(xy, labels, globe), [sketch(xy[near], loads[near], count)]
+    return Census(np.bincount(labels, minlength=zones), totals, xy[corners], labels[corners], bands)
+
+
+def merge_censuses(parts: list[Census], globe: bool) -> Census:
+    sizes, loads, corners, labels, bands = zip(*parts, strict=True)
+    xy, owners = np.concatenate(corners), np.concatenate(labels)
+    kept = _corners(xy, owners, globe)
+    return Census(
+        np.sum(sizes, axis=0),
+        np.sum(loads, axis=0),
+        xy[kept],
+        owners[kept],
+        [b for some in bands for b in some],
+    )
+
+
+def _corners(xy: Floats, labels: Ints, globe: bool) -> Ints:
+    flat = hull_corners(xy, labels)
+    return np.union1d(flat, globe_corners(xy, labels)) if globe and len(xy) else flat

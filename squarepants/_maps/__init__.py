@@ -1,0 +1,1 @@
+"""Finished zones on a map: who holds what, and which zone each place belongs to."""

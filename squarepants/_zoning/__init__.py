@@ -1,1 +1,0 @@
-"""Loads in, balanced zones out: by straight cuts, or connected in a graph."""
