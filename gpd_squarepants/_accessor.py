@@ -4,16 +4,18 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from gpd_squarepants._attributes import Summary
+from gpd_squarepants._columns import read_column
 from gpd_squarepants._frames import Points, geometry_of, read_points
 from gpd_squarepants._geohierarchy import GeoHierarchy
 from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants._groups import ShortGroups, ask_groups
-from gpd_squarepants._requests import Links, make_zones
+from gpd_squarepants._requests import Streets, make_zones
 from gpd_squarepants._tables import Tables, cut_or_levels
-from squarepants._bridge import Balance, Cut, Levels, Options, Style, showing
+from squarepants._bridge import Cut, Levels, Options, Request, Style
 
 if TYPE_CHECKING:
     from folium import Map
@@ -154,45 +156,106 @@ class Accessor:
 
     def zones(
         self,
-        k: int | tuple[int, ...] | None = None,
+        k: Any = None,
         *,
         load: Any = None,
-        tolerance: float | None = None,
-        min_load: float | None = None,
-        max_load: float | None = None,
+        tolerance: Any = None,
+        min_load: Any = None,
+        max_load: Any = None,
+        shares: Any = None,
+        capacities: Any = None,
+        depots: Any = None,
+        current: Any = None,
+        fixed: Any = None,
+        together: Any = None,
+        by: Any = None,
+        barriers: Any = None,
         space: str | None = None,
         effort: str | None = None,
-        progress: bool = Balance.progress,
+        progress: bool = Request.progress,
         contiguous: bool | None = None,
         graph: Any = None,
         edge_load: Any = None,
         cut_weight: Any = None,
+        weight: Any = "auto",
         allow_disconnected: bool = False,
         seed: int = 0,
-    ) -> GeoZones:
-        """Compact zones of equal load, from points, lines or polygons.
+    ) -> GeoZones[GeoHierarchy]:
+        """Compact zones of equal load, or by a planner's rules, from points, lines or polygons.
 
-        The limits are those of `squarepants.zones`.
+        `k`, the limits, `shares` and `capacities` are those of `squarepants.zones`. Zones that
+        come with names have those as their labels.
 
         Parameters
         ----------
         load : column name, Series, mapping or sequence, optional
             What is balanced. A Series or a mapping is aligned with the index, and a row that a
-            mapping lacks has no load. By default, rows are counted.
+            mapping lacks has no load. By default, rows are counted. A list of columns, a frame or
+            an array with a column for each gives several loads.
+        current, fixed, together, by : column name, Series, mapping or sequence, optional
+            As for `squarepants.zones`. `by` may also be polygons in any CRS, named by their index.
+        depots : frame or series of points in any CRS, or nodes of the graph, optional
+            One for each zone, which is named by its index.
+        barriers : lines or polygons in any CRS, optional
+            Rows on opposite sides are no neighbours.
         contiguous : bool, optional
             For polygons. True makes zones that are connected through shared borders, and False
             cuts straight between representative points. By default it is True if most of the
             polygons touch each other; the repr says which.
         graph : networkx.Graph, optional
             A graph on the index labels, such as OSMnx's, in which the zones are connected.
-        edge_load, cut_weight, allow_disconnected : optional
+        edge_load, cut_weight, weight : optional
             With a graph, as for `networkx.balanced_districts`.
+        allow_disconnected : bool
+            Give each component of a graph, or each island of polygons, its own zones.
         seed : int
-            For the random search that makes connected zones.
+            For the random search that makes zones where straight cuts cannot.
         """
-        balance = Balance(k, tolerance, min_load, max_load, effort, progress)
-        links = Links(contiguous, graph, edge_load, cut_weight, allow_disconnected, seed)
-        return make_zones(self._frame, load, balance, space, links)
+        request = Request(
+            k=k,
+            load=load,
+            tolerance=tolerance,
+            min_load=min_load,
+            max_load=max_load,
+            shares=shares,
+            capacities=capacities,
+            depots=depots,
+            current=current,
+            fixed=fixed,
+            together=together,
+            by=by,
+            barriers=barriers,
+            contiguous=contiguous,
+            allow_disconnected=allow_disconnected,
+            seed=seed,
+            effort=effort,
+            progress=progress,
+        )
+        return make_zones(
+            self._frame, request, space, Streets(graph, edge_load, cut_weight, weight)
+        )
+
+    def as_zones(
+        self,
+        labels: Any,
+        *,
+        load: Any = None,
+        shares: Any = None,
+        depots: Any = None,
+        contiguous: bool | None = None,
+        graph: Any = None,
+        weight: Any = "auto",
+    ) -> GeoZones[GeoHierarchy]:
+        """A plan as it is, to be measured, drawn and compared. Nothing is repaired.
+
+        `labels` is a column's name, a Series, a mapping or a sequence, and missing values are rows
+        in no zone. The other arguments are those of `zones`.
+        """
+        read_column(self._frame, labels, np.empty(0, np.int64), "labels")
+        request = Request(
+            load=load, shares=shares, depots=depots, current=labels, contiguous=contiguous
+        )
+        return make_zones(self._frame, request, None, Streets(graph, weight=weight), as_it_is=True)
 
     def plot(self, k: int | None = None, **options: Any) -> "Axes":
         """Draw the sites and their outlines, coloured by depth or by one cut."""
@@ -221,7 +284,7 @@ class Accessor:
         points, options = self._read(keywords)
 
         def answer(points: Points, frame: Any) -> Any:
-            with showing(options.progress):
+            with options.shown():
                 return ask(Tables(points.cluster(options, drawn=True), points, frame))
 
         if by is None:
@@ -234,7 +297,7 @@ class Accessor:
         _check_names(keywords, [*own, *Keywords.__annotations__])
         looks = {name: keywords.pop(name) for name in own if name in keywords}
         points, options = self._read(cast(Keywords, keywords))
-        with showing(options.progress):
+        with options.shown():
             return draw(
                 GeoHierarchy(Tables(points.cluster(options), points, self._frame)), k, **looks
             )

@@ -1,14 +1,12 @@
 """Summarise the rows of each cluster or zone, as `dissolve` does."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import geopandas as gpd
 import pandas as pd
 
-from squarepants._bridge import Ints, Layout, members_of, spans_by_size
-
-_MEMBERS_PER_BATCH = 1 << 21
+from squarepants._bridge import Ints
 
 
 class Summary(NamedTuple):
@@ -24,17 +22,17 @@ def attributes_of(frame: Any) -> pd.DataFrame:
     return pd.DataFrame(frame).loc[:, [dtype.name != "geometry" for dtype in frame.dtypes]]
 
 
-def cluster_rows(layout: Layout, ids: Ints, rows: Ints) -> Iterator[tuple[Ints, Ints]]:
-    """Nested clusters hold each row many times over, so a few are taken at a time."""
-    for start, stop in spans_by_size(layout.size[ids], _MEMBERS_PER_BATCH):
-        owner, leaves = members_of(layout, ids[start:stop])
-        yield owner, rows[leaves]
-
-
 def summarise(
-    table: gpd.GeoDataFrame, frame: Any, batches: Iterable[tuple[Ints, Ints]], summary: Summary
+    table: gpd.GeoDataFrame,
+    frame: Any,
+    batches: Iterable[tuple[Ints, Ints]],
+    summary: Summary,
+    every: int = 0,
 ) -> None:
-    """Add columns to a table. A batch holds rows of the frame, and the group of each."""
+    """Add columns to a table. A batch holds rows of the frame, and the group of each.
+
+    The groups that are below `every` and have no rows get missing values.
+    """
     if summary.aggfunc is None:
         return
     data, requests = _requests(attributes_of(frame), summary)
@@ -44,6 +42,8 @@ def summarise(
     answers = [[_answer(group, request) for request in requests] for group in groups]
     for request, parts in zip(requests, zip(*answers, strict=True), strict=True):
         answer = pd.concat(parts)
+        if len(answer) < every:
+            answer = answer.reindex(range(every))
         for i, name in enumerate(answer.columns.to_flat_index()):
             while name in (*table.columns, "cluster"):
                 name = f"{name}_{_suffix(request)}"

@@ -1,6 +1,6 @@
 """Read a frame's geometry and CRS as arrays for the engine."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -11,14 +11,12 @@ import pyproj
 import shapely
 
 from squarepants._bridge import (
-    SPACES,
     BadRows,
     Datum,
     Floats,
     Ints,
     Options,
     Tree,
-    check_choice,
     cluster_points,
     warn,
 )
@@ -33,6 +31,7 @@ class Points(NamedTuple):
     crs: pyproj.CRS | None
     space: str
     curvature: float = Options.curvature
+    extended: bool = False  # whether any point stands for a line or a polygon
 
     @property
     def labels(self) -> pd.Index:
@@ -46,11 +45,14 @@ class Points(NamedTuple):
     def datum(self) -> Datum:
         return Datum(self.crs, self.space == "lonlat")
 
-    def aligned(self, labels: Ints) -> pd.Series:
+    def aligned(self, labels: Ints, names: list[Any] | None = None) -> pd.Series:
         """A label for each point, as a Series like the frame. A row with no location has none."""
         spread = np.full(len(self.index), -1, np.int64)
         spread[self.rows] = labels
-        return pd.Series(pd.arrays.IntegerArray(spread, spread < 0), self.index, name="label")
+        values = (
+            pd.arrays.IntegerArray(spread, spread < 0) if names is None else named(spread, names)
+        )
+        return pd.Series(values, self.index, values.dtype, "label")
 
     @contextmanager
     def naming_rows(self) -> Iterator[None]:
@@ -64,6 +66,14 @@ class Points(NamedTuple):
     def cluster(self, options: Options, *, drawn: bool = False) -> Tree:
         with self.naming_rows():
             return cluster_points(self.xy, options, self.datum, drawn=drawn)
+
+
+def named(codes: Ints, names: list[Any]) -> Any:
+    """An array of the names' own type, in which −1 is missing."""
+    values = pd.Series(np.fromiter(names, object, len(names)), dtype=object).infer_objects()
+    if values.dtype.kind in "iub":
+        values = values.convert_dtypes()
+    return values.array.take(codes, allow_fill=True)
 
 
 def geometry_of(frame: Any) -> gpd.GeoSeries:
@@ -116,7 +126,7 @@ def located_rows(frame: Any, space: str | None, *, any_shape: bool = False) -> P
     if np.isnan(xy).any():
         known = ~np.isnan(xy).any(axis=1)
         rows, xy = rows[known], xy[known]
-    return Points(geometry.index, rows, xy, geometry.crs, space)
+    return Points(geometry.index, rows, xy, geometry.crs, space, extended=len(extended) > 0)
 
 
 def _space_of(crs: pyproj.CRS | None, space: str | None) -> str:
@@ -125,7 +135,7 @@ def _space_of(crs: pyproj.CRS | None, space: str | None) -> str:
         raise ValueError(f"{crs.name} is geocentric. Use to_crs for a geographic or projected CRS.")
     if space is None:
         return "lonlat" if geographic else "euclidean"
-    check_choice("space", space, SPACES)
+    Options(space=space)
     if crs is not None and geographic and space not in ("lonlat", "euclidean"):
         raise ValueError(
             f"space={space!r} is hyperbolic, but the CRS, {crs.name}, is geographic. Leave space "
@@ -136,34 +146,3 @@ def _space_of(crs: pyproj.CRS | None, space: str | None) -> str:
             f"space='lonlat' needs degrees, but the CRS is {crs.name}. Leave space out."
         )
     return space
-
-
-def read_load(frame: Any, load: Any, rows: Ints) -> Any:
-    """The loads of some rows, from a column's name, a Series or mapping by label, or a sequence."""
-    if load is None:
-        return None
-    columns = getattr(frame, "columns", ())
-    if isinstance(load, Hashable) and not isinstance(load, range) and load in columns:
-        load = frame[load]
-    elif pd.api.types.is_scalar(load):
-        raise ValueError(
-            f"load={load!r} is not a column. Give a number for each row, or one of: "
-            f"{', '.join(map(repr, columns)) or 'none'}."
-        )
-    if isinstance(load, Mapping):
-        for stranger in (label for label in load if label not in frame.index):
-            raise ValueError(f"load has the key {stranger!r}, which is not in the frame's index.")
-        load = [load.get(label, 0) for label in frame.index]
-    if isinstance(load, pd.Series) and not load.index.equals(frame.index):
-        if not load.index.is_unique:
-            raise ValueError(
-                "load has another index than the frame, with repeated labels, so it cannot be "
-                "aligned. Pass load.to_numpy() to go by position."
-            )
-        load = load.reindex(frame.index)
-    if np.shape(load) != (len(frame),):
-        raise ValueError(
-            f"load must have one number for each of the {len(frame):,} rows, not shape "
-            f"{np.shape(load)}."
-        )
-    return np.asanyarray(load, object if isinstance(load, list | tuple) else None)[rows]

@@ -6,16 +6,15 @@ import geopandas as gpd
 import pandas as pd
 
 from gpd_squarepants._attributes import Summary
+from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants._pictures.colours import Looks
 from gpd_squarepants._tables import Tables, cut_or_levels
 from squarepants import Hierarchy
-from squarepants._bridge import Cut, CutZoning, Levels, Style
+from squarepants._bridge import Cut, CutMap, Levels, Style
 
 if TYPE_CHECKING:
     from folium import Map
     from matplotlib.axes import Axes
-
-    from gpd_squarepants._geozones import GeoZones
 
 
 class GeoHierarchy(Hierarchy):
@@ -39,12 +38,10 @@ class GeoHierarchy(Hierarchy):
 
     def zones(
         self, k: int | None = None, *, max_size: int | None = None, max_cost: float | None = None
-    ) -> "GeoZones":
+    ) -> "GeoZones[GeoHierarchy]":
         """The clusters of `cut` as zones, which have territories and place new points."""
-        from gpd_squarepants._geozones import GeoZones
-
         tree, points, frame = self._tables
-        return GeoZones(CutZoning(tree, Cut(k, max_size, max_cost)), points, frame)
+        return GeoZones(CutMap(tree, Cut(k, max_size, max_cost)), points, frame, GeoHierarchy)
 
     def pants(
         self,
@@ -191,6 +188,6 @@ class GeoHierarchy(Hierarchy):
         cmap: Any = None,
     ) -> "Axes":
         """Draw the costliest splits, down to `max_leaves` branches, coloured by ``cut(k)``."""
-        from gpd_squarepants._pictures.dendrogram import dendrogram
+        from gpd_squarepants._dendrogram import dendrogram
 
         return dendrogram(self._tables, k, max_leaves, ax, figsize, cmap)

@@ -1,26 +1,43 @@
 """Zones whose rows are those of a frame."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from gpd_squarepants._attributes import Summary, summarise
-from gpd_squarepants._frames import Points, read_points
-from gpd_squarepants._geohierarchy import GeoHierarchy
+from gpd_squarepants._frames import Points, geometry_of, named, read_points
 from gpd_squarepants._pictures.colours import Looks
 from gpd_squarepants._pictures.scene import Scene
 from gpd_squarepants._tables import Tables
 from squarepants import Zones
-from squarepants._bridge import Objects, Style, Zoning
+from squarepants._bridge import Style, Tree, ZoneMap
 
 if TYPE_CHECKING:
     from folium import Map
     from matplotlib.axes import Axes
 
+AnyHierarchy = TypeVar("AnyHierarchy", covariant=True)
 
-class GeoZones(Zones):
+_OWN_COLUMNS = [
+    "label",
+    "size",
+    "load",
+    "target",
+    "deviation",
+    "pieces",
+    "area",
+    "perimeter",
+    "gained",
+    "lost",
+    "geometry",
+]
+
+
+class GeoZones(Zones[AnyHierarchy]):
     """`Zones` that answer in GeoPandas objects.
 
     Their tables are in label order, with ``label``, ``size`` in rows, and ``load``. With a nested
@@ -28,22 +45,53 @@ class GeoZones(Zones):
     `numeric_only` add summaries of the frame's columns, as for `clusters`.
     """
 
-    _engine: Zoning
+    _engine: ZoneMap
     _points: Points
     _frame: Any
+    _of_tables: Callable[[Tables], AnyHierarchy]
+    _group_name: Any
 
-    def __init__(self, zoning: Zoning, points: Points, frame: Any) -> None:
-        super().__init__(zoning)
-        self.__dict__.update(_engine=zoning, _points=points, _frame=frame)
+    def __init__(
+        self,
+        zone_map: ZoneMap,
+        points: Points,
+        frame: Any,
+        of_tables: Callable[[Tables], AnyHierarchy],
+        group_name: Any = "group",
+    ) -> None:
+        super().__init__(zone_map, partial(_hierarchy, of_tables, points, frame))
+        self.__dict__.update(
+            _engine=zone_map,
+            _points=points,
+            _frame=frame,
+            _of_tables=of_tables,
+            _group_name=group_name,
+        )
 
     @property
     def labels(self) -> pd.Series:
-        """Each row's zone, aligned with the frame. A row without a location has none."""
-        return self._points.aligned(self._engine.labels)
+        """Each row's zone, by name if it has one. A row without a location has none."""
+        return self._points.aligned(self._engine.tally.labels, self._engine.tally.names)
 
-    def level(self, i: int) -> "GeoZones":
+    @property
+    def moves(self) -> gpd.GeoDataFrame:
+        """With `current`, the rows that changed zone, with ``before``, ``after`` and the load."""
+        columns = self._moves()
+        shapes = geometry_of(self._frame).iloc[self._points.rows[columns.pop("row")]]
+        for when in ("before", "after"):
+            columns[when] = named(np.arange(len(shapes), dtype=np.int64), list(columns[when]))
+        return gpd.GeoDataFrame(pd.DataFrame(columns, shapes.index), geometry=shapes.array)
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each zone, with the columns that `Zones.summary` describes."""
+        columns = self._keys()
+        return pd.DataFrame(columns | self._engine.measures(), pd.Index(columns["label"]))
+
+    def level(self, i: int) -> "GeoZones[AnyHierarchy]":
         """The zones of one level of a nested `k`, from 0 for the coarsest."""
-        return type(self)(self._engine.level(i), self._points, self._frame)
+        return GeoZones(
+            self._engine.level(i), self._points, self._frame, self._of_tables, self._group_name
+        )
 
     def territories(
         self, within: Any = None, *, aggfunc: Any = None, numeric_only: bool = False
@@ -71,15 +119,14 @@ class GeoZones(Zones):
 
         A line or a polygon goes by its representative point. A Dask frame gives a lazy Series.
         """
+        names = self._engine.tally.names
         if not isinstance(points, gpd.GeoSeries | gpd.GeoDataFrame):
-            return super().assign(points)
+            labels = super().assign(points)
+            is_array = isinstance(labels, np.ndarray)
+            return np.asarray(named(labels, names)) if is_array and names else labels
         located = read_points(points, None, any_shape=True)
         with located.naming_rows():
-            return located.aligned(self._engine.assign(located.xy, located.crs))
-
-    def hierarchy(self) -> GeoHierarchy:
-        """A hierarchy whose top clusters are these zones, refined within each."""
-        return GeoHierarchy(Tables(self._engine.tree(), self._points, self._frame))
+            return located.aligned(self._engine.assign(located.xy, located.crs), names)
 
     def plot(
         self,
@@ -139,17 +186,40 @@ class GeoZones(Zones):
         if outlines and within is not None:
             raise ValueError("Outlines fill no region. Give within or outlines=True, not both.")
         polygons = self._engine.outlines(Style()) if outlines else self._engine.territories(within)
-        table, unit = self._table(polygons, summary), self._points.datum.unit
-        return Scene(table, self._points, self._engine.labels, unit, "", self._engine.loads)
+        tally = self._engine.tally
+        return Scene(self._table(polygons, summary), self._points, tally.labels, str, "", tally)
 
-    def _table(self, polygons: Objects, summary: Summary) -> gpd.GeoDataFrame:
-        zoning, labels = self._engine, np.arange(len(self), dtype=np.int64)
-        columns = {"label": labels, "size": zoning.sizes, "load": zoning.loads}
-        for level, count in enumerate(zoning.counts[:-1]):
+    def _keys(self) -> dict[Any, Any]:
+        """Each zone's label and group."""
+        tally, labels = self._engine.tally, np.arange(len(self), dtype=np.int64)
+        columns = {"label": labels if tally.names is None else named(labels, tally.names)}
+        if tally.groups is not None:
+            name = self._group_name
+            taken = name in _OWN_COLUMNS or str(name).startswith(("load_", "target_", "deviation_"))
+            columns[f"{name}_group" if taken else name] = named(*tally.groups)
+        return columns
+
+    def _table(self, polygons: np.ndarray, summary: Summary) -> gpd.GeoDataFrame:
+        tally, labels = self._engine.tally, np.arange(len(self), dtype=np.int64)
+        columns = self._keys() | {"size": tally.sizes} | tally.columns("load", tally.loads)
+        for level, count in enumerate(tally.counts[:-1]):
             columns[f"level_{level}"] = labels // (len(self) // count)
         table = gpd.GeoDataFrame(pd.DataFrame(columns), geometry=polygons, crs=self._points.crs)
         self._summarise(table, summary)
         return table
 
     def _summarise(self, table: gpd.GeoDataFrame, summary: Summary) -> None:
-        summarise(table, self._frame, [(self._engine.labels, self._points.rows)], summary)
+        labels = self._engine.tally.labels
+        summarise(
+            table,
+            self._frame,
+            [(labels[labels >= 0], self._points.rows[labels >= 0])],
+            summary,
+            every=len(self),
+        )
+
+
+def _hierarchy(
+    of_tables: Callable[[Tables], AnyHierarchy], points: Points, frame: Any, tree: Tree
+) -> AnyHierarchy:
+    return of_tables(Tables(tree, points, frame))

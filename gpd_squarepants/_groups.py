@@ -1,14 +1,13 @@
 """Ask one question of each group of a frame's rows, and put the answers together."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from gpd_squarepants._frames import Points
-from squarepants._bridge import Cut, Ints, Levels, Tree, check_integer, warn
+from squarepants._bridge import Cut, Ints, Levels, Tree, warn
 
 Which = TypeVar("Which", Cut, Cut | Levels)
 
@@ -77,10 +76,9 @@ class ShortGroups:
     def fit(self, which: Which, tree: Tree) -> Which:
         if not (self._grouped and isinstance(which, Cut) and which.k is not None):
             return which
-        if check_integer("k", which.k, 1) <= tree.solution.sites:
-            return which
-        self._short, self._k = self._short + (tree.leaves > 0), which.k
-        return replace(which, k=tree.solution.sites)
+        if (fitted := which.at_most(tree.solution.sites)) != which:
+            self._short, self._k = self._short + (tree.leaves > 0), which.k
+        return fitted
 
     def report(self) -> None:
         if self._short:

@@ -1,104 +1,84 @@
-"""Choose the kind of zones that suits a frame, and hand the engine what that kind needs."""
+"""Hand a frame and a request for zones to the engine, with all that goes by row in row order."""
 
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
-from gpd_squarepants._frames import Points, geometry_of, read_load, read_points
+from gpd_squarepants._columns import read_column, read_loads
+from gpd_squarepants._frames import Points, geometry_of, read_points
+from gpd_squarepants._geohierarchy import GeoHierarchy
 from gpd_squarepants._geozones import GeoZones
-from squarepants._bridge import (
-    Areas,
-    BadRows,
-    Balance,
-    ConnectedZoning,
-    Edges,
-    Floats,
-    Network,
-    Options,
-    Places,
-    Zoning,
-    read_loads,
-    read_seed,
-    sites_to_zone,
-    zone_sites,
-)
+from squarepants._bridge import BadRows, Request, Rows, zone_rows
 
 
-class Links(NamedTuple):
-    """What connects the rows, as `Accessor.zones` takes it."""
+class Streets(NamedTuple):
+    """A graph on the frame's index, and which of its attributes count."""
 
-    contiguous: bool | None
     graph: Any
-    edge_load: Any
-    cut_weight: Any
-    allow_disconnected: bool
-    seed: int
-
-    def check(self) -> None:
-        read_seed(self.seed)
-        if self.contiguous not in (None, True, False):
-            raise ValueError(f"contiguous must be True, False or None, not {self.contiguous!r}.")
-        if self.graph is not None and self.contiguous is not None and not self.contiguous:
-            raise ValueError(
-                "Zones in a graph are connected. Leave out graph, or contiguous=False."
-            )
-        if self.graph is None and (self.edge_load or self.cut_weight or self.allow_disconnected):
-            raise ValueError("edge_load, cut_weight and allow_disconnected need a graph.")
+    edge_load: Any = None
+    cut_weight: Any = None
+    weight: Any = "auto"
 
 
 def make_zones(
-    frame: Any, load: Any, balance: Balance, space: str | None, links: Links
-) -> GeoZones:
-    links.check()
-    points = read_points(frame, space, any_shape=True)
-    shapes = np.asarray(geometry_of(frame).array)[points.rows]
+    frame: Any, request: Request, space: str | None, streets: Streets, *, as_it_is: bool = False
+) -> GeoZones[GeoHierarchy]:
+    if streets.graph is None and (
+        streets.edge_load or streets.cut_weight or streets.weight != "auto"
+    ):
+        raise ValueError("edge_load, cut_weight and weight need a graph.")
+    points, geometry = read_points(frame, space, any_shape=True), geometry_of(frame)
+    shapes = np.asarray(geometry.array)[points.rows] if points.extended else None
+    by, group_name = _groups(frame, request.by, points)
+    by_row = {
+        option: read_column(frame, getattr(request, option), points.rows, option)
+        for option in ("current", "fixed", "together")
+    }
+    request = replace(request, load=read_loads(frame, request.load, points.rows), by=by, **by_row)
     with points.naming_rows():
-        zoning = _zoning(points, shapes, read_load(frame, load, points.rows), balance, links)
-    return GeoZones(zoning, points, frame.copy())
+        network = None
+        if streets.graph is not None:
+            network, depots = _network(points, streets, request.depots)
+            request = replace(request, depots=depots)
+        rows = Rows(points.xy, points.space, points.datum, shapes, points.labels, network)
+        zone_map = zone_rows(rows, request, as_it_is=as_it_is)
+    return GeoZones(zone_map, points, frame.copy(), GeoHierarchy, group_name)
 
 
-def _zoning(points: Points, shapes: Any, load: Any, balance: Balance, links: Links) -> Zoning:
-    options = Options(space=points.space)
-    sites = sites_to_zone(points.xy, options, points.datum)
-    loads = None if load is None else read_loads(load, len(shapes))
-    flat = shapely.get_dimensions(shapes) < 2
-    if links.graph is not None:
-        places = Places(sites) if flat.any() else Areas(sites, shapes)
-        network = _network(points, loads, links)
-        return ConnectedZoning(places, network, balance, links.seed, links.allow_disconnected)
-    if links.contiguous and flat.all():
-        remedy = "Only polygons have borders. Give a graph, or leave contiguous out."
-        raise BadRows(np.flatnonzero(flat), "is not a polygon", remedy)
-    # Repairing a layer can leave a few of its polygons as lines or points, which become islands.
-    if links.contiguous or (links.contiguous is None and flat.mean() < 0.5):
-        areas = Areas(sites, shapes)
-        if links.contiguous or areas.mostly_touch():
-            loads = np.ones(len(shapes)) if loads is None else loads
-            return ConnectedZoning.of_areas(areas, loads, points.labels, balance, links.seed)
-    return zone_sites(sites, loads, balance, options)
+def _groups(frame: Any, by: Any, points: Points) -> tuple[Any, Any]:
+    """Polygons as they are, or a key for each row; and what to call the groups in a table."""
+    if isinstance(by, gpd.GeoDataFrame | gpd.GeoSeries):
+        return by, by.index.name or "group"
+    if isinstance(by, list) and by and all(isinstance(own, shapely.Geometry) for own in by):
+        return gpd.GeoSeries(by), "group"
+    if isinstance(by, shapely.Geometry):
+        return gpd.GeoSeries(shapely.get_parts(by)), "group"
+    columns = getattr(frame, "columns", ())
+    if isinstance(by, list) and by and all(isinstance(n, str) and n in columns for n in by):
+        by = by[0] if len(by) == 1 else pd.MultiIndex.from_frame(frame[by]).to_flat_index()
+    name = by if isinstance(by, str) else getattr(by, "name", None)
+    return read_column(frame, by, points.rows, "by"), "group" if name is None else name
 
 
-def _network(points: Points, loads: Floats | None, links: Links) -> Network:
-    """The graph on the rows that have a location, with its nodes in their order."""
-    from nx_squarepants._districts import read_network
-    from nx_squarepants._graphs import list_edges
+def _network(points: Points, streets: Streets, depots: Any) -> tuple[Any, Any]:
+    """The graph on the rows that have a location; and the depots, as rows if they are nodes."""
+    from nx_squarepants._networks import depot_positions, read_network
 
-    G, labels = links.graph, points.labels
+    G, labels = streets.graph, points.labels
     if not labels.is_unique:
         remedy = "With a graph, each row must be one node."
         raise BadRows(np.flatnonzero(labels.duplicated()), "has a repeated index label", remedy)
-    listing = list_edges(G)
-    if absent := [row for row, label in enumerate(labels) if label not in G]:
-        like = f", such as {next(iter(G))!r}" if len(G) else ""
-        remedy = f"The frame's index must hold its nodes{like}."
-        raise BadRows(np.array(absent, np.int64), "is not a node of the graph", remedy)
-    if len(G) > len(labels):
-        listing = list_edges(G := G.subgraph(labels))
-    position = {label: row for row, label in enumerate(labels)}
-    row = np.fromiter(map(position.__getitem__, listing.nodes), np.int64, len(labels))
-    network = read_network(
-        G, listing, None if loads is None else loads[row], links.edge_load, links.cut_weight
-    )
-    edges = Edges(row[network.edges.ends], network.edges.weights)
-    return Network(edges, network.loads[np.argsort(row)], labels, network.kind)
+    network = read_network(G, labels.tolist(), *streets[1:], lengths=depots is not None)
+    if depots is None or isinstance(depots, gpd.GeoDataFrame | gpd.GeoSeries):
+        return network, depots
+    places = depots.values() if isinstance(depots, Mapping) else depots
+    if any(isinstance(place, Hashable) and place in G for place in places):
+        return network, depot_positions(depots, labels.tolist())
+    for place in (place for place in places if pd.api.types.is_scalar(place)):
+        raise ValueError(f"The depot {place!r} is neither a node of the graph nor a point.")
+    return network, depots

@@ -7,10 +7,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from gpd_squarepants._attributes import Summary, cluster_rows, summarise
+from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points
 from gpd_squarepants._pictures.scene import Scene
-from squarepants._bridge import MODELS, Cut, CutZoning, Ints, Levels, Objects, Style, Tree
+from squarepants._bridge import Cut, CutMap, Ints, Levels, Options, Style, Tree
 
 
 def cut_or_levels(cut: Cut | None, min_size: int | None, max_depth: int | None) -> Cut | Levels:
@@ -22,7 +22,7 @@ def cut_or_levels(cut: Cut | None, min_size: int | None, max_depth: int | None) 
     return cut
 
 
-def curve_series(ids: Ints, geometries: Objects, crs: Any) -> gpd.GeoSeries:
+def curve_series(ids: Ints, geometries: np.ndarray, crs: Any) -> gpd.GeoSeries:
     # The constructors would check the type of every geometry, which takes a while.
     array = gpd.array.GeometryArray(geometries, crs)
     return gpd.GeoSeries(array, pd.Index(ids, name="cluster"), name="geometry")
@@ -51,16 +51,19 @@ class Tables(NamedTuple):
         else:
             table = self._table(*self._cut(which, style))
             table.insert(0, "label", np.arange(len(table), dtype=np.int64))
-        rows = cluster_rows(self.tree.layout, table.index.to_numpy(), self.points.rows)
+        members = self.tree.members(table.index.to_numpy())
+        rows = ((owner, self.points.rows[leaves]) for owner, leaves in members)
         summarise(table, self.frame, rows, summary)
         return table
 
-    def _cut(self, cut: Cut, style: Style) -> tuple[Ints, Objects]:
-        if self.points.space in MODELS or self.tree.leaves == 0:  # neither has zones
+    def _cut(self, cut: Cut, style: Style) -> tuple[Ints, np.ndarray]:
+        if (
+            Options(space=self.points.space).hyperbolic or self.tree.leaves == 0
+        ):  # neither has zones
             ids = self.tree.clusters(cut)
             return ids, self.tree.outlines(style).filled(ids)
-        zoning = CutZoning(self.tree, cut, style)
-        return zoning.ids, zoning.outlines(style)
+        zone_map = CutMap(self.tree, cut, style)
+        return zone_map.ids, zone_map.outlines(style)
 
     def pairs_of_pants(self, levels: Levels, style: Style) -> gpd.GeoDataFrame:
         outlines = self.tree.outlines(style)
@@ -79,9 +82,9 @@ class Tables(NamedTuple):
                 note = f"top {shown} of {len(totals)} levels"
         table = self.clusters(which, style, summary)
         labels = self.tree.labels_of(table.index.to_numpy()) if isinstance(which, Cut) else None
-        return Scene(table, self.points, labels, self.tree.unit, note)
+        return Scene(table, self.points, labels, self.tree.worded, note)
 
-    def _table(self, ids: Ints, geometries: Objects) -> gpd.GeoDataFrame:
+    def _table(self, ids: Ints, geometries: np.ndarray) -> gpd.GeoDataFrame:
         layout, geometry = self.tree.layout, curve_series(ids, geometries, self.points.drawn_crs)
         columns = {
             "parent": layout.parent[ids],

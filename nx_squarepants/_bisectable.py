@@ -3,21 +3,21 @@
 import networkx as nx
 
 from nx_squarepants._graphs import GraphError, list_edges
-from nx_squarepants._hierarchy import GraphHierarchy
-from squarepants._bridge import Bisection, Ints, Tree, components, edge_levels, find_cover, is_tree
+from nx_squarepants._hierarchy import GraphHierarchy, on_nodes
+from squarepants._bridge import Ints, bisection_tree, find_trees
 
 
 def recognise(T: nx.Graph) -> bool:
     nodes, ends, _ = list_edges(T)
-    return edge_levels(len(nodes), ends) is not None
+    return bisection_tree(len(nodes), ends) is not None
 
 
 def bisect(T: nx.Graph) -> GraphHierarchy:
-    nodes, ends, _ = list_edges(T)
-    if (levels := edge_levels(len(nodes), ends)) is not None:
-        return GraphHierarchy(Tree(Bisection(ends, levels)), nodes)
+    listing = list_edges(T)
+    if (tree := bisection_tree(len(T), listing.ends)) is not None:
+        return on_nodes(T, listing, tree)
     remedy = "Test with is_bisectable; hierarchical_mst_clustering takes any graph."
-    if not is_tree(len(nodes), ends):
+    if len(T) == 0 or not nx.is_tree(T):
         raise _NotATree(f"The graph is not a tree, so it is not bisectable. {remedy}")
     raise GraphError(f"The tree is not bisectable. {remedy}")
 
@@ -34,10 +34,9 @@ def span(G: nx.Graph, time_limit: float | None) -> nx.Graph | None:
 
 def cover(G: nx.Graph, i: int, time_limit: float | None) -> list[nx.Graph] | None:
     nodes, ends, data = list_edges(G)
-    chosen = find_cover(len(nodes), ends, i, time_limit)
-    if chosen is None:
+    if (found := find_trees(len(nodes), ends, i, time_limit)) is None:
         return None
-    tree_of, trees = components(ends[chosen], len(nodes)), [nx.Graph() for _ in range(len(G) >> i)]
+    (chosen, tree_of), trees = found, [nx.Graph() for _ in range(len(G) >> i)]
     for node, tree in zip(nodes, tree_of, strict=True):
         trees[tree].add_nodes_from([(node, dict(G.nodes[node]))])
     for edge in chosen:

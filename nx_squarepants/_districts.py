@@ -1,92 +1,99 @@
-"""Read a graph's loads and prices, and give its districts as sets of nodes."""
+"""Read what a request says of each node, and give the districts as sets of nodes."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from nx_squarepants._graphs import (
-    GraphError,
-    Listing,
-    Weight,
-    edge_values,
-    list_edges,
-    number_or_nan,
-)
-from squarepants._bridge import (
-    BadRows,
-    Balance,
-    Edges,
-    Floats,
-    Network,
-    Objects,
-    find_districts,
-    groups_of,
-    read_loads,
-    read_seed,
-    two_way,
-)
+from nx_squarepants._graphs import GraphError, Weight, list_edges, number_or_nan
+from nx_squarepants._networks import depot_positions, read_network
+from squarepants._bridge import BadRows, Request, Rows, zone_nodes
+
+
+class ServedDistricts(list[set[Hashable]]):
+    """The districts of depots. They have a `cost`, `lower_bound` and `ratio`, as `Zones` do."""
+
+    cost: float
+    lower_bound: float
+    ratio: float
 
 
 def district_sets(
-    G: nx.Graph,
-    load: Any,
-    edge_load: Weight,
-    cut_weight: Weight,
-    balance: Balance,
-    seed: Any,
-    allow_disconnected: bool,
+    G: nx.Graph, request: Request, edge_load: Weight, cut_weight: Weight, weight: Weight
 ) -> list[set[Hashable]]:
     listing = list_edges(G)
-    if len(G) == 0:
+    if len(nodes := listing.nodes) == 0:
         raise nx.NetworkXPointlessConcept("The null graph has no nodes to divide; add some first.")
-    loads = None if load is None else _node_loads(G, listing.nodes, load)
-    network = read_network(G, listing, loads, edge_load, cut_weight)
+    depots = None if request.depots is None else depot_positions(request.depots, nodes)
+    by_node = {
+        option: _values(G, nodes, getattr(request, option), option, None)
+        for option in ("current", "fixed", "together", "by")
+    }
+    request = replace(request, load=_loads(G, nodes, request.load), depots=depots, **by_node)
+    network = read_network(G, listing, edge_load, cut_weight, weight, lengths=depots is not None)
     try:
-        found = find_districts(network, balance, read_seed(seed), allow_disconnected)
-    except ValueError as error:
-        raise GraphError(*error.args) from None
-    rows, offsets = groups_of(found.answer.labels)
-    return [set(nodes) for nodes in np.split(listing.nodes[rows], offsets[1:-1])]
-
-
-def read_network(
-    G: nx.Graph, listing: Listing, loads: Floats | None, edge_load: Weight, cut_weight: Weight
-) -> Network:
-    """Nodes are counted unless they have `loads`, or there is an `edge_load`."""
-
-    def undirected(edges: Edges) -> Edges:
-        return two_way(edges, len(G)) if G.is_directed() else edges
-
-    edges = undirected(edge_values(G, listing, cut_weight, "cut_weight"))
-    if edge_load is not None:
-        ends, amounts = undirected(edge_values(G, listing, edge_load, "edge_load", missing=None))
-        halves = np.bincount(ends.ravel(), amounts.repeat(2) / 2, len(G)).astype(np.float64)
-        loads = halves if loads is None else loads + halves
-    return Network(edges, np.ones(len(G)) if loads is None else loads, listing.nodes, "node")
-
-
-def _node_loads(G: nx.Graph, nodes: Objects, load: Any) -> Floats:
-    if hasattr(load, "items"):
-        load = dict(load.items())
-        for stranger in (node for node in load if node not in G):
-            raise GraphError(f"load has the key {stranger!r}, which is not a node of the graph.")
-        values = [load.get(node, 0) for node in G]
-    elif not isinstance(load, Hashable):
-        raise TypeError(f"load must be a node attribute or a mapping, not {type(load).__name__}.")
-    else:
-        values = [data.get(load) for _, data in G.nodes(data=True)]
-        if all(value is None for value in values):
-            names = ", ".join(sorted({repr(key) for _, data in G.nodes(data=True) for key in data}))
-            raise GraphError(f"No node has the attribute {load!r}. They have: {names or 'none'}.")
-    numbers = np.fromiter((_number(value) for value in values), object, len(G))
-    try:
-        return read_loads(numbers, len(G))
+        members, travel = zone_nodes(Rows(labels=nodes, network=network), request)
     except BadRows as error:
         rows, fault, remedy = error.args
         message = str(BadRows(nodes[rows], fault, remedy.replace("rows", "nodes")))
         raise GraphError(message.replace("Row", "Node", 1)) from None
+    except ValueError as error:
+        raise GraphError(*error.args) from None
+    districts = [set(nodes[own]) for own in members]
+    if travel is None:
+        return districts
+    served = ServedDistricts(districts)
+    served.cost, served.lower_bound, served.ratio = travel
+    return served
+
+
+def _loads(G: nx.Graph, nodes: np.ndarray, load: Any) -> Any:
+    if load is None:
+        return None
+    if hasattr(load, "columns"):
+        return {name: _loads(G, nodes, column) for name, column in load.items()}
+    if isinstance(load, np.ndarray) and load.shape[:1] == (len(G),):
+        return load[list(map({node: i for i, node in enumerate(G)}.__getitem__, nodes))]
+    if isinstance(load, list) and all(
+        isinstance(own, str) or hasattr(own, "items") for own in load
+    ):
+        names = [own if isinstance(own, str) else i for i, own in enumerate(load)]
+        if len(set(names)) < len(names):
+            raise GraphError(f"load must list each load once, not {names}.")
+        return {name: _loads(G, nodes, own) for name, own in zip(names, load, strict=True)}
+    return np.fromiter(map(_number, _values(G, nodes, load, "load", 0)), object, len(nodes))
+
+
+def _values(G: nx.Graph, nodes: np.ndarray, given: Any, option: str, missing: Any) -> Any:
+    """From an attribute, a mapping, or a list of sets. A node that those lack is `missing`."""
+    if given is None:
+        return None
+    if (
+        isinstance(given, list | tuple)
+        and option != "load"
+        and all(isinstance(s, set | frozenset | list) for s in given)
+    ):
+        sets, given = given, {node: i for i, members in enumerate(given) for node in members}
+        for node in (
+            node for i, members in enumerate(sets) for node in members if given[node] != i
+        ):
+            raise GraphError(f"{option} has the node {node!r} in two of its sets. Keep it in one.")
+    if hasattr(given, "items"):
+        given = dict(given.items())
+        for stranger in (node for node in given if node not in G):
+            raise GraphError(f"{option} has {stranger!r}, which is not a node of the graph.")
+        return [given.get(node, missing) for node in nodes]
+    if not isinstance(given, Hashable):
+        raise TypeError(
+            f"{option} must be a node attribute or a mapping, not {type(given).__name__}."
+        )
+    attributes = dict(G.nodes(data=given))
+    if all(value is None for value in attributes.values()):
+        names = ", ".join(sorted({repr(key) for _, data in G.nodes(data=True) for key in data}))
+        raise GraphError(f"No node has the attribute {given!r}. They have: {names or 'none'}.")
+    return [attributes[node] for node in nodes]
 
 
 def _number(value: Any) -> Any:

@@ -74,14 +74,22 @@ def hierarchical_mst_clustering(
 
 def balanced_districts(
     G: Graph,
-    k: int | tuple[int, ...] | None = None,
+    k: Any = None,
     *,
     load: Any = None,
     edge_load: Hashable | Callable[[Any, Any, Any], Any] = None,
     cut_weight: Hashable | Callable[[Any, Any, Any], Any] = None,
-    tolerance: float | None = None,
-    min_load: float | None = None,
-    max_load: float | None = None,
+    tolerance: Any = None,
+    min_load: Any = None,
+    max_load: Any = None,
+    shares: Any = None,
+    capacities: Any = None,
+    depots: Any = None,
+    current: Any = None,
+    fixed: Any = None,
+    together: Any = None,
+    by: Any = None,
+    weight: Hashable | Callable[[Any, Any, Any], Any] = "auto",
     allow_disconnected: bool = False,
     effort: str | None = None,
     seed: int = 0,
@@ -96,14 +104,23 @@ def balanced_districts(
     Parameters
     ----------
     G : graph
-    k, tolerance, min_load, max_load, effort, progress
-        As for `squarepants.zones`. With a nested `k`, each region is a run of the list.
-    load : node attribute or mapping, optional
+    k, tolerance, min_load, max_load, shares, capacities, effort, progress
+        As for `squarepants.zones`. The list is in the order of the zones, and with a nested `k`
+        each region is a run of it.
+    load : node attribute or mapping, or a list of several, optional
         What is balanced. A node that a mapping lacks has none. By default nodes are counted.
     edge_load : edge attribute or callable, optional
         A load, such as street length, of which each end takes half. It adds to any `load`.
     cut_weight : edge attribute or callable, optional
         The price of cutting an edge; 1 by default, and for an edge without the attribute.
+    current, fixed, together, by : node attribute, mapping or list of sets, optional
+        As for `squarepants.zones`.
+    depots : list of nodes, or mapping of names to nodes, optional
+        One for each district. The aim becomes the least sum of load × distance from the depots,
+        and the list that is returned has that as `cost`, with a `lower_bound` and a `ratio`.
+    weight : edge attribute, callable or None
+        With depots, the edges' lengths: by default "length", or else "weight", or else 1.
+        Directed edges count from the depot outwards.
     allow_disconnected : bool
         Give each component its share of the districts. Those too small for one join another, with
         a warning.
@@ -122,11 +139,28 @@ def balanced_districts(
     [[0, 1, 2], [3, 4, 5]]
     """
     from nx_squarepants._districts import district_sets
-    from squarepants._bridge import Balance
+    from squarepants._bridge import Request
 
     _check_backend(backend)
-    balance = Balance(k, tolerance, min_load, max_load, effort, progress)
-    return district_sets(G, load, edge_load, cut_weight, balance, seed, allow_disconnected)
+    request = Request(
+        k=k,
+        load=load,
+        tolerance=tolerance,
+        min_load=min_load,
+        max_load=max_load,
+        shares=shares,
+        capacities=capacities,
+        depots=depots,
+        current=current,
+        fixed=fixed,
+        together=together,
+        by=by,
+        allow_disconnected=allow_disconnected,
+        seed=seed,
+        effort=effort,
+        progress=progress,
+    )
+    return district_sets(G, request, edge_load, cut_weight, weight)
 
 
 def is_bisectable(T: Graph, *, backend: str | None = None) -> bool:

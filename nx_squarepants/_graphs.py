@@ -2,14 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Callable, Hashable, Iterable
+import numbers
+from collections.abc import Callable, Collection, Hashable, Iterable
 from operator import eq, methodcaller
 from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from squarepants._bridge import Edges, Floats, Ints, Objects, warn
+from squarepants._bridge import Floats, Ints, warn
 
 Weight = Hashable | Callable[[Any, Any, Any], Any]
 
@@ -23,13 +24,43 @@ class GraphError(nx.NetworkXError, ValueError):
 class Listing(NamedTuple):
     """Edge e joins the nodes at the positions ``ends[e]``, and has the attributes ``data[e]``."""
 
-    nodes: Objects
+    nodes: np.ndarray
     ends: Ints
     data: list[Any]
 
+    def among(self, nodes: np.ndarray) -> "Listing":
+        """The edges between some of the nodes, which are then in this order."""
+        position = dict(zip(nodes, itertools.count()))
+        ends = np.fromiter((position.get(n, -1) for n in self.nodes), np.int64, len(self.nodes))
+        kept = ends[self.ends].min(axis=1) >= 0
+        return Listing(
+            nodes, ends[self.ends[kept]], list(itertools.compress(self.data, kept.tolist()))
+        )
+
 
 def list_edges(G: nx.Graph, *, parallel: bool = True) -> Listing:
-    """Every edge once. Unless `parallel`, a multigraph's are bundled by key as in ``G[u][v]``."""
+    """Every edge once. Unless `parallel`, a multigraph's are bundled by key as in ``G[u][v]``.
+
+    The nodes are in the graph's order. But that of a view can be a set's, which changes from one
+    process to the next, so a view's nodes and edges are sorted.
+    """
+    listing = list_in_order(G, parallel=parallel)
+    if not nx.is_frozen(G):
+        return listing
+    nodes, ends, data = listing.among(np.fromiter(sorted(G, key=_sort_key), object, len(G)))
+    ends = ends if G.is_directed() else np.sort(ends, axis=1)
+    order = np.argsort(ends @ (len(G), 1), kind="stable")
+    return Listing(nodes, ends[order], [data[edge] for edge in order.tolist()])
+
+
+def _sort_key(node: Any) -> tuple[int, Any]:
+    if isinstance(node, tuple | frozenset):
+        keys = list(map(_sort_key, node))
+        return (2, keys) if isinstance(node, tuple) else (3, sorted(keys))
+    return (0, node) if isinstance(node, numbers.Real) else (1, repr(node))
+
+
+def list_in_order(G: nx.Graph, *, parallel: bool = True) -> Listing:
     if not isinstance(G, nx.Graph):
         raise TypeError(
             f"Expected a NetworkX graph, not {type(G).__name__}; build one with nx.Graph."
@@ -52,7 +83,7 @@ def list_edges(G: nx.Graph, *, parallel: bool = True) -> Listing:
     return Listing(nodes, ends, data)
 
 
-def positions_of(G: nx.Graph, nodes: Iterable[Any]) -> Iterable[int]:
+def positions_of(G: Collection[Any], nodes: Iterable[Any]) -> Iterable[int]:
     if set(map(type, G)) == {int} and all(map(eq, G, itertools.count())):
         return nodes  # they are their own positions, and lookups are slow
     return map(dict(zip(G, itertools.count())).__getitem__, nodes)
@@ -60,10 +91,10 @@ def positions_of(G: nx.Graph, nodes: Iterable[Any]) -> Iterable[int]:
 
 def edge_values(
     G: nx.Graph, listing: Listing, weight: Weight, option: str, missing: int | None = 1
-) -> Edges:
+) -> tuple[Ints, Floats]:
     """The numbers that an `option` names. An edge without the attribute has the value `missing`."""
     if weight is None:
-        return Edges(listing.ends, np.ones(len(listing.ends)))
+        return listing.ends, np.ones(len(listing.ends))
     if callable(weight):
         try:
             listing, values = _call(weight, listing)
@@ -71,13 +102,13 @@ def edge_values(
             if not G.is_multigraph():
                 raise
             try:  # a function written for shortest paths takes all the parallel edges at once
-                listing, values = _call(weight, list_edges(G, parallel=False))
+                listing, values = _call(weight, list_edges(G, parallel=False).among(listing.nodes))
             except (AttributeError, LookupError, TypeError):
                 raise error from None
     else:
         _check_name(weight, listing, option)
         values = [attributes.get(weight, missing) for attributes in listing.data]
-    return Edges(listing.ends, _as_numbers(values, listing, option))
+    return listing.ends, _as_numbers(values, listing, option)
 
 
 def _call(weight: Callable[[Any, Any, Any], Any], listing: Listing) -> tuple[Listing, list[Any]]:

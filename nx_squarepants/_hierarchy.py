@@ -6,17 +6,16 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_squarepants._graphs import GraphError, Weight, edge_values, list_edges, positions_of
-from squarepants import Hierarchy
-from squarepants._bridge import (
-    Cut,
-    Disconnected,
-    Ints,
-    Objects,
-    Options,
-    Tree,
-    cluster_edges,
+from nx_squarepants._graphs import (
+    GraphError,
+    Listing,
+    Weight,
+    edge_values,
+    list_edges,
+    positions_of,
 )
+from squarepants import Hierarchy
+from squarepants._bridge import Cut, Ints, Options, Tree, cluster_edges
 
 
 class GraphHierarchy(Hierarchy):
@@ -24,7 +23,7 @@ class GraphHierarchy(Hierarchy):
 
     _engine: Tree
 
-    def __init__(self, tree: Tree, nodes: Objects) -> None:
+    def __init__(self, tree: Tree, nodes: np.ndarray) -> None:
         super().__init__(tree, nodes)
         self.__dict__.update(_engine=tree)
 
@@ -57,27 +56,35 @@ def cluster_graph(
     G: nx.Graph, weight: Weight, nodes: Any, options: Options, allow_disconnected: bool
 ) -> GraphHierarchy:
     listing = list_edges(G)
-    edges, chosen = (
-        edge_values(G, listing, weight, "weight"),
-        None if nodes is None else _chosen(G, nodes),
-    )
-    leaves = listing.nodes if chosen is None else listing.nodes[chosen]
-    if len(leaves) == 0:
+    edges = edge_values(G, listing, weight, "weight")
+    chosen = None if nodes is None else _chosen(G, listing, nodes)
+    if len(listing.nodes if chosen is None else chosen) == 0:
         raise nx.NetworkXPointlessConcept("There are no nodes to cluster; add some first.")
     try:
-        return GraphHierarchy(
-            cluster_edges(len(G), edges, options, allow_disconnected, chosen), leaves
-        )
-    except Disconnected as error:
+        tree = cluster_edges(len(G), edges, options, allow_disconnected, chosen)
+    except ValueError as error:
         raise GraphError(*error.args) from None
+    return (
+        on_nodes(G, listing, tree)
+        if chosen is None
+        else GraphHierarchy(tree, listing.nodes[chosen])
+    )
 
 
-def _chosen(G: nx.Graph, nodes: Any) -> Ints:
+def on_nodes(G: nx.Graph, listing: Listing, tree: Tree) -> GraphHierarchy:
+    """With the leaves in the graph's own order, which a view's listing is not."""
+    if not nx.is_frozen(G):
+        return GraphHierarchy(tree, listing.nodes)
+    tree.renumber_leaves(np.fromiter(positions_of(G, listing.nodes), np.int64, len(G)))
+    return GraphHierarchy(tree, np.fromiter(G, object, len(G)))
+
+
+def _chosen(G: nx.Graph, listing: Listing, nodes: Any) -> Ints:
     if isinstance(nodes, str) or not isinstance(nodes, Iterable):
         raise TypeError(f"nodes must be a collection of nodes, not {nodes!r}.")
     listed = list(nodes)
     for stranger in (node for node in listed if node not in G):
         raise GraphError(f"nodes holds {stranger!r}, which is not a node of the graph.")
-    positions = np.fromiter(positions_of(G, listed), np.int64, len(listed))
+    positions = np.fromiter(positions_of(listing.nodes, listed), np.int64, len(listed))
     # A set's own order can change from run to run.
     return np.sort(positions) if isinstance(nodes, set | frozenset) else positions

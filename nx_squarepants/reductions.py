@@ -2,7 +2,7 @@
 
 import networkx as nx
 
-from nx_squarepants._graphs import GraphError, list_edges
+from nx_squarepants._graphs import GraphError, list_in_order
 from squarepants._bridge import Floats, paths_to_subtree, subtree_to_metric
 
 __all__ = ["bisectable_subtree_to_clustering", "path_cover_to_bisectable_subtree"]
@@ -20,7 +20,7 @@ def path_cover_to_bisectable_subtree(G: nx.Graph) -> nx.Graph:
     >>> len(nx.bisectable_subtree(path_cover_to_bisectable_subtree(nx.cycle_graph(12))))
     32
     """
-    nodes, ends, _ = list_edges(G)
+    nodes, ends, _ = list_in_order(G)
     size, added = paths_to_subtree(len(nodes))
     reduced = nx.empty_graph(size)
     nx.set_node_attributes(reduced, dict(enumerate(nodes)), "label")
@@ -42,7 +42,7 @@ def bisectable_subtree_to_clustering(G: nx.Graph) -> tuple[Floats, int]:
     >>> squarepants.cluster_metric(distances, method="exact").cost, cost
     (17.0, 17)
     """
-    nodes, ends, _ = list_edges(G)
+    nodes, ends, _ = list_in_order(G)
     if len(nodes).bit_count() != 1:
         raise GraphError(
             f"The graph has {len(nodes)} nodes, so it has no bisectable spanning tree. "

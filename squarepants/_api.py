@@ -3,21 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from squarepants._clustering.metric.dense import read_metric
 from squarepants._clustering.metric.solution import SubtreeSolution
 from squarepants._drawing.checking import check_curves
 from squarepants._geometry.datum import datum_of
 from squarepants._hierarchies.points import cluster_points
 from squarepants._hierarchies.tree import Tree
-from squarepants._inputs.balance import Balance
 from squarepants._inputs.options import Levels, Options, Style
-from squarepants._maps.straight import sites_to_zone, zone_sites
+from squarepants._inputs.request import Request
 from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.zones import Zones
 from squarepants._runtime.progress import showing
 from squarepants._spaces.registry import as_drawn, in_degrees
+from squarepants._steering.calls import Rows, zone_rows
 from squarepants._structures.arrays import Objects
 
 
@@ -80,8 +78,7 @@ def cluster(
         curvature=curvature,
         progress=progress,
     )
-    tree = cluster_points(points, options)
-    return Hierarchy(tree, np.arange(tree.leaves, dtype=np.int64))
+    return Hierarchy(cluster_points(points, options))
 
 
 def cluster_metric(
@@ -120,9 +117,7 @@ def cluster_metric(
     options = Options(objective="mst", method=method, progress=progress)
     with showing(options.progress):
         space = read_metric(X, metric, curvature)
-        return Hierarchy(
-            Tree(SubtreeSolution(space, options.method)), np.arange(len(space), dtype=np.int64)
-        )
+        return Hierarchy(Tree(SubtreeSolution(space, options.method)))
 
 
 def pants(
@@ -188,38 +183,67 @@ def pants(
 
 def zones(
     points: Any,
-    k: int | tuple[int, ...] | None = None,
+    k: Any = None,
     *,
     load: Any = None,
-    tolerance: float | None = None,
-    min_load: float | None = None,
-    max_load: float | None = None,
+    tolerance: Any = None,
+    min_load: Any = None,
+    max_load: Any = None,
+    shares: Any = None,
+    capacities: Any = None,
+    depots: Any = None,
+    current: Any = None,
+    fixed: Any = None,
+    together: Any = None,
+    by: Any = None,
     space: str = Options.space,
     effort: str | None = None,
-    progress: bool = Balance.progress,
-) -> Zones:
-    """Divide points by straight cuts into compact, convex zones of equal load.
+    seed: int = Request.seed,
+    progress: bool = Request.progress,
+) -> Zones[Hierarchy]:
+    """Divide points into compact zones of equal load, or by a planner's rules.
 
-    A limit that is given is met, or the call raises and says how near it came. The one exception
-    is a site over `max_load`, which becomes a zone of its own, with a warning.
+    They are convex, and made by straight cuts, unless there are several loads, `depots`, `current`,
+    `fixed` or `together`. A limit or rule that is given is met, or the call raises and says how
+    near it came. The one exception is a site over `max_load`, which becomes a zone of its own,
+    with a warning.
 
     Parameters
     ----------
     points : array_like, shape (n, 2)
         Coincident rows are one site, which is never parted.
-    k : int or tuple of int, optional
-        Exactly this many zones. A tuple nests them: (3, 12) is 3 regions of 4 zones.
+    k : int, tuple of int or mapping, optional
+        Exactly this many zones. A tuple nests them: (3, 12) is 3 regions of 4 zones. With `by`,
+        a mapping gives each group its count.
     load : array_like, optional
         What is balanced: a non-negative number for each row. By default, rows are counted.
+        With a column for each of several loads, all are balanced, and each limit below may be a
+        mapping by the load's position or name.
     tolerance : float, optional
-        The most that a zone's load may differ from the mean, as a share of it. By default the aim
-        is 0.02, and missing it gets a warning, unless whole rows allow no better.
+        The most that a zone's load may differ from its target, as a share of it. By default the
+        aim is 0.02, and missing it gets a warning, unless whole rows allow no better.
     min_load, max_load : float, optional
         With `k`, bounds in place of the tolerance. Without it, there are as few zones as can be
         found under `max_load`, or else as many as can be found over `min_load`.
+    shares : sequence or mapping, optional
+        Each zone's part of the load, in any scale. A mapping names the zones, in its order.
+    capacities : sequence, mapping or table, optional
+        The most that each zone may hold, with a column for each load.
+    depots : array_like, shape (k, 2), or mapping, optional
+        A point for each zone. The aim becomes the least sum of load × distance to the depots.
+    current : array_like, optional
+        Each row's zone today, or None for a new row. The aim becomes moving little load.
+    fixed : array_like, optional
+        The zone that each row must be in, by name or number, or None if it is free.
+    together : array_like, optional
+        Rows with the same value share a zone. Those with None are free.
+    by : array_like, optional
+        Each row's group. No zone crosses a group, and zones are balanced within each.
     space : {"euclidean", "lonlat"}
     effort : {"low", "medium", "high"}, optional
         How hard to search for short outlines. By default, less for more sites and zones.
+    seed : int
+        For the random search that makes zones where straight cuts cannot.
     progress : bool
         Show progress bars.
 
@@ -233,15 +257,35 @@ def zones(
     >>> len(squarepants.zones(points, max_load=70))
     9
     """
-    balance = Balance(k, tolerance, min_load, max_load, effort, progress)
-    if (
-        hasattr(load, "reindex")
-        and hasattr(points, "reindex")
-        and not load.index.equals(points.index)
-    ):
-        raise ValueError("load and points have different indexes. Use load.reindex, or .sqp.zones.")
-    options = Options(space=space)
-    return Zones(zone_sites(sites_to_zone(points, options), load, balance, options))
+    request = Request(
+        k=k,
+        load=load,
+        tolerance=tolerance,
+        min_load=min_load,
+        max_load=max_load,
+        shares=shares,
+        capacities=capacities,
+        depots=depots,
+        current=current,
+        fixed=fixed,
+        together=together,
+        by=by,
+        seed=seed,
+        effort=effort,
+        progress=progress,
+    )
+    for option in ("load", "current", "fixed", "together", "by"):
+        given = getattr(request, option)
+        if (
+            hasattr(given, "reindex")
+            and hasattr(points, "reindex")
+            and not hasattr(given, "geometry")
+            and not given.index.equals(points.index)
+        ):
+            raise ValueError(
+                f"{option} and points have different indexes. Use {option}.reindex, or .sqp.zones."
+            )
+    return Zones(zone_rows(Rows(points, space), request), Hierarchy)
 
 
 def check_pants(

@@ -73,14 +73,14 @@ def _graphs() -> None:
     weights = np.ones(len(ends))
     weights[0] = 0.0
     options = _bridge.Options(objective="mst")
-    tree = _bridge.cluster_edges(16, _bridge.Edges(ends, weights), options, False)
+    tree = _bridge.cluster_edges(16, (ends, weights), options, False)
     steps = np.arange(16, dtype=np.int64)
     _use(squarepants.Hierarchy(tree, steps))
-    _bridge.edge_levels(16, ends)
-    ring = _bridge.Edges(np.column_stack([steps, np.roll(steps, 1)]), np.ones(16))
+    _bridge.bisection_tree(16, ends)
+    ring = np.column_stack([steps, np.roll(steps, 1)]), np.ones(16)
     for vertices in (None, steps[::2].copy()):
         _bridge.cluster_edges(16, ring, options, False, vertices)
-    _bridge.find_cover(16, ends, 2, None)
+    _bridge.find_trees(16, ends, 2, None)
 
 
 def _scattered() -> None:
@@ -93,9 +93,17 @@ def _districts() -> None:
     x, y = np.divmod(np.arange(100.0, dtype=np.float64), 10)
     x[-1] += 5  # an island
     boxes = shapely.box(x, y, x + 1, y + 1)
-    sites = _bridge.sites_to_zone(np.column_stack([x, y]) + 0.5, _bridge.Options())
-    areas, balance = _bridge.Areas(sites, boxes), _bridge.Balance(2, effort="low")
-    _bridge.ConnectedZoning.of_areas(areas, np.ones(100), x, balance, 0)
+    rows = _bridge.Rows(np.column_stack([x, y]) + 0.5, shapes=boxes)
+    _bridge.zone_rows(rows, _bridge.Request(2, effort="low"))
+
+
+def _rules() -> None:
+    fixed = np.where(np.arange(16, dtype=np.int64) % 2, np.nan, np.arange(16, dtype=np.int64) // 8)
+    steps = np.arange(16, dtype=np.int64)
+    path = np.column_stack([steps[:-1], steps[1:]]), np.ones(15)
+    request = _bridge.Request(depots=[0, 15], fixed=fixed, effort="low")
+    _bridge.zone_nodes(_bridge.Rows(labels=steps, network=(False, path, None, path)), request)
+    squarepants.zones(_points(200), depots=_points(4)[:3])
 
 
 FEATURES: dict[str, Callable[[], None]] = {
@@ -103,6 +111,7 @@ FEATURES: dict[str, Callable[[], None]] = {
     "zones": _zones,
     "Dask": _scattered,
     "districts": _districts,
+    "rules and depots": _rules,
     "large inputs": _large,
     "the hyperbolic plane": _hyperbolic,
     "spanning trees": _spanning_trees,

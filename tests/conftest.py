@@ -1,12 +1,20 @@
+import os
+from pathlib import Path
+
 import matplotlib.pyplot as plt
 import numba
 import pytest
 from hypothesis import HealthCheck, settings
 
+import squarepants
 from squarepants._runtime.jit import KERNELS
 from squarepants._warmup import FEATURES
 
 plt.switch_backend("agg")
+
+# Processes that tests start use this copy of the code too, and so what it has compiled.
+_HOME = str(Path(squarepants.__file__).parents[1])
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [_HOME, os.environ.get("PYTHONPATH")]))
 
 # The first example may wait for the compiler.
 settings.register_profile(
@@ -31,7 +39,9 @@ def _compiled():
 
 @pytest.fixture(scope="session")
 def _warmed():
-    for feature in FEATURES.values():
+    # Two workers start from opposite ends, and so each finds half the work done.
+    backwards = os.environ.get("PYTEST_XDIST_WORKER", "0")[-1] in "13579"
+    for feature in list(FEATURES.values())[:: -1 if backwards else 1]:
         feature()
     return _compiled()
 

@@ -5,9 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from squarepants._bridge import Floats, Ints, Objects, require
+from squarepants._bridge import Floats, Ints, require
 
 MOST_IN_LEGEND = 20
+
+_MOST_IN_ORDER = 10
+"""Up to so many zones take the default colours in order."""
+
+_UNLIKE = 0.6
+"""The difference between two colours beyond which neighbours gain nothing."""
 
 _MORE_COLOURS = [
     "navy",
@@ -53,30 +59,42 @@ def depth_colours(cmap: Any) -> Any:
     return _colormap(_colormap("plasma")(np.linspace(0, 0.85, 256)) if cmap is None else cmap)
 
 
-def zone_colours(count: int, cmap: Any, shapes: Objects | None) -> Floats:
+def zone_colours(count: int, cmap: Any, shapes: np.ndarray | None) -> Floats:
     """A row of RGBA for each zone. Those in a legend all differ, and so do neighbours."""
     palette = _palette(cmap, min(count, MOST_IN_LEGEND))
-    if count <= len(palette):
-        return palette[:count]
     choice = np.arange(count, dtype=np.int64) % len(palette)
-    if shapes is None:
+    if shapes is None or count <= (_MOST_IN_ORDER if cmap is None else len(palette)):
         return palette[choice]
-    zone, other = _neighbours(shapes)
-    order, unlike = np.argsort(zone), _differences(palette)
-    other, offsets = other[order], np.searchsorted(zone[order], range(count + 1))
-    for i in range(len(palette), count):
-        used = choice[other[offsets[i] : offsets[i + 1]]]
-        while not (room := unlike[used].min(axis=0, initial=1.0)).any():
+    pairs = _neighbours(shapes)
+    zone, other = np.concatenate([pairs, pairs[::-1]], axis=1)
+    around = np.split(
+        other[np.argsort(zone)], np.cumsum(np.bincount(zone, minlength=count), dtype=np.int64)[:-1]
+    )
+    unlike, listed = _differences(palette), min(count, MOST_IN_LEGEND)
+    choice[:] = -1
+    # Those with most neighbours choose first, and then each may think again.
+    for i in np.tile(np.argsort([-len(own) for own in around], kind="stable"), 3):
+        choice[i] = -1
+        while True:
+            used = choice[around[i]]
+            room = unlike[used[used >= 0]].min(axis=0, initial=_UNLIKE)
+            if i < listed:
+                room[choice[:listed][choice[:listed] >= 0]] = 0
+            if room.any():
+                break
             palette = _palette(palette, 2 * len(palette))
             unlike = _differences(palette)
-        # Of the colours that differ enough, take the next in turn, so that all get used.
-        enough = np.flatnonzero(room >= min(room.max(), 0.35))
-        choice[i] = enough[np.searchsorted(enough, choice[i]) % len(enough)]
+        # Of the colours that differ enough, take the rarest, so that all get used.
+        uses = np.bincount(choice[max(i - 500, 0) : i + 500] + 1, minlength=len(palette) + 1)[1:]
+        choice[i] = np.lexsort((uses, -room))[0]
     return palette[choice]
 
 
 def _differences(palette: Floats) -> Floats:
-    return np.linalg.norm(palette[:, None, :3] - palette[:, :3], axis=2)
+    """As pale fills show them, which keep a colour's hue better than its lightness."""
+    red, green, blue = palette[:, :3].T
+    seen = np.column_stack([red - green, (red + green) / 2 - blue, (red + green + blue) / 6])
+    return np.linalg.norm(seen[:, None] - seen, axis=2)
 
 
 def _palette(cmap: Any, least: int) -> Floats:
@@ -99,8 +117,8 @@ def _palette(cmap: Any, least: int) -> Floats:
         colours = np.concatenate([colours, base + share * ((towards,) * 3 + (1,) - base)])
 
 
-def _neighbours(shapes: Objects) -> Ints:
-    """Pairs (zone, earlier zone) that touch, are near for their size, or face each other."""
+def _neighbours(shapes: np.ndarray) -> Ints:
+    """Pairs of zones that touch, are near for their size, or face each other."""
     shown = np.flatnonzero(~shapely.is_empty(shapes))
     shapes = shapes[shown]
     reach = 0.25 * np.sqrt(shapely.area(shapes))

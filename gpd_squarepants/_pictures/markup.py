@@ -76,7 +76,25 @@ def legend(title: str, entries: list[tuple[str, str]]) -> str:
 def caption(words: str) -> str:
     """Words centred on a point."""
     return (
-        '<span style="position:absolute;transform:translate(-50%,-50%);white-space:nowrap;'
+        '<span class="sqp-caption" style="position:absolute;transform:translate(-50%,-50%);'
+        "white-space:pre;text-align:center;"
         'font:bold 11px sans-serif;text-shadow:0 0 2px #fff,0 0 2px #fff,0 0 3px #fff">'
         f"{text(words)}</span>"
     )
+
+
+def thinning(map_name: str) -> str:
+    """A script that hides each caption that would cover an earlier one, at the present zoom."""
+    return """<script>addEventListener("load", () => {
+  const thin = () => {
+    const shown = [];
+    for (const span of document.querySelectorAll(".sqp-caption")) {
+      const a = span.getBoundingClientRect();
+      const covers = b =>
+        a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+      span.style.visibility = shown.some(covers) ? "hidden" : (shown.push(a), "visible");
+    }
+  };
+  MAP.on("zoomend overlayadd", thin);
+  thin();
+});</script>""".replace("MAP", map_name)

@@ -1,5 +1,6 @@
 """What a map of a hierarchy or of zones shows."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -14,7 +15,9 @@ from gpd_squarepants._pictures.colours import (
     given_colours,
     zone_colours,
 )
-from squarepants._bridge import HAIRLINE, Floats, Ints, Objects, Options, amount, as_drawn
+from squarepants._bridge import HAIRLINE, Floats, Ints, Options, as_drawn
+
+_LONGEST_NAME = 24
 
 _LEAST_GAP = 1 / 12
 """The share of a turn that must be free of points, for a map to be centred away from it."""
@@ -24,9 +27,9 @@ class Scene(NamedTuple):
     table: gpd.GeoDataFrame
     points: Points
     labels: Ints | None  # of the points, if the table holds zones and not nested clusters
-    unit: str
+    worded: Callable[[float], str]  # a cost, with its unit
     note: str  # says what is left out
-    loads: Floats | None = None
+    tally: Any = None  # the engine's, for zones
 
     @property
     def xy(self) -> Floats:
@@ -34,7 +37,23 @@ class Scene(NamedTuple):
         return as_drawn(self.points.xy, options)[0]
 
     @property
-    def shapes(self) -> Objects:
+    def marks(self) -> Floats:
+        """The points, and then the depots."""
+        travel = self.tally and self.tally.travel
+        return np.concatenate([self.xy, travel.depots]) if travel else self.xy
+
+    def name(self, label: int) -> str:
+        return str(self.tally.names[label] if self.tally and self.tally.names else label)
+
+    def moves(self) -> tuple[Ints, list[Any]]:
+        """The points that changed zone, and the name of the one that each left."""
+        if not self.tally or self.tally.before is None:
+            return np.empty(0, np.int64), []
+        rows, (codes, names) = self.tally.moved()[0], self.tally.before
+        return rows, [names[code] for code in codes[rows]]
+
+    @property
+    def shapes(self) -> np.ndarray:
         return self.table.geometry.to_numpy()
 
     @property
@@ -62,26 +81,37 @@ class Scene(NamedTuple):
 
     @property
     def legend_title(self) -> str:
-        title = "label" if self.loads is None else "label: load"
+        title = "label" if self.tally is None else "label: load"
         return title if self.entries == len(self.table) else f"{title} (first {self.entries})"
 
     def entry(self, label: int) -> str:
         """A zone's line in a legend."""
-        return str(label) if self.loads is None else f"{label}: {amount(self.loads[label])}"
+        return str(label) if self.tally is None else f"{self.name(label)}: {self._loads(label)}"
 
-    def captions(self, shapes: Objects) -> list[tuple[float, float, str]]:
-        """Each zone's load, and a place for it in the largest part of its shape."""
-        assert self.loads is not None
+    def _loads(self, label: int) -> str:
+        return " / ".join(map(shortened, self.tally.loads[label]))
+
+    def captions(self, shapes: np.ndarray) -> list[tuple[float, float, str]]:
+        """Each zone's name and load, and a place for them in the largest part of its shape."""
         captions = []
-        for shape, load in zip(shapes, self.loads, strict=True):
+        for label, shape in enumerate(shapes):
             if not shape.is_empty:
                 part = max(shapely.get_parts(shape), key=shapely.area)
                 spot = part.centroid if part.contains(part.centroid) else part.point_on_surface()
-                captions.append((spot.x, spot.y, amount(load)))
+                name = f"{self.name(label)[:_LONGEST_NAME]}\n" if self.tally.names else ""
+                captions.append((spot.x, spot.y, name + self._loads(label)))
         return captions
 
 
-def in_one_piece(shapes: Objects, xy: Floats, turn: float) -> tuple[Objects, Floats]:
+def shortened(load: float) -> str:
+    """To three digits, from 10,000 on: 12.3k, 5.14M."""
+    for size, letter in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if max(0.9995 * size, 1e4) <= load < 1e15:
+            return f"{load / size:.3g}{letter}"
+    return f"{load:,.0f}" if 100 <= load < 1e4 else f"{load:.3g}"
+
+
+def in_one_piece(shapes: np.ndarray, xy: Floats, turn: float) -> tuple[np.ndarray, Floats]:
     """Move a region that lies across the edge of a lon/lat map to one side of it."""
     x = np.sort(xy[:, 0])
     gaps = np.diff(x, append=x[:1] + turn)

@@ -9,12 +9,13 @@ import shapely
 
 from gpd_squarepants._pictures.colours import Looks, depth_colours
 from gpd_squarepants._pictures.scene import Scene, in_one_piece, true_borders
-from squarepants._bridge import Floats, Objects, require
+from squarepants._bridge import Floats, require
 
 pyplot = require("matplotlib.pyplot", extra="plot")
 matplotlib = require("matplotlib", extra="plot")
 patheffects = require("matplotlib.patheffects", extra="plot")
 
+_NO_ZONE = (0.7, 0.7, 0.7, 1.0)
 _DISKS = ("poincare", "klein", "polar", "hyperboloid")
 
 _NUDGES = np.array(
@@ -33,19 +34,21 @@ def plot(
 ) -> Any:
     if ax is None:
         ax = pyplot.subplots(figsize=figsize or (8, 8))[1]
-    shapes, xy, colours = scene.shapes, scene.xy, scene.colours(looks)
+    shapes, xy, colours = scene.shapes, scene.marks, scene.colours(looks)
     turn = scene.points.datum.turn if scene.points.space == "lonlat" else math.inf
     if turn < math.inf and not ax.has_data():  # or else stay where the caller's own layers are
         shapes, xy = in_one_piece(shapes, xy, turn)
-        if np.array_equal(xy, scene.xy):
+        if np.array_equal(xy, scene.marks):
             ax.ticklabel_format(useOffset=False)
         else:
             ax.xaxis.set_major_formatter(lambda x, _: f"{(x + turn / 2) % turn - turn / 2:g}")
     _add_shapes(ax, scene, shapes, colours, looks.alpha, linewidth, turn)
+    xy, depots = np.split(xy, [len(scene.points.xy)])
     _add_points(ax, scene, xy, colours, markersize)
+    _add_marks(ax, scene, xy, depots, colours)
     _frame(ax, scene)
     if looks.annotate:
-        _add_captions(ax, scene, shapes)
+        _add_captions(ax, scene, shapes, depots)
     if looks.legend:
         _add_legend(ax, scene, looks, colours)
     return ax
@@ -54,7 +57,7 @@ def plot(
 def _add_shapes(
     ax: Any,
     scene: Scene,
-    shapes: Objects,
+    shapes: np.ndarray,
     colours: Floats,
     alpha: float | None,
     linewidth: float | None,
@@ -96,30 +99,71 @@ def _add_points(ax: Any, scene: Scene, xy: Floats, colours: Floats, size: float 
     ax.scatter(
         *xy.T,
         s=size,
-        color="0.15" if scene.labels is None else colours[scene.labels] * (0.8, 0.8, 0.8, 1),
+        color="0.15"
+        if scene.labels is None
+        else np.vstack([colours, _NO_ZONE])[scene.labels] * (0.8, 0.8, 0.8, 1),
         linewidths=0,
         zorder=1.5 if many and scene.labels is None else 3,
         rasterized=many,
     )
 
 
-def _add_captions(ax: Any, scene: Scene, shapes: Objects) -> None:
-    """A caption that would cover a larger zone's moves within its own zone, or else is hidden."""
+def _add_marks(ax: Any, scene: Scene, xy: Floats, depots: Floats, colours: Floats) -> None:
+    """Rings around the rows that moved, and stars for the depots."""
+    if len(moved := scene.moves()[0]):
+        size = min(max(6000 / len(moved), 4), 40)
+        looks = {"facecolors": "none", "edgecolors": "black", "linewidths": min(size / 30, 0.8)}
+        ax.scatter(
+            *xy[moved].T, s=size, zorder=3.2, label="moved", rasterized=len(moved) > 10_000, **looks
+        )
+    if len(depots):
+        size = min(max(4000 / len(depots), 40), 160)
+        ax.scatter(
+            *depots.T,
+            s=size,
+            color=colours,
+            marker="*",
+            edgecolors="black",
+            linewidths=0.7,
+            zorder=3.5,
+            label="depot",
+        )
+
+
+def _add_captions(ax: Any, scene: Scene, shapes: np.ndarray, depots: Floats) -> None:
+    """A caption that would cover a larger zone's moves within its own zone.
+
+    It is hidden if that does not help, or if it is larger than its zone.
+    """
     size = "small" if len(shapes) <= 20 else "x-small"
     halo = patheffects.withStroke(linewidth=2.5, foreground="white")
     texts = [
-        ax.text(x, y, words, ha="center", va="center", size=size, path_effects=[halo], zorder=4)
+        ax.text(
+            x,
+            y,
+            words,
+            ha="center",
+            va="center",
+            size=size,
+            path_effects=[halo],
+            zorder=4,
+            parse_math=False,
+        )
         for x, y, words in scene.captions(shapes)
     ]
     ax.apply_aspect()
     shapes = shapes[~shapely.is_empty(shapes)]
     shown: list[Any] = []
+    for depot in ax.transData.transform(depots):
+        shown.append(matplotlib.transforms.Bbox([depot - 5, depot + 5]))
+    pixels = abs(np.diff(ax.transData.transform([(0, 0), (1, 1)]), axis=0).prod())
     for i in np.argsort(-shapely.area(shapes)):
-        box = texts[i].get_window_extent()
+        box = texts[i].get_window_extent().padded(1)
         moves = _NUDGES * box.size
         spots = ax.transData.inverted().transform(box.get_points().mean(axis=0) + moves)
         inside = shapely.intersects_xy(shapes[i], *spots.T)
         inside[0] = True
+        inside &= shapes[i].area * pixels >= box.width * box.height
         for move, spot in zip(moves[inside], spots[inside], strict=True):
             if not box.translated(*move).count_overlaps(shown):
                 texts[i].set_position(spot if move.any() else texts[i].get_position())
@@ -160,10 +204,13 @@ def _add_legend(ax: Any, scene: Scene, looks: Looks, colours: Floats) -> None:
         matplotlib.patches.Patch(color=colour, label=scene.entry(label))
         for label, colour in enumerate(colours[: scene.entries])
     ]
-    ax.legend(
-        handles=patches,
+    marks = [own for own in ax.collections if own.get_label() in ("moved", "depot")]
+    legend = ax.legend(
+        handles=patches + marks[-2:],
         title=scene.legend_title,
         loc="upper left",
         bbox_to_anchor=(1, 1),
         frameon=False,
     )
+    for text in legend.get_texts():
+        text.set_parse_math(False)

@@ -12,7 +12,7 @@ from gpd_squarepants._pictures import markup
 from gpd_squarepants._pictures.colours import Looks
 from gpd_squarepants._pictures.placing import on_blank_plane, on_earth
 from gpd_squarepants._pictures.scene import Scene, true_borders
-from squarepants._bridge import Floats, Objects, require, with_unit
+from squarepants._bridge import Floats, require
 
 folium = require("folium", extra="maps")
 to_hex = require("matplotlib.colors", extra="maps").to_hex
@@ -51,12 +51,18 @@ def explore(scene: Scene, looks: Looks, page: Page, frame: Any) -> Any:
         m = folium.Map(tiles=None, crs="Simple")
     colours = scene.colours(looks)
     _add_shapes(m, scene, shapes, colours, looks, page)
-    if 0 < len(xy) <= _MOST_POINTS:
-        _add_points(m, scene, xy, colours, page, *(c.iloc[scene.points.rows] for c in columns))
+    rows = len(scene.points.rows)
+    if 0 < rows <= _MOST_POINTS:
+        _add_points(
+            m, scene, xy[:rows], colours, page, *(c.iloc[scene.points.rows] for c in columns)
+        )
+    _add_marks(m, scene, xy[:rows], xy[rows:], colours, page)
     if looks.annotate:
         group = folium.FeatureGroup(_layer_name(page, "loads")).add_to(m)
-        for x, y, words in scene.captions(shapes):
+        sizes = shapely.area(shapes[~shapely.is_empty(shapes)])
+        for x, y, words in np.array(scene.captions(shapes), object)[np.argsort(-sizes)]:
             folium.Marker((y, x), icon=folium.DivIcon(markup.caption(words), (0, 0))).add_to(group)
+        m.get_root().html.add_child(folium.Element(markup.thinning(m.get_name())))
     if looks.legend:
         m.get_root().html.add_child(folium.Element(_legend(scene, colours)))
     if page.m is None:
@@ -74,13 +80,13 @@ def _layer_name(page: Page, what: str) -> str:
 
 
 def _add_shapes(
-    m: Any, scene: Scene, shapes: Objects, colours: Floats, looks: Looks, page: Page
+    m: Any, scene: Scene, shapes: np.ndarray, colours: Floats, looks: Looks, page: Page
 ) -> None:
     table, nested = pd.DataFrame(scene.table.drop(columns="geometry")), scene.labels is None
     records = table.to_dict("records")
-    if scene.loads is None:
-        table["cost"] = [with_unit(cost, scene.unit) for cost in table["cost"]]
-    tips, depths = markup.tips(table, "cluster" if scene.loads is None else None), scene.depths
+    if scene.tally is None:
+        table["cost"] = [scene.worded(cost) for cost in table["cost"]]
+    tips, depths = markup.tips(table, "cluster" if scene.tally is None else None), scene.depths
     fill = (0.02 if nested else 0.3) if looks.alpha is None else looks.alpha
     for depth in np.unique(depths):
         features = []
@@ -92,7 +98,7 @@ def _add_shapes(
                 features.append(feature._replace(shape=lines, style=style | {"fill": False}))
                 feature = feature._replace(style=style | {"stroke": False})
             features.append(feature)
-        name = f"level {depth}" if nested else "clusters" if scene.loads is None else "zones"
+        name = f"level {depth}" if nested else "clusters" if scene.tally is None else "zones"
         if scene.note and depth == depths.max():
             name += f" ({scene.note})"
         if features:
@@ -118,13 +124,41 @@ def _add_points(
     tips: pd.DataFrame,
     popups: pd.DataFrame,
 ) -> None:
-    shades = np.array([to_hex(colour[:3] * 0.7) for colour in colours], object)
+    shades = np.array([to_hex(colour[:3] * 0.7) for colour in colours] + ["#999999"], object)
     fills = ["#222222"] * len(xy) if scene.labels is None else shades[scene.labels]
     styles = ({"weight": 0, "fillColor": fill, "fillOpacity": 0.9} for fill in fills)
     texts = markup.tips(tips, "row"), markup.tips(popups, "row")
     features = list(map(_Feature, shapely.points(xy), *texts, styles))
     radius = round(min(max(60 / math.sqrt(len(xy)), 1.2), 4.0), 1)
     _layer("points", features, page, folium.CircleMarker(radius=radius, fill=True)).add_to(m)
+
+
+def _add_marks(
+    m: Any, scene: Scene, xy: Floats, depots: Floats, colours: Floats, page: Page
+) -> None:
+    """The rows that moved, each with the zone that it left; and the depots."""
+    moved, left = (own[:_MOST_POINTS] for own in scene.moves())
+    if len(moved) and scene.labels is not None:
+        table = {
+            "moved from": list(map(str, left)),
+            "to": list(map(scene.name, scene.labels[moved])),
+        }
+        tips = markup.tips(pd.DataFrame(table, scene.points.labels[moved]), "row")
+        style = {"color": "#000000", "weight": 1.2, "fillOpacity": 0.0}
+        features = [
+            _Feature(p, tip, tip, style)
+            for p, tip in zip(shapely.points(xy[moved]), tips, strict=True)
+        ]
+        name = "moved" if len(moved) < _MOST_POINTS else f"moved (first {_MOST_POINTS:,})"
+        _layer(name, features, page, folium.CircleMarker(radius=5, fill=True)).add_to(m)
+    if len(depots):
+        tips = markup.tips(pd.DataFrame({"depot": list(map(scene.name, range(len(depots))))}), None)
+        styles = (
+            {"color": "#000000", "weight": 2.5, "fillColor": to_hex(c), "fillOpacity": 1.0}
+            for c in colours
+        )
+        features = list(map(_Feature, shapely.points(depots), tips, tips, styles))
+        _layer("depots", features, page, folium.CircleMarker(radius=8, fill=True)).add_to(m)
 
 
 def _layer(name: str, features: list[_Feature], page: Page, marker: Any = None) -> Any:

@@ -1,4 +1,4 @@
-"""Importing this puts ``.sqp`` on dask-geopandas frames and series of points."""
+"""Importing this puts ``.sqp`` on dask-geopandas frames and series."""
 
 from squarepants._bridge import assign_points, require
 

@@ -1,4 +1,4 @@
-"""``ddf.sqp``: zones, partitions and pants of more points than one machine holds."""
+"""``ddf.sqp``: zones, partitions and pants of more rows than one machine holds."""
 
 from typing import Any
 
@@ -14,21 +14,19 @@ from gpd_squarepants.dask._labels import DaskZones
 from gpd_squarepants.dask._passes import Partitions
 from gpd_squarepants.dask._shuffling import coordinates_by_zone, rows_by_zone
 from squarepants._bridge import (
-    Balance,
     Levels,
     Options,
+    Request,
     ScatteredPants,
     Style,
-    Survey,
-    alone,
-    check_integer,
+    partition_parts,
     require,
-    warnings_sent_to,
+    zone_parts,
 )
 
 
 class DaskAccessor:
-    """Each method reads the points at once, twice or more. What it returns for each row is lazy.
+    """Each method reads the rows at once, twice or more. What it returns for each row is lazy.
 
     Examples
     --------
@@ -54,22 +52,29 @@ class DaskAccessor:
         tolerance: float | None = None,
         min_load: float | None = None,
         max_load: float | None = None,
+        shares: Any = None,
+        capacities: Any = None,
         space: str | None = None,
         effort: str | None = None,
-        progress: bool = Balance.progress,
+        progress: bool = Request.progress,
     ) -> DaskZones:
         """Straight zones, as for a frame in memory. `load` is a column's name, or a Dask Series.
 
-        A limit so tight that the sample misses it takes further passes.
+        Lines and polygons go by their representative points. A limit so tight that the sample
+        misses it takes further passes.
         """
-        balance, parts = (
-            Balance(k, tolerance, min_load, max_load, effort, progress),
-            Partitions(self._frame, load, space),
+        request = Request(
+            k=k,
+            tolerance=tolerance,
+            min_load=min_load,
+            max_load=max_load,
+            shares=shares,
+            capacities=capacities,
+            effort=effort,
+            progress=progress,
         )
-        survey = Survey(parts, max(balance.counts, default=None))
-        return DaskZones(
-            survey.zones(balance, Options(space=parts.blank.space)), self._frame, parts.blank.space
-        )
+        parts = Partitions(self._frame, load, space, any_shape=True)
+        return DaskZones(zone_parts(parts, request, parts.options), self._frame, parts.blank.space)
 
     def partition(
         self,
@@ -79,28 +84,18 @@ class DaskAccessor:
         load: Any = None,
         tolerance: float | None = None,
     ) -> Any:
-        """The same rows in equal, compact partitions that never overlap, with `spatial_partitions`.
+        """The same rows in equal, compact partitions, with `spatial_partitions`.
 
+        Those of points never overlap, and those of lines and polygons by a row's size at most.
         With ``shape="box"`` their bounding boxes are disjoint too, which is all that GeoParquet
         keeps. Rows keep their index. Those without a location go to the first partition.
         """
-        balance = Balance(check_integer("npartitions", npartitions, 1), tolerance, effort="low")
         # A bounding box cannot cross the antimeridian, so boxes are cut in the flat map.
-        space = "euclidean" if shape == "box" else None
-        parts = Partitions(self._frame, load, space, "They go to the first partition.")
+        space, fate = "euclidean" if shape == "box" else None, "They go to the first partition."
+        parts = Partitions(self._frame, load, space, fate, any_shape=True)
         options = Options(space=parts.blank.space, shape=shape)
-        survey = Survey(parts, npartitions)
-        if survey.whole and 0 < (sites := len(survey.sites)) < npartitions:
-            raise ValueError(
-                f"npartitions={npartitions:,} is more than the number of distinct locations, and "
-                f"rows at one location stay together. Use at most {sites:,}."
-            )
-        zoning = survey.zones(balance, options)
-        result = rows_by_zone(self._frame, zoning.locator())
-        result.spatial_partitions = gpd.GeoSeries(
-            zoning.outlines(Style(padding=1e-3)), crs=parts.blank.crs
-        )
-        return result
+        zone_map, areas = partition_parts(parts, npartitions, tolerance, options)
+        return rows_by_zone(self._frame, zone_map, gpd.GeoSeries(areas, crs=parts.blank.crs))
 
     def pants(
         self,
@@ -122,19 +117,15 @@ class DaskAccessor:
         last also has those above the zones. The other options are those for a frame in memory.
         """
         levels, style = Levels(min_size, max_depth, outer), Style(None, padding, margin)
-        most, parts = (
-            check_integer("partition_size", partition_size, 1),
-            Partitions(self._frame, None, space),
-        )
+        parts = Partitions(self._frame, None, space)
         options = Options(
             space=parts.blank.space, method=method, shape=shape, disjoint=True, effort=effort
         )
-        survey, crs = Survey(parts, len(parts)), parts.blank.crs
+        plan, crs = ScatteredPants(parts, partition_size, options, levels, style), parts.blank.crs
         meta = curve_series(parts.blank.rows, geometry_of(make_meta(self._frame)).to_numpy(), crs)
-        if survey.rows == 0:
+        if not plan.commissions:
             return dd.from_delayed([dask.delayed(meta)], meta=meta)
-        plan = ScatteredPants(survey, most, options, levels, style)
-        zones = coordinates_by_zone(self._frame, plan.locator, options.space)
+        zones = coordinates_by_zone(self._frame, plan.router, len(plan.commissions), options.space)
         # With from_delayed, workers would draw far ahead of what is written, and run out of memory.
         shared = dask.delayed(plan, traverse=False)
         return zones.map_partitions(_draw, shared, crs, meta=meta).clear_divisions()
@@ -142,8 +133,8 @@ class DaskAccessor:
 
 def _draw(rows: pd.DataFrame, plan: ScatteredPants, crs: Any) -> gpd.GeoSeries:
     zone = int(rows.index[0])  # Dask renumbers the partitions if some are selected
-    with alone(), warnings_sent_to(require("distributed", extra="dask").warn):
-        ids, drawn = plan.commissions[zone].draw(rows[["x", "y"]].to_numpy())
+    send = require("distributed", extra="dask").warn
+    ids, drawn = plan.commissions[zone].draw(rows[["x", "y"]].to_numpy(), send)
     curves = curve_series(ids, drawn, crs)
     is_last = zone == len(plan.commissions) - 1
     return pd.concat([curves, curve_series(plan.ids, plan.curves, crs)]) if is_last else curves

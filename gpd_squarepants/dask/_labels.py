@@ -8,20 +8,20 @@ from dask.dataframe.utils import make_meta
 
 from gpd_squarepants._attributes import Summary
 from gpd_squarepants._frames import located_rows
+from gpd_squarepants._geohierarchy import GeoHierarchy
 from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants.dask._passes import geometries
-from squarepants._bridge import Locator, Zoning, alone
+from squarepants._bridge import ZoneMap
 
 
-class DaskZones(GeoZones):
+class DaskZones(GeoZones[GeoHierarchy]):
     """Their loads and sizes are those of all rows, and their pictures show a sample."""
 
     _rows: Any
 
-    def __init__(self, zoning: Any, rows: Any, space: str) -> None:
-        xy = zoning.sites.sheet.from_chart(zoning.sites.xy)
-        shown = gpd.GeoSeries.from_xy(*xy.T, crs=zoning.datum.crs)
-        super().__init__(zoning, located_rows(shown, space), shown)
+    def __init__(self, zone_map: ZoneMap, rows: Any, space: str) -> None:
+        shown = gpd.GeoSeries.from_xy(*zone_map.places.xy.T, crs=zone_map.datum.crs)
+        super().__init__(zone_map, located_rows(shown, space), shown, GeoHierarchy)
         self.__dict__.update(_rows=rows)
 
     @property
@@ -39,18 +39,19 @@ class DaskZones(GeoZones):
             )
 
 
-def lazy_labels(frame: Any, zoning: Zoning) -> Any:
-    locator, shapes = zoning.locator(), geometries(frame)
-    return shapes.map_partitions(Labeller(locator), meta=Labeller(locator)(make_meta(shapes)))
+def lazy_labels(frame: Any, zone_map: ZoneMap) -> Any:
+    shapes, label = geometries(frame), PartLabeller(zone_map)
+    return shapes.map_partitions(label, meta=label(make_meta(shapes)))
 
 
-class Labeller:
+class PartLabeller:
     """A callable, because Dask would look inside a tuple that is passed as an argument."""
 
-    def __init__(self, locator: Locator) -> None:
-        self._locator = locator
+    def __init__(self, zone_map: ZoneMap) -> None:
+        self._assign, self._names = zone_map.labeller(), zone_map.tally.names
 
     def __call__(self, part: Any) -> pd.Series:
         points = located_rows(part, None, any_shape=True)
-        with alone(), points.naming_rows():
-            return points.aligned(self._locator.assign(points.xy, points.crs))
+        with points.naming_rows():
+            labels = self._assign(points.xy, points.crs) if len(points.rows) else points.rows
+        return points.aligned(labels, self._names)

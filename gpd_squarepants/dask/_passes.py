@@ -5,23 +5,37 @@ from typing import Any
 
 import dask
 import dask.dataframe as dd
+import numpy as np
 import pandas as pd
+import shapely
 from dask.dataframe.utils import make_meta
 
-from gpd_squarepants._frames import UNLABELLED, geometry_of, located_rows, read_load, warn_if_lost
-from squarepants._bridge import MODELS, Floats, alone
+from gpd_squarepants._columns import read_column
+from gpd_squarepants._frames import UNLABELLED, geometry_of, located_rows, warn_if_lost
+from squarepants._bridge import Floats, Options
 
 _LOAD = "_squarepants_load"
 _FAN_IN = 8
+
+Look = Callable[[Floats, Any, Floats | None], Any]
 
 
 class Partitions:
     """The engine's `Parts`. The first pass warns of rows with no location, and of their fate."""
 
-    def __init__(self, frame: Any, load: Any, space: str | None, fate: str = UNLABELLED) -> None:
+    def __init__(
+        self,
+        frame: Any,
+        load: Any,
+        space: str | None,
+        fate: str = UNLABELLED,
+        *,
+        any_shape: bool = False,
+    ) -> None:
         meta, self._fate, self._warned = make_meta(frame), fate, False
         self.blank = located_rows(meta, space)
-        if self.blank.space in MODELS:
+        self.options, self._any_shape = Options(space=self.blank.space), any_shape
+        if self.options.hyperbolic:
             raise ValueError(
                 "Hyperbolic spaces have no zones, which Dask needs. Compute the frame first."
             )
@@ -29,10 +43,10 @@ class Partitions:
         if isinstance(load, dd.Series):
             frame, self._load = as_frame(frame).assign(**{_LOAD: load}), _LOAD
         elif load is not None and not pd.api.types.is_scalar(load):
-            raise TypeError("For a Dask frame, load is the name of a column, or a Dask Series.")
+            raise TypeError("For a Dask frame, load is one column's name, or a Dask Series.")
         else:
-            read_load(meta, load, self.blank.rows)
-        # Only these columns are then read from files.
+            read_column(meta, load, self.blank.rows, "load")
+        # dask-geopandas reads every column of a file all the same, unless it was given `columns`.
         wanted = (
             geometries(frame)
             if load is None
@@ -43,19 +57,20 @@ class Partitions:
     def __len__(self) -> int:
         return len(self._parts)
 
-    def _tasks(self, look: Callable[[Floats, Any], Any]) -> list[Any]:
+    def _tasks(self, look: Look) -> list[Any]:
         return [
-            dask.delayed(_look)(part, look, self._load, self.blank.space) for part in self._parts
+            dask.delayed(_look)(part, look, self._load, self.blank.space, self._any_shape)
+            for part in self._parts
         ]
 
-    def each(self, look: Callable[[Floats, Any], Any]) -> list[Any]:
+    def each(self, look: Look) -> list[Any]:
         answers, rows, located = zip(*dask.compute(*self._tasks(look)), strict=True)
         if not self._warned:
             warn_if_lost(sum(rows) - sum(located), sum(rows), self._fate)
         self._warned = True
         return list(answers)
 
-    def folded(self, look: Callable[[Floats, Any], Any], merge: Callable[[list[Any]], Any]) -> Any:
+    def folded(self, look: Look, merge: Callable[[list[Any]], Any]) -> Any:
         tasks = [task[0] for task in self._tasks(look)]
         while len(tasks) > 1:
             groups = (tasks[start : start + _FAN_IN] for start in range(0, len(tasks), _FAN_IN))
@@ -63,12 +78,16 @@ class Partitions:
         return tasks[0].compute()
 
 
-def _look(
-    part: Any, look: Callable[[Floats, Any], Any], load: Any, space: str
-) -> tuple[Any, int, int]:
-    points = located_rows(part, space)
-    with alone(), points.naming_rows():
-        return look(points.xy, read_load(part, load, points.rows)), len(part), len(points.rows)
+def _look(part: Any, look: Look, load: Any, space: str, any_shape: bool) -> tuple[Any, int, int]:
+    points = located_rows(part, space, any_shape=any_shape)
+    boxes = (
+        shapely.bounds(np.asarray(geometry_of(part).array)[points.rows])
+        if points.extended
+        else None
+    )
+    with points.naming_rows():
+        answer = look(points.xy, read_column(part, load, points.rows, "load"), boxes)
+    return answer, len(part), len(points.rows)
 
 
 def geometries(frame: Any) -> Any:

@@ -12,10 +12,6 @@ from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import components, root_forest
 
 
-def is_tree(n: int, ends: Ints) -> bool:
-    return len(ends) == n - 1 and _rooted(n, ends) is not None
-
-
 def edge_levels(n: int, ends: Ints) -> Ints | None:
     """The level of each edge, if they form a bisectable tree on n vertices."""
     if len(ends) != n - 1 or n & (n - 1) or (rooted := _rooted(n, ends)) is None:

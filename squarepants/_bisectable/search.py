@@ -23,6 +23,12 @@ _ATTEMPTS = 30
 _EDGES_PER_TICK = 1 << 15
 
 
+def find_trees(n: int, ends: Ints, i: int, time_limit: float | None) -> tuple[Ints, Ints] | None:
+    """`find_cover`, with the tree of each vertex."""
+    chosen = find_cover(n, ends, i, time_limit)
+    return None if chosen is None else (chosen, components(ends[chosen], n))
+
+
 def find_cover(n: int, ends: Ints, i: int, time_limit: float | None) -> Ints | None:
     """The edges of a cover, as indices into `ends`; or None if there is none."""
     i, tick = check_integer("i", i, 0), _timer(time_limit)

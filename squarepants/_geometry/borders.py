@@ -11,18 +11,22 @@ import shapely
 
 from squarepants._geometry.boruvka import complete_tree
 from squarepants._geometry.datum import Datum
-from squarepants._geometry.globe.ellipsoid import normals_of
+from squarepants._geometry.distances import in_space, lengths_between
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.polygons import Rings, oriented
 from squarepants._runtime import threads
-from squarepants._structures.arrays import Floats, Ints, Objects, offsets_of
+from squarepants._structures.arrays import Flags, Floats, Ints, Objects, offsets_of
 from squarepants._structures.graphs import Edges, components
+from squarepants._structures.groups import split_by
 
 _THIN = 0.02
 """The widest gap or overlap that is a flaw, as a share of the smaller polygon's width."""
 
 _PARALLEL = 0.8
 """The least cosine of the angle between two pieces of shore that face each other."""
+
+_LONG = 10
+"""A link is long if it is this many times the width of the larger polygon at its ends."""
 
 _STEPS = 32
 """The points that stand for a shore as long as its polygon is wide."""
@@ -57,12 +61,6 @@ class Layer:
             a[edge, 0] = b[edge, 0] = a[:, 0].min()
         return Segments(a, b, rings.owner[rings.part[rings.ring[first]]]).part((a != b).any(axis=1))
 
-    def _lengths(self, a: Floats, b: Floats) -> Floats:
-        if not self._datum.lonlat:
-            return np.hypot(*(b - a).T)
-        degrees = np.column_stack([a, b]) * (360 / self._datum.turn)
-        return np.array(self._datum.geod.inv(*degrees.T.tolist())[2], np.float64)
-
     def _match(self, segments: Segments) -> tuple[Edges, Segments]:
         a, b = (end.view(np.complex128)[:, 0] for end in segments[:2])
         low, high = np.where(a < b, a, b), np.where(a < b, b, a)
@@ -76,7 +74,9 @@ class Layer:
         opposed = a[one] != a[other]
         alone[one[opposed]] = alone[other[opposed]] = False
         ends = np.column_stack([segments.owner[one], segments.owner[other]])
-        return Edges(ends, self._lengths(segments.a[one], segments.b[one])), segments.part(alone)
+        return Edges(
+            ends, lengths_between(segments.a[one], segments.b[one], self._datum)
+        ), segments.part(alone)
 
     def _facing(self) -> Edges:
         a, b, owner = self._shore
@@ -114,7 +114,7 @@ class Layer:
             gap = np.maximum(abs(h0 + slope * (start - s0)), abs(h0 + slope * (stop - s0)))
         faces = (s1 - s0 > _PARALLEL * np.hypot(s1 - s0, h1 - h0)) & (stop > start)
         flat, one = (stop - start)[faces], one.part(faces)
-        true = self._lengths(one.a, one.b) * flat / length[faces]
+        true = lengths_between(one.a, one.b, self._datum) * flat / length[faces]
         return np.column_stack([one.owner, other.owner[faces]]), flat, true, gap[faces]
 
     def _overlapping(self, known: Edges) -> Edges:
@@ -136,7 +136,9 @@ class Layer:
             shapely.boundary(shapely.convex_hull(both[real])), return_index=True
         )
         steps = np.flatnonzero(owner[1:] == owner[:-1])
-        return Edges(ends[real][owner[steps]], self._lengths(xy[steps], xy[steps + 1]) / 2)
+        return Edges(
+            ends[real][owner[steps]], lengths_between(xy[steps], xy[steps + 1], self._datum) / 2
+        )
 
     def shore_points(self) -> tuple[Floats, Ints]:
         """Points along the shore and one in each polygon, and their polygons."""
@@ -152,21 +154,28 @@ class Layer:
         everyone = np.arange(len(self._points), dtype=np.int64)
         return np.concatenate([xy, self._points]), np.concatenate([owner[segment], everyone])
 
-    def in_space(self, xy: Floats) -> Floats:
-        """Three coordinates in which the nearest point is the nearest on the ground."""
-        if self._datum.lonlat:
-            return normals_of(xy * (360 / self._datum.turn))
-        return np.column_stack([xy, np.zeros(len(xy))])
+    def island_links(self, group: Ints) -> tuple[Edges, Flags]:
+        """The shortest links that join all polygons of each group, with their lengths.
 
-    def island_links(self) -> Ints:
-        """The shortest links that join all polygons, so each island gets one to its nearest."""
-        part = components(self.borders.ends, len(self.polygons))
-        if part.max() == 0:
-            return np.empty((0, 2), np.int64)
+        Also whether each is long: far more so than the polygons at its ends are wide.
+        """
+        ends = self.borders.ends
+        part = components(ends[group[ends[:, 0]] == group[ends[:, 1]]], len(self.polygons))
+        if part.max() == group.max():
+            return Edges(np.empty((0, 2), np.int64), np.empty(0)), np.empty(0, np.bool_)
         xy, owner = self.shore_points()
-        order = np.argsort(part[owner], kind="stable")
-        chains = np.column_stack([order[:-1], order[1:]])[np.diff(part[owner][order]) == 0]
-        return owner[complete_tree(Cloud(self.in_space(xy), False), chains)]
+        space, found = in_space(xy, self._datum), []
+        for own in split_by(group[owner], int(group.max()) + 1):
+            if np.ptp(parts := part[owner[own]]):
+                order = np.argsort(parts, kind="stable")
+                chains = np.column_stack([order[:-1], order[1:]])[np.diff(parts[order]) == 0]
+                found.append(own[complete_tree(Cloud(space[own], False), chains)])
+        pairs = np.concatenate(found)
+        lengths = lengths_between(xy[pairs[:, 0]], xy[pairs[:, 1]], self._datum)
+        widths = self._widths[owner[pairs]].max(axis=1)
+        if self._datum.lonlat:
+            widths *= self._datum.metres
+        return Edges(owner[pairs], lengths), lengths > _LONG * widths
 
 
 def _summed(n: int, *lists: Edges) -> Edges:

@@ -45,6 +45,14 @@ class Rings(NamedTuple):
         return polygons
 
 
+def segments_in(geometries: Any) -> Floats:
+    """The two ends of each edge of some lines or polygons."""
+    parts = shapely.get_parts(shapely.get_parts(geometries))
+    lines = np.append(parts[shapely.get_dimensions(parts) == 1], shapely.get_rings(parts))
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    return xy[np.flatnonzero(line[1:] == line[:-1])[:, None] + (0, 1)]
+
+
 def oriented(polygons: Objects) -> Objects:
     """With shells anticlockwise and holes clockwise."""
     return shapely.reverse(shapely.normalize(polygons))

@@ -13,11 +13,16 @@ from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Floats
 from squarepants._structures.trees import SiteTree, in_postorder
 
+_OVERLAP = (
+    "The optimal clusters of these sites overlap, so they have no outlines. "
+    "Build the hierarchy with disjoint=True."
+)
+
 
 class Found(NamedTuple):
     tree: SiteTree
     perimeters: Floats | None = None  # if they had to be measured on the way
-    disjoint: bool = True  # whether all sibling hulls are
+    overlap: str = ""  # why some sibling hulls are not disjoint, and what to do
 
 
 def shortest_perimeters(sites: Sites, options: Options) -> Found:
@@ -50,5 +55,5 @@ def _exact(sites: Sites, options: Options) -> Found:
     if not (options.disjoint or axes_only):
         free_children, free_cost = optimal_tree(lengths)
         if free_cost < cost * (1 - 1e-13):
-            return Found(in_postorder(free_children)[0], disjoint=False)
+            return Found(in_postorder(free_children)[0], overlap=_OVERLAP)
     return Found(in_postorder(children)[0])

@@ -50,11 +50,8 @@ class Drafter:
         style = Style(style.shape or options.shape, style.room, style.margin)
         if options.objective == "mst":
             raise ValueError(MST_OVERLAPS)
-        if not self.found.disjoint:
-            raise ValueError(
-                "The optimal clusters of these sites overlap, so they have no outlines. "
-                "Build the hierarchy with disjoint=True."
-            )
+        if self.found.overlap:
+            raise ValueError(self.found.overlap)
         if style.shape == "box":
             options.check_shape("box")
             if options.shape != "box" and options.method != "paper" and len(self.sites) > 2:

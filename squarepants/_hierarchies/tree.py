@@ -1,5 +1,6 @@
 """The working side of a `Hierarchy`: its arrays and cuts by cluster id. Adapters build on this."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Protocol
 
@@ -8,11 +9,14 @@ import numpy as np
 from squarepants._hierarchies.outlines import Drafter, Outlines
 from squarepants._inputs.checks import check_integer
 from squarepants._inputs.options import MST_OVERLAPS, Cut, Style
-from squarepants._runtime.messages import warn
+from squarepants._runtime.messages import warn, with_unit
+from squarepants._runtime.threads import spans_by_size
 from squarepants._spaces.distortion import warn_of_scale
 from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Flags, Floats, Ints
-from squarepants._structures.trees import Layout, layout_of, split_order, spread_down
+from squarepants._structures.trees import Layout, layout_of, members_of, split_order, spread_down
+
+_MEMBERS_PER_BATCH = 1 << 21
 
 
 class Solution(Protocol):
@@ -42,6 +46,12 @@ class Tree:
         self.leaves = len(self.children) + (solution.sites > 0)
         self.sites, self._drafter = sites, drafter
         self.stages: list[Ints] = []
+
+    def renumber_leaves(self, new: Ints) -> None:
+        """Let leaf i be known as ``new[i]``, before anything is measured."""
+        self.children = np.append(new, np.arange(len(new), 2 * len(new), dtype=np.int64))[
+            self.children
+        ]
 
     @cached_property
     def costs(self) -> Floats:
@@ -110,6 +120,14 @@ class Tree:
         labels = np.empty(self.leaves, np.int64)
         labels[self.layout.order] = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
         return labels
+
+    def members(self, ids: Ints) -> Iterator[tuple[Ints, Ints]]:
+        """`members_of`, a few clusters at a time, since nested ones hold each leaf many times."""
+        for start, stop in spans_by_size(self.layout.size[ids], _MEMBERS_PER_BATCH):
+            yield members_of(self.layout, ids[start:stop])
+
+    def worded(self, cost: float) -> str:
+        return with_unit(cost, self.unit)
 
     @property
     def drafter(self) -> Drafter:

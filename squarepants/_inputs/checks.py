@@ -20,10 +20,12 @@ def check_integer(name: str, value: Any, least: int, most: float = math.inf) -> 
     return int(value)
 
 
-def check_number(name: str, value: Any, least: float, most: float = math.inf) -> float:
+def check_number(
+    name: str, value: Any, least: float, most: float = math.inf, hint: str = ""
+) -> float:
     wanted = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number {wanted}, not {value!r}.")
     if not least <= float(value) <= most:
-        raise ValueError(f"{name} must be a number {wanted}, not {value}.")
+        raise ValueError(f"{name} must be a number {wanted}, not {value}.{hint}")
     return float(value)

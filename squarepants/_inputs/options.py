@@ -1,9 +1,10 @@
 """What a caller asks for, as values that are checked once and hold every default."""
 
-import numbers
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from squarepants._inputs.checks import check_choice, check_integer, check_number
+from squarepants._runtime.progress import showing
 
 MODELS = ("poincare", "klein", "halfplane", "native", "polar", "hyperboloid")
 SPACES = ("euclidean", "lonlat", *MODELS)
@@ -57,6 +58,14 @@ class Options:
                 )
             check_number("delta", self.delta, _LEAST_DELTA, _MOST_DELTA)
 
+    @property
+    def hyperbolic(self) -> bool:
+        return self.space in MODELS
+
+    def shown(self) -> AbstractContextManager[None]:
+        """Show progress bars within this block, if they are wanted."""
+        return showing(self.progress)
+
     def check_shape(self, shape: str) -> None:
         check_choice("shape", shape, SHAPES)
         if shape == "box" and self.space in MODELS:
@@ -64,13 +73,8 @@ class Options:
 
 
 def check_curvature(curvature: float, hyperbolic: bool, where: object) -> None:
-    if not isinstance(curvature, numbers.Real):
-        raise TypeError(f"curvature must be a negative number, not {curvature!r}.")
-    if not 1e-20 <= -float(curvature) <= 1e20:
-        raise ValueError(
-            f"curvature must be negative, from -1e20 to -1e-20, not {curvature}. "
-            "What machine learning calls c is curvature=-c."
-        )
+    hint = " It is negative: what machine learning calls c is curvature=-c."
+    check_number("curvature", curvature, -1e20, -1e-20, hint)
     if curvature != Options.curvature and not hyperbolic:
         raise ValueError(
             f"curvature applies to hyperbolic spaces only; leave it out for {where!r}."
@@ -92,6 +96,12 @@ class Cut:
             check_integer("max_size", self.max_size, 1)
         if self.max_cost is not None:
             check_number("max_cost", self.max_cost, 0)
+
+    def at_most(self, count: int) -> "Cut":
+        """With a `k` no greater than this."""
+        if self.k is None or check_integer("k", self.k, 1) <= count:
+            return self
+        return Cut(count)
 
     @classmethod
     def if_any(cls, k: int | None, max_size: int | None, max_cost: float | None) -> "Cut | None":

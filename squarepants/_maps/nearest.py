@@ -1,174 +1,103 @@
-"""Zones that are connected: through the borders of polygons, or in a graph."""
+"""Zones of any shape. Each place on the map belongs to the zone of its nearest row."""
 
-import copy
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
-from squarepants._dividing.connected.districts import Network, find_districts
-from squarepants._drawing.territories.bending import ready_to_project
-from squarepants._drawing.territories.nearest import voronoi_borders
-from squarepants._drawing.territories.regions import read_region
-from squarepants._drawing.territories.tiling import merged, tile
-from squarepants._geometry.borders import Layer, mostly_apart
-from squarepants._geometry.polygons import Rings, repaired
-from squarepants._inputs.balance import Balance
-from squarepants._inputs.options import Options
-from squarepants._maps.straight import StraightZoning
-from squarepants._maps.zone_map import Zoning, warn_if_outside
+from squarepants._drawing.territories.regions import Barriers
+from squarepants._drawing.territories.tiling import merged
+from squarepants._geometry.mesh import mesh_of
+from squarepants._maps.patches import Patches, barrier_borders, beyond_barriers
+from squarepants._maps.places import Areas, Places
+from squarepants._maps.sectors import Sectors, chain_of
+from squarepants._maps.tally import Tally
+from squarepants._maps.zone_map import ZoneMap
 from squarepants._runtime.messages import warn, with_unit
 from squarepants._spaces.distortion import scale_facts
-from squarepants._spaces.sites import ChartedSites
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import Edges, components
 
 
-class Places:
-    """Rows that are points. Each place on the map belongs to the nearest."""
+class Bonds(NamedTuple):
+    """What holds the rows of a zone together."""
 
-    def __init__(self, sites: ChartedSites) -> None:
-        self.sites, self.sheet = sites, sites.sheet
-        self.xy = sites.sheet.from_chart(sites.xy[sites.groups.labels()])
-
-    @cached_property
-    def _index(self) -> Any:
-        from scipy.spatial import KDTree
-
-        return KDTree(self.sites.xy * (self.sites.stretch, 1))
-
-    def row_at(self, xy: Floats) -> Ints:
-        return self.sites.groups.first[
-            self._index.query(self.sheet.to_chart(xy) * (self.sites.stretch, 1))[1]
-        ]
-
-    def tiles(self, labels: Ints, zones: int, region: Any) -> Objects:
-        sites, own = self.sites, labels[self.sites.groups.first]
-        if astray := int((own[sites.groups.labels()] != labels).sum()):
-            warn(
-                f"{astray:,} rows share their location with a row of another district, as on a "
-                "bridge, and lie in that one's territory."
-            )
-        if region is None:
-            whole = np.zeros(len(sites), np.int64), np.empty((0, 2), np.int64)
-            region = StraightZoning(sites, *whole, (1,), Options()).padded_hull()
-        borders = voronoi_borders(sites.xy, own, sites.stretch, self.sheet, region)
-        return tile(region, borders, lambda xy: labels[self.row_at(xy)], zones)
+    facts: dict[str, str]
+    neighbours: Ints | None  # pairs of rows; None for points, whose neighbours are the nearest
+    priced: Edges | None  # the edges whose cutting is the cost; None if that is the hulls' length
+    unit: str
+    together: Ints  # pairs of rows
+    barriers: Barriers | None = None
 
 
-class Areas(Places):
-    """Rows that are polygons, for which `sites` stand. A place between them goes to the nearest."""
+class NearestMap(ZoneMap):
+    def __init__(self, tally: Tally, places: Places, bonds: Bonds) -> None:
+        super().__init__(tally, places)
+        self._bonds, self._barriers = bonds, None if isinstance(places, Areas) else bonds.barriers
 
-    def __init__(self, sites: ChartedSites, polygons: Objects) -> None:
-        super().__init__(sites)
-        self._polygons = repaired(polygons)
+    def _coarser(self, tally: Tally) -> ZoneMap:
+        return NearestMap(tally, self.places, self._bonds)
 
     @cached_property
-    def layer(self) -> Layer:
-        return Layer(self._polygons, self.xy, self.sites.datum)
-
-    def mostly_touch(self) -> bool:
-        """As tracts do. Terraced houses touch too, but in short rows."""
-        if mostly_apart(self._polygons):
-            return False
-        n, ends = len(self._polygons), self.layer.borders.ends
-        return n > 1 and (2 * len(ends) >= 3 * n or 2 * np.bincount(components(ends, n)).max() > n)
-
-    @cached_property
-    def _index(self) -> Any:
-        empty = shapely.is_empty(self._polygons)
-        return shapely.STRtree(np.where(empty, shapely.points(self.xy), self._polygons))
-
-    @cached_property
-    def _shore(self) -> tuple[Any, Ints]:
-        from scipy.spatial import KDTree
-
-        xy, owner = self.layer.shore_points()
-        return KDTree(self.layer.in_space(xy)), owner
-
-    def row_at(self, xy: Floats) -> Ints:
-        points, rows = shapely.points(xy), np.full(len(xy), -1, np.int64)
-        if self.sites.datum.lonlat:
-            points = shapely.points(self.sheet.from_chart(self.sheet.to_chart(xy)))
-        point, row = self._index.query(points, "intersects")
-        order = np.argsort(-shapely.area(self._polygons)[row])  # so that an enclave wins
-        rows[point[order]] = row[order]
-        if len(lost := np.flatnonzero(rows < 0)) and self.sites.datum.lonlat:
-            index, owner = self._shore
-            rows[lost] = owner[index.query(self.layer.in_space(xy[lost]))[1]]
-        elif len(lost):
-            rows[lost] = self._index.query_nearest(points[lost], all_matches=False)[1]
-        return rows
-
-    def tiles(self, labels: Ints, zones: int, region: Any) -> Objects:
-        dissolved = merged(self._polygons, labels, zones)
-        if region is None:
-            return dissolved
-        (xy, owner), rings = self.layer.shore_points(), Rings.of(dissolved)
-        between = voronoi_borders(
-            self.sheet.to_chart(xy), labels[owner], self.sites.stretch, self.sheet, region
-        )
-        borders = np.concatenate([between, rings.xy[rings.edges()[:, None] + (0, 1)]])
-        return tile(region, borders, lambda xy: labels[self.row_at(xy)], zones)
-
-
-class ConnectedZoning(Zoning):
-    """`links` is the number of islands that were linked, or None for zones of a graph."""
-
-    def __init__(
-        self,
-        places: Places,
-        network: Network,
-        balance: Balance,
-        seed: int,
-        allow_disconnected: bool,
-        links: int | None = None,
-    ) -> None:
-        found = find_districts(network, balance, seed, allow_disconnected)
-        self._places, self._network, self._links, self.datum = (
-            places,
-            network,
-            links,
-            places.sites.datum,
-        )
-        self.tally(found.answer.labels, network.loads, found.counts)
-
-    @classmethod
-    def of_areas(cls, areas: Areas, loads: Floats, names: Any, balance: Balance, seed: int) -> Self:
-        (ends, lengths), links = areas.layer.borders, areas.layer.island_links()
-        edges = Edges(np.concatenate([ends, links]), np.append(lengths, np.zeros(len(links))))
-        return cls(areas, Network(edges, loads, names, "polygon"), balance, seed, False, len(links))
-
-    def _coarser(self, counts: tuple[int, ...], group: int) -> Self:
-        other = copy.copy(self)
-        other.tally(self.labels // group, self._network.loads, counts)
-        return other
-
-    @property
     def cost(self) -> float:
-        ends, prices = self._network.edges
-        return float(prices[self.labels[ends[:, 0]] != self.labels[ends[:, 1]]].sum())
+        tally, sites = self.tally, self.places.sites
+        if tally.travel is not None:
+            return tally.travelled
+        if self._bonds.priced is not None:
+            ends, prices = self._bonds.priced
+            with np.errstate(over="ignore"):
+                return float(prices[tally.labels[ends[:, 0]] != tally.labels[ends[:, 1]]].sum())
+        held = np.flatnonzero((own := tally.labels[sites.groups.first]) >= 0)
+        zones, own = np.unique(own[held], return_inverse=True)
+        return float(Sectors(sites.subset(held), own, chain_of(len(zones))).perimeters.sum())
 
     def facts(self) -> dict[str, str]:
-        if self._links is None:
-            return {"connected by": "a graph", "cost": with_unit(self.cost, "")}
-        return {
-            "connected by": "shared borders (contiguous)",
-            "island links": f"{self._links:,}",
-            "cost": with_unit(self.cost, self.datum.unit),
-            **scale_facts(self._places.sites.distortion()),
-        }
+        unit = self._bonds.unit if self.tally.travel is None else ""
+        scale = self.places.sites.distortion() if self._bonds.unit else 1.0
+        return {**self._bonds.facts, "cost": with_unit(self.cost, unit), **scale_facts(scale)}
 
-    def locate(self, xy: Floats) -> Ints:
-        return self.labels[self._places.row_at(xy)]
+    def pieces(self) -> Ints:
+        return pieces_among(self.tally, self.places, self._bonds)
 
-    def territories(self, within: Any) -> Objects:
-        places = self._places
-        region = None if within is None else read_region(within, places.sheet)
-        tiles = places.tiles(self.labels, self.counts[-1], region)
-        if region is not None:
-            warn_if_outside(
-                int((~shapely.intersects_xy(region, *places.xy.T)).sum()), len(places.xy), tiles
-            )
-        return ready_to_project(tiles, places.xy, places.sheet)
+    @cached_property
+    def _footprints(self) -> Patches | None:
+        return None if isinstance(self.places, Areas) else super()._footprints
+
+    @cached_property
+    def _hidden(self) -> Patches | None:
+        return self._barriers and beyond_barriers(self.places, self.tally.labels, self._barriers)
+
+    def _locate(self, xy: Floats) -> Ints:
+        labels = self.tally.labels[self.places.row_at(xy)]
+        return labels if self._hidden is None else self._hidden.applied(self._on_map(xy), labels)
+
+    def _borders(self, region: Any) -> Floats:
+        if self._barriers is None:
+            return self.places.borders(self.tally.labels, region)
+        return barrier_borders(self.places, self.tally.labels, self._barriers, region)
+
+    def _tiles(self, region: Any) -> Objects:
+        places, labels = self.places, self.tally.labels
+        if isinstance(places, Areas) and region is None:
+            return merged(places.polygons, labels, self.tally.counts[-1])
+        if not isinstance(places, Areas):
+            warn_if_astray(labels, labels[places.sites.groups.first][places.site_of])
+        return super()._tiles(region)
+
+
+def warn_if_astray(labels: Ints, of_places: Ints) -> None:
+    if astray := int((of_places != labels).sum()):
+        warn(
+            f"{astray:,} rows share their location with a row of another zone, as on a bridge, and "
+            "lie in that one's territory."
+        )
+
+
+def pieces_among(tally: Tally, places: Places, bonds: Bonds | None = None) -> Ints:
+    labels, ends = tally.labels, None if bonds is None else bonds.neighbours
+    if ends is None:
+        ends = mesh_of(places.sites.xy[places.site_of] * (places.sites.stretch, 1.0)).ends
+    ends = ends if bonds is None else np.concatenate([ends, bonds.together])
+    piece = components(ends[labels[ends[:, 0]] == labels[ends[:, 1]]], len(labels))
+    first = np.unique(piece, return_index=True)[1]
+    return np.bincount(labels[first] + 1, minlength=tally.counts[-1] + 1)[1:]

@@ -17,7 +17,7 @@ class Summarised:
 
     def _repr_html_(self) -> str:
         rows = "".join(
-            f"<tr><th>{name}</th><td>{html.escape(value)}</td></tr>"
+            f"<tr><th>{html.escape(name)}</th><td>{html.escape(value)}</td></tr>"
             for name, value in self._summary().items()
         )
         return f"<table><caption>{self._title}</caption>{rows}</table>"

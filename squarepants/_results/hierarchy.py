@@ -1,22 +1,20 @@
 """The hierarchy that callers see."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
 from squarepants._hierarchies.tree import Tree
 from squarepants._inputs.checks import check_integer
 from squarepants._inputs.options import Cut, Levels, Style
-from squarepants._maps.straight import CutZoning
+from squarepants._maps.straight import CutMap
 from squarepants._results.display import Summarised
+from squarepants._results.zones import Zones
 from squarepants._runtime.messages import with_unit
 from squarepants._spaces.distortion import scale_facts
 from squarepants._structures.arrays import Floats, Ints, read_only
 from squarepants._structures.trees import renumber
-
-if TYPE_CHECKING:  # the two results lead to each other
-    from squarepants._results.zones import Zones
 
 
 class Hierarchy(Summarised):
@@ -41,7 +39,8 @@ class Hierarchy(Summarised):
     _tree: Tree
     _leaves: Any
 
-    def __init__(self, tree: Tree, leaves: Any) -> None:
+    def __init__(self, tree: Tree, leaves: Any = None) -> None:
+        leaves = np.arange(tree.leaves, dtype=np.int64) if leaves is None else leaves
         self.__dict__.update(_tree=tree, _leaves=leaves)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -139,14 +138,12 @@ class Hierarchy(Summarised):
 
     def zones(
         self, k: int | None = None, *, max_size: int | None = None, max_cost: float | None = None
-    ) -> "Zones":
+    ) -> "Zones[Hierarchy]":
         """The clusters of `cut` as `Zones`, which have territories and place new points.
 
         They are not balanced: for that, use `squarepants.zones`.
         """
-        from squarepants._results.zones import Zones
-
-        return Zones(CutZoning(self._tree, Cut(k, max_size, max_cost)))
+        return Zones(CutMap(self._tree, Cut(k, max_size, max_cost)), Hierarchy)
 
     def to_linkage(self) -> Floats:
         """A valid, monotonic SciPy linkage matrix, for `dendrogram`, `fcluster` and the like.

@@ -1,21 +1,24 @@
 """The zones that callers see."""
 
-from typing import Any, NoReturn
+from collections.abc import Callable
+from typing import Any, Generic, NoReturn, TypeVar
 
 import numpy as np
 
-from squarepants._dividing.fitting import deviation_of
-from squarepants._dividing.targets import amount, percent
+from squarepants._hierarchies.tree import Tree
 from squarepants._inputs.options import Style
-from squarepants._maps.zone_map import Zoning, assign_points
+from squarepants._maps.tally import Travel
+from squarepants._maps.zone_map import ZoneMap, assign_points
 from squarepants._results.display import Summarised
-from squarepants._results.hierarchy import Hierarchy
+from squarepants._runtime.messages import amount, percent, with_unit
 from squarepants._structures.arrays import Floats, read_only
 
 _MOST_LISTED = 6
 
+AnyHierarchy = TypeVar("AnyHierarchy", covariant=True)
 
-class Zones(Summarised):
+
+class Zones(Summarised, Generic[AnyHierarchy]):
     """An immutable division of rows into zones, labelled from 0. ``len`` counts the zones.
 
     Examples
@@ -29,10 +32,12 @@ class Zones(Summarised):
     """
 
     _title = "Zones"
-    _zoning: Zoning
+    _map: ZoneMap
+    _as_hierarchy: Callable[[Tree], AnyHierarchy]
 
-    def __init__(self, zoning: Zoning) -> None:
-        self.__dict__.update(_zoning=zoning)
+    def __init__(self, zone_map: ZoneMap, as_hierarchy: Callable[[Tree], AnyHierarchy]) -> None:
+        """Hierarchies lead to zones, so the way back is handed in."""
+        self.__dict__.update(_map=zone_map, _as_hierarchy=as_hierarchy)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("Zones are immutable; make others instead.")
@@ -41,31 +46,86 @@ class Zones(Summarised):
         self.__setattr__(name, None)
 
     def __len__(self) -> int:
-        return self._zoning.counts[-1]
+        return self._map.tally.counts[-1]
 
     @property
     def labels(self) -> Any:
         """Each row's zone."""
-        return read_only(self._zoning.labels)
+        return read_only(self._map.tally.labels)
 
     @property
     def loads(self) -> Floats:
-        """Each zone's load."""
-        return read_only(self._zoning.loads)
+        """Each zone's load; with several loads, a column for each."""
+        tally = self._map.tally
+        return read_only(tally.loads[:, 0] if tally.load_names is None else tally.loads)
 
     @property
     def deviation(self) -> float:
-        """The greatest difference of a zone's load from the mean, as a share of the mean."""
-        return deviation_of(self._zoning.loads)
+        """The greatest difference of a zone's load from its target, as a share of that."""
+        return float(abs(self._map.tally.deviations).max())
 
     @property
     def cost(self) -> float:
-        """The sum of the hulls' perimeters; for connected zones, of the borders or edges cut."""
-        return self._zoning.cost
+        """The sum of the hulls' perimeters; for connected zones, of the borders or edges cut.
 
-    def level(self, i: int) -> "Zones":
+        With depots, it is the sum of load × distance.
+        """
+        return self._map.cost
+
+    @property
+    def lower_bound(self) -> float:
+        """With depots, a proven bound: no zones within the limits cost less."""
+        return self._travel().lower_bound
+
+    def _travel(self) -> Travel:
+        if (travel := self._map.tally.travel) is None:
+            raise AttributeError("Only zones around depots have a lower_bound and a ratio.")
+        return travel
+
+    @property
+    def ratio(self) -> float:
+        """With depots, ``cost / lower_bound``, so at most this far from the optimum."""
+        self._travel()
+        return self._map.tally.ratio
+
+    @property
+    def moves(self) -> Any:
+        """With `current`, a record for each row that changed zone: row, before, after and load."""
+        return _records(self._moves())
+
+    def _moves(self) -> dict[str, Any]:
+        tally = self._map.tally
+        if tally.before is None:
+            raise AttributeError("Only zones that were made with current=... have moves.")
+        rows = tally.moved()[0]
+        before, after = (
+            np.fromiter(n, object, len(n)) for n in (tally.before.names, tally.names or [])
+        )
+        return {
+            "row": rows,
+            "before": before[tally.before.codes[rows]],
+            "after": after[tally.labels[rows]],
+            **tally.columns("load", tally.row_loads[rows]),
+        }
+
+    @property
+    def names(self) -> list[Any]:
+        """Each zone's name, in the order of their numbers. A zone without one has its number."""
+        return list(self._map.tally.names or range(len(self)))
+
+    def summary(self) -> Any:
+        """A record for each zone, by which to compare plans.
+
+        Its fields are ``size`` in rows; ``load``, ``target`` and ``deviation``; connected
+        ``pieces``; the territory's ``area``, ``perimeter`` and ``polsby_popper`` score;
+        ``mean_distance`` and ``max_distance`` to the depot, or else to the centre of the load; and
+        with `current`, the load ``gained`` and ``lost``.
+        """
+        return _records(self._map.measures())
+
+    def level(self, i: int) -> "Zones[AnyHierarchy]":
         """The zones of one level of a nested `k`, from 0 for the coarsest."""
-        return Zones(self._zoning.level(i))
+        return Zones(self._map.level(i), self._as_hierarchy)
 
     def territories(self, within: Any = None) -> Any:
         """A polygon for each zone, which together tile a region without gap or overlap.
@@ -76,30 +136,41 @@ class Zones(Summarised):
             The region; by default a padded hull of the points. If it has holes or islands, a
             territory may have several parts. Rows outside it get a warning.
         """
-        return self._zoning.territories(within)
+        return self._map.territories(within)
 
     def outlines(self, *, padding: float | None = None, margin: float | None = None) -> Any:
         """A padded hull for each zone. No two touch. The options are those of `pants`."""
-        return self._zoning.outlines(Style(None, padding, margin))
+        return self._map.outlines(Style(None, padding, margin))
 
     def assign(self, points: Any) -> Any:
         """The zone of each of any points, in agreement with `labels` and `territories`."""
-        return assign_points(points, self._zoning)
+        return assign_points(points, self._map)
 
-    def hierarchy(self) -> Hierarchy:
+    def hierarchy(self) -> AnyHierarchy:
         """A hierarchy whose top clusters are these zones, so ``cut(len(zones))`` gives them."""
-        tree = self._zoning.tree()
-        return Hierarchy(tree, np.arange(tree.leaves, dtype=np.int64))
+        return self._as_hierarchy(self._map.tree())
 
     def _summary(self) -> dict[str, str]:
-        zoning, loads = self._zoning, self._zoning.loads
-        listed = " / ".join(map(amount, loads[:_MOST_LISTED]))
-        return {
-            "zones": " in ".join(f"{count:,}" for count in zoning.counts[::-1]),
-            "rows": f"{zoning.sizes.sum():,}",
-            "loads": listed
-            if len(loads) <= _MOST_LISTED
-            else f"{amount(loads.min())} to {amount(loads.max())}",
-            "deviation": percent(self.deviation),
-            **zoning.facts(),
+        tally = self._map.tally
+        facts = {
+            "zones": " in ".join(f"{count:,}" for count in tally.counts[::-1]),
+            "rows": f"{tally.sizes.sum():,}",
         }
+        if lost := int((tally.labels < 0).sum()):
+            facts["rows in no zone"] = f"{lost:,}"
+        for name, loads in tally.columns("loads", tally.loads).items():
+            listed, ends = " / ".join(map(amount, loads[:_MOST_LISTED])), (loads.min(), loads.max())
+            facts[name] = listed if len(loads) <= _MOST_LISTED else " to ".join(map(amount, ends))
+        facts |= {"deviation": percent(self.deviation), **self._map.facts()}
+        if tally.travel is not None:
+            facts |= {"lower bound": with_unit(self.lower_bound, ""), "ratio": f"{self.ratio:.4f}"}
+        if tally.before is not None:
+            rows, loads = tally.moved()[0], tally.row_loads[:, 0]
+            facts["moved"] = (
+                f"{len(rows):,} rows with {percent(loads[rows].sum() / loads.sum())} of the load"
+            )
+        return facts
+
+
+def _records(columns: dict[str, Any]) -> Any:
+    return np.rec.fromarrays(list(columns.values()), [(n, c.dtype) for n, c in columns.items()])

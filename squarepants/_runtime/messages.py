@@ -49,3 +49,11 @@ def warn(message: str) -> None:
 def with_unit(length: float, unit: str) -> str:
     digits = f"{length:,.0f}" if 1e4 <= length < 1e15 else f"{length:,.6g}"
     return f"{digits} {unit}".rstrip()
+
+
+def amount(load: float) -> str:
+    return f"{load:,.0f}" if 1e3 <= load < 1e15 else f"{load:,.6g}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:,.0f}%" if share >= 1 else f"{100 * share:.3g}%"

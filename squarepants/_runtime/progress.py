@@ -31,3 +31,13 @@ def stage(name: str, total: int) -> Iterator[Callable[[int], object]]:
 
     with tqdm(desc=name, total=total, unit="", unit_scale=True) as bar:
         yield bar.update
+
+
+@contextmanager
+def hidden() -> Iterator[None]:
+    """Show no bar for the stages inside this block, which are many and short."""
+    token = _wanted.set(False)
+    try:
+        yield
+    finally:
+        _wanted.reset(token)

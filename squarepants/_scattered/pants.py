@@ -1,5 +1,6 @@
 """One pants decomposition of scattered rows: each zone is clustered and drawn by itself."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,9 +10,14 @@ from squarepants._clustering.plane.effort import affordable_effort
 from squarepants._drawing.territories.canopy import Allotment, Canopy
 from squarepants._hierarchies.methods import shortest_perimeters
 from squarepants._hierarchies.points import perimeter_tree
-from squarepants._inputs.balance import Balance
+from squarepants._inputs.checks import check_integer
 from squarepants._inputs.options import Levels, Options, Style
-from squarepants._scattered.cutting import Survey
+from squarepants._inputs.request import Request
+from squarepants._maps.sectors import Locator
+from squarepants._runtime.messages import warnings_sent_to
+from squarepants._runtime.threads import alone
+from squarepants._scattered.calls import zone_overview
+from squarepants._scattered.sampling import Overview, Parts
 from squarepants._spaces.distortion import warn_of_scale
 from squarepants._spaces.sites import ChartedSites
 from squarepants._structures.arrays import Floats, Ints, Objects, for_kernel, offsets_of
@@ -32,12 +38,15 @@ class Commission(NamedTuple):
     levels: Levels
     style: Style
 
-    def draw(self, xy: Floats) -> tuple[Ints, Objects]:
-        """The ids and the curves, for rows in the chart."""
+    def draw(self, xy: Floats, send: Callable[[str], object]) -> tuple[Ints, Objects]:
+        """The ids and the curves, for rows in the chart. Warnings go to `send`."""
+        with alone(), warnings_sent_to(send):
+            return self._draw(xy)
+
+    def _draw(self, xy: Floats) -> tuple[Ints, Objects]:
         plot, margin, depth = self.allotment
         unique, groups = distinct(for_kernel(xy))
-        sites = self.blank.placed_at(unique)
-        sites.groups, sites.sheet = groups, plot
+        sites = self.blank.placed_at(unique, groups, plot)
         tree = perimeter_tree(sites, shortest_perimeters(sites, self.options), self.options)
         levels = replace(self.levels, outer=self.levels.outer or depth > 0)
         if levels.max_depth is not None:
@@ -53,38 +62,54 @@ class Commission(NamedTuple):
         return self.first_id + ids, outlines.curves(ids)
 
 
+class Router:
+    """Gives each point its zone, and its place in the chart."""
+
+    def __init__(self, locator: Locator) -> None:
+        self._locator = locator
+
+    def __call__(self, xy: Floats) -> tuple[Ints, Floats]:
+        with alone():
+            return self._locator.locate(xy), self._locator.sheet.to_chart(xy)
+
+
 class ScatteredPants:
-    """`locator` sends each row to its zone, whose commission draws it. The rest is drawn here."""
+    """Each row goes to its zone, whose commission draws it. The rest is drawn here."""
 
     def __init__(
-        self, survey: Survey, most_rows: int, options: Options, levels: Levels, style: Style
+        self, parts: Parts, most_rows: int, options: Options, levels: Levels, style: Style
     ) -> None:
         if options.objective != "perimeter" or options.method == "exact":
             raise ValueError(
                 "On Dask, pants takes objective='perimeter', and method 'refined' or 'paper'."
             )
+        most_rows = check_integer("partition_size", most_rows, 1)
+        overview, self.commissions = Overview(parts, len(parts)), list[Commission]()
+        if overview.rows == 0:
+            return
         if options.method == "refined":
-            options = replace(options, effort=options.effort or affordable_effort(survey.rows))
+            options = replace(options, effort=options.effort or affordable_effort(overview.rows))
         count = max(
-            -(-survey.rows // most_rows), min(len(survey.parts), survey.rows // _LEAST_ROWS)
+            -(-overview.rows // most_rows), min(len(overview.parts), overview.rows // _LEAST_ROWS)
         )
-        balance = Balance(
-            max(min(count, len(survey.sites) // 4), 1), effort="low", progress=options.progress
+        request = Request(
+            max(min(count, len(overview.sites) // 4), 1), effort="low", progress=options.progress
         )
-        zoning = survey.zones(balance, options, quiet=True)
-        division, zones = zoning.division(), zoning.counts[-1]
+        zone_map = zone_overview(overview, request, options, quiet=True)[0]
+        sectors, sizes = zone_map.sectors, zone_map.tally.sizes
+        division, zones = sectors.division(), len(sectors)
         if not division.clear:
             raise ValueError(
                 "Some sites lie too close to both sides of a cut for float64 to pass curves "
                 "between. Round the coordinates, or use another partition_size."
             )
-        warn_of_scale(zoning.sites, margin=style.margin)
+        warn_of_scale(sectors.sites, margin=style.margin)
         canopy, blank = (
-            Canopy(division, zoning.perimeters, zoning.sizes, style),
-            zoning.sites.placed_at(np.empty((0, 2))),
+            Canopy(division, sectors.perimeters, sizes, style),
+            sectors.sites.placed_at(np.empty((0, 2))),
         )
-        first = offsets_of(zoning.sizes)
-        self.locator = zoning.locator()
+        first = offsets_of(sizes)
+        self.router = Router(zone_map.locator)
         self.commissions = [
             Commission(blank, canopy.allotment(zone), 2 * int(first[zone]), options, levels, style)
             for zone in range(zones)

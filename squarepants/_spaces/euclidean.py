@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -38,9 +38,9 @@ def read_flat(points: Any) -> Floats:
 class EuclideanSites(ChartedSites):
     flat = True
 
-    def __init__(self, points: Any, datum: Datum) -> None:
-        self.xy, self.groups = distinct(read_flat(points))
-        self.datum, self.sheet = datum, Sheet(datum)
+    @classmethod
+    def of(cls, points: Any, datum: Datum) -> Self:
+        return cls(*distinct(read_flat(points)), Sheet(datum))
 
     def perimeters(self, tree: SiteTree) -> Floats:
         hulls = flat_hulls(self.xy.take(tree.order, axis=0), tree.children, keep=False)

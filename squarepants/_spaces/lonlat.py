@@ -13,8 +13,9 @@ from typing import Any, Self
 import numpy as np
 
 from squarepants._clustering.exact_hulls import Ray
-from squarepants._drawing.globe.edges import HAIRLINE
+from squarepants._drawing.globe.edges import edges_taken
 from squarepants._drawing.globe.sheet import WorldSheet
+from squarepants._drawing.plane.sheet import Sheet
 from squarepants._geometry.datum import Datum
 from squarepants._geometry.globe.ellipsoid import (
     globe_corners,
@@ -24,6 +25,7 @@ from squarepants._geometry.globe.ellipsoid import (
 )
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.chart import CLEAR_DEGREES, DEGREES
+from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE
 from squarepants._inputs.coordinates import as_coordinates, refuse
 from squarepants._runtime.messages import warn
 from squarepants._spaces.sites import ChartedSites
@@ -35,45 +37,31 @@ from squarepants._structures.trees import SiteTree
 class LonLatSites(ChartedSites):
     kind = DEGREES
 
-    def __init__(self, points: Any, datum: Datum, sampled: bool = False) -> None:
-        self._some = "At least " if sampled else ""
-        self.datum, self._geod, turn = datum, datum.geod, datum.turn
-        self.longest_perimeter = 2 * math.pi * self._geod.a
+    @classmethod
+    def of(cls, points: Any, datum: Datum, sampled: bool = False) -> Self:
+        some, turn = "At least " if sampled else "", datum.turn
         given = read_lonlat(points, turn)
-        _warn_of_null_island(given, self._some)
+        _warn_of_null_island(given, some)
         xy = given * 360.0 / turn if turn != 360 else given.copy()
-        if len(xy):
-            taken = self._unroll(xy[:, 0], exact=turn == 360)
-            self.stretch = max(math.cos(math.radians(xy[:, 1].min() + xy[:, 1].max()) / 2), 0.01)
-            self.sheet = WorldSheet(datum, self._west, xy[:, 0].min(), xy[:, 0].max(), taken)
-        self.xy, self.groups = distinct(xy)
+        if len(xy) == 0:
+            return cls(*distinct(xy), Sheet(datum))
+        before, x = xy[:, 0].copy(), xy[:, 0]
+        west = _west_edge(x, some)
+        _unroll(x)
+        # Curves that will be shifted are rounded as the largest longitudes are.
+        as_given = turn == 360 and west + 1 < x.min() and x.max() < west + 359
+        least = LEAST_MAGNITUDE if as_given and np.array_equal(x, before) else 360.0
+        stretch = max(math.cos(math.radians(xy[:, 1].min() + xy[:, 1].max()) / 2), 0.01)
+        sheet = WorldSheet(datum, west, x.min(), x.max(), edges_taken(before, west))
+        return cls(*distinct(xy), sheet, stretch, least)
 
-    def _unroll(self, x: Floats, exact: bool) -> tuple[bool, bool]:
-        """Shift longitudes by whole turns, so that none of them lie across the seam.
+    @cached_property
+    def _geod(self) -> Any:
+        return self.datum.geod
 
-        Returns whether any were given on the map's west edge, and on its east edge.
-        """
-        given = x.copy()
-        self._west = 0.0 if x.min() >= 0 and x.max() > 180 + CLEAR_DEGREES else -180.0
-        if astray := int(
-            ((x < self._west - CLEAR_DEGREES) | (x > self._west + 360 + CLEAR_DEGREES)).sum()
-        ):
-            warn(
-                f"{self._some}{astray:,} longitudes lie outside the range in which outlines are "
-                f"drawn, {self._west:g}° to {self._west + 360:g}°, so those points will not fall "
-                "within their outlines. Bring all longitudes into one range."
-            )
-        x -= 360 * ((x >= 180).astype(np.int64) + (x >= 540) - (x < -180) - (x < -540))
-        if x.max() - x.min() > 180:
-            ordered = np.sort(x)
-            gaps = np.diff(ordered)
-            if gaps.max() > ordered[0] + 360 - ordered[-1] + 1e-9:
-                x[x <= ordered[gaps.argmax()]] += 360
-        inside = self._west + 1 < x.min() and x.max() < self._west + 359
-        if not (exact and inside and np.array_equal(x, given)):
-            self.least = 360.0  # curves will be shifted, and rounded as the largest longitudes are
-        west, east = (abs(given - edge).min() for edge in (self._west, self._west + 360))
-        return west <= HAIRLINE, east <= HAIRLINE
+    @property
+    def longest_perimeter(self) -> float:  # type: ignore[override]
+        return 2 * math.pi * self._geod.a
 
     @cached_property
     def _normals(self) -> Floats:
@@ -113,12 +101,27 @@ class LonLatSites(ChartedSites):
     def corners(self, labels: Ints) -> Ints:
         return np.union1d(super().corners(labels), globe_corners(self.xy, labels))
 
-    def placed_at(self, xy: Floats) -> Self:
-        other = super().placed_at(xy)
-        vars(other).pop("_normals", None)
-        if len(xy):
-            other.sheet = self.sheet.covering(xy)
-        return other
+
+def _west_edge(x: Floats, some: str) -> float:
+    """Of the map on which these longitudes were given."""
+    west = 0.0 if x.min() >= 0 and x.max() > 180 + CLEAR_DEGREES else -180.0
+    if astray := int(((x < west - CLEAR_DEGREES) | (x > west + 360 + CLEAR_DEGREES)).sum()):
+        warn(
+            f"{some}{astray:,} longitudes lie outside the range in which outlines are drawn, "
+            f"{west:g}° to {west + 360:g}°, so those points will not fall within their outlines. "
+            "Bring all longitudes into one range."
+        )
+    return west
+
+
+def _unroll(x: Floats) -> None:
+    """Shift longitudes by whole turns, so that none of them lie across the seam."""
+    x -= 360 * ((x >= 180).astype(np.int64) + (x >= 540) - (x < -180) - (x < -540))
+    if x.max() - x.min() > 180:
+        ordered = np.sort(x)
+        gaps = np.diff(ordered)
+        if gaps.max() > ordered[0] + 360 - ordered[-1] + 1e-9:
+            x[x <= ordered[gaps.argmax()]] += 360
 
 
 def read_lonlat(points: Any, turn: float) -> Floats:

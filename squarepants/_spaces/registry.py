@@ -10,7 +10,7 @@ from squarepants._inputs.options import MODELS, Options
 from squarepants._runtime.messages import warn
 from squarepants._spaces.euclidean import EuclideanSites
 from squarepants._spaces.lonlat import LonLatSites
-from squarepants._spaces.sites import Sites
+from squarepants._spaces.sites import ChartedSites, Sites
 from squarepants._structures.arrays import Floats
 
 
@@ -25,9 +25,27 @@ def read_sites(points: Any, options: Options, datum: Datum | None = None) -> Sit
         warn(
             "These points have a geographic CRS, but are read as flat. Use space='lonlat', or .sqp."
         )
-    return (EuclideanSites if space == "euclidean" else LonLatSites)(
+    return (EuclideanSites.of if space == "euclidean" else LonLatSites.of)(
         points, datum or datum_of(points, space)
     )
+
+
+_NO_ZONES = "Hyperbolic spaces have no zones. Cut a hierarchy instead, with cut() or labels()."
+
+
+def sites_to_zone(points: Any, options: Options, datum: Datum | None = None) -> ChartedSites:
+    if options.hyperbolic:
+        raise ValueError(_NO_ZONES)
+    sites = charted(read_sites(points, options, datum))
+    if len(sites) == 0:
+        raise ValueError("There are no rows with a location to make zones of.")
+    return sites
+
+
+def charted(sites: Sites | None) -> ChartedSites:
+    if not isinstance(sites, ChartedSites):
+        raise ValueError(_NO_ZONES)
+    return sites
 
 
 def in_degrees(points: Any) -> bool:

@@ -1,6 +1,5 @@
 """What the engine asks of a geometry, and the part of the answer that flat charts share."""
 
-import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Self
@@ -95,10 +94,18 @@ class Sites(ABC):
 class ChartedSites(Sites):
     """Sites that are split and drawn along the straight lines of their own coordinates."""
 
-    xy: Floats
-    sheet: Sheet
     kind = FLAT
-    stretch = 1.0
+
+    def __init__(
+        self,
+        xy: Floats,
+        groups: Groups,
+        sheet: Sheet,
+        stretch: float = 1.0,
+        least: float = LEAST_MAGNITUDE,
+    ) -> None:
+        self.xy, self.groups, self.sheet, self.datum = xy, groups, sheet, sheet.datum
+        self.stretch, self.least = stretch, least
 
     def chart(self, axes_only: bool) -> Chart:
         return Chart(self.kind, self.least, axes_only)
@@ -128,8 +135,12 @@ class ChartedSites(Sites):
         """Some of the sites, in the same chart, each as one row."""
         return self.placed_at(self.xy.take(sites, axis=0))
 
-    def placed_at(self, xy: Floats) -> Self:
-        """Other sites of the same chart, each as one row."""
-        other, steps = copy.copy(self), np.arange(len(xy) + 1, dtype=np.int64)
-        other.xy, other.groups = xy, Groups(steps[:-1], steps)
-        return other
+    def placed_at(
+        self, xy: Floats, groups: Groups | None = None, sheet: Sheet | None = None
+    ) -> Self:
+        """Other sites of the same chart: by default a row each, on a sheet with room for them."""
+        if groups is None:
+            steps = np.arange(len(xy) + 1, dtype=np.int64)
+            groups = Groups(steps[:-1], steps)
+        sheet = sheet or (self.sheet.covering(xy) if len(xy) else self.sheet)
+        return type(self)(xy, groups, sheet, self.stretch, self.least)

@@ -4,18 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel
-from squarepants._structures.arrays import Floats, Ints, offsets_of
+from squarepants._structures.arrays import Flags, Floats, Ints, offsets_of
 from squarepants._structures.groups import find, unite
-
-
-class Disconnected(ValueError):
-    """The graph is in several pieces. An adapter can raise this as its own kind of error."""
+from squarepants._structures.heap import pop, push
 
 
 class Edges(NamedTuple):
     ends: Ints  # shape (edges, 2)
     weights: Floats
+
+
+NO_EDGES = Edges(np.empty((0, 2), np.int64), np.empty(0))
 
 
 def two_way(edges: Edges, n: int) -> Edges:
@@ -25,13 +26,21 @@ def two_way(edges: Edges, n: int) -> Edges:
     """
     (tail, head), weights = edges.ends.T, edges.weights.copy()
     loops = np.flatnonzero(tail == head)
-    first = np.unique(tail[loops] + 1j * weights[loops].astype(np.float32), return_index=True)[1]
+    digits, powers = np.frexp(weights[loops])
+    first = np.unique(
+        tail[loops] + 1j * np.ldexp(digits.astype(np.float32), powers, dtype=float),
+        return_index=True,
+    )[1]
     weights[np.delete(loops, first)] = 0.0
     pairs, pair = np.unique(
         np.minimum(tail, head) * n + np.maximum(tail, head), return_inverse=True
     )
     each_way = np.bincount(2 * pair + (tail > head), weights, 2 * len(pairs)).astype(np.float64)
     return Edges(np.column_stack(np.divmod(pairs, n)), each_way.reshape(-1, 2).max(axis=1))
+
+
+def with_free_edges(edges: Edges, ends: Ints) -> Edges:
+    return Edges(np.concatenate([edges.ends, ends]), np.append(edges.weights, np.zeros(len(ends))))
 
 
 class Adjacency(NamedTuple):
@@ -95,3 +104,59 @@ def _connect(ends: Ints, boss: Ints) -> None:
         unite(boss, ends[edge, 0], ends[edge, 1])
     for vertex in range(len(boss)):
         boss[vertex] = find(boss, vertex)
+
+
+def forest_of(ends: Ints, n: int) -> Flags:
+    """The edges that join two components when they are taken in order, as in Kruskal's method."""
+    chosen = np.empty(len(ends), np.bool_)
+    _choose(np.ascontiguousarray(ends), np.arange(n, dtype=np.int64), chosen)
+    return chosen
+
+
+@kernel
+def _choose(ends: Ints, boss: Ints, chosen: Flags) -> None:
+    for edge in range(len(ends)):
+        chosen[edge] = unite(boss, ends[edge, 0], ends[edge, 1])
+
+
+def attaching(ends: Ints, is_host: Flags) -> tuple[Flags, Ints]:
+    """The first edges that hang each other vertex on one host; and each vertex's host, or −1."""
+    n, hosts = len(is_host), np.flatnonzero(is_host)
+    if len(ends) == 0:
+        return np.empty(0, np.bool_), np.where(is_host, np.arange(n, dtype=np.int64), -1)
+    chosen = forest_of(np.where(is_host[ends], n, ends), n + 1)
+    tree, host = components(ends[chosen], n), np.full(n, -1, np.int64)
+    host[tree[hosts]] = hosts
+    return chosen & (host[tree[ends[:, 0]]] >= 0), host[tree]
+
+
+def distances_from(arcs: Edges, n: int, sources: Ints) -> Floats:
+    """Vertices × sources: the lengths of the shortest paths along some directed edges."""
+    order = np.argsort(arcs.ends[:, 0], kind="stable")
+    offsets = offsets_of(np.bincount(arcs.ends[:, 0], minlength=n))
+    head, lengths, table = arcs.ends[order, 1], arcs.weights[order], np.empty((n, len(sources)))
+
+    def search(span: tuple[int, int]) -> None:
+        far, keys = np.full((span[1] - span[0], n), np.inf), np.empty(len(head) + 1)
+        for row, source in zip(far, sources[slice(*span)].tolist(), strict=True):
+            threads.checkpoint()
+            _dijkstra(offsets, head, lengths, source, keys, np.empty(len(keys), np.int64), row)
+        table[:, slice(*span)] = far.T
+
+    threads.run(search, threads.spans(len(sources), 8))
+    return table
+
+
+@kernel
+def _dijkstra(
+    offsets: Ints, head: Ints, lengths: Floats, source: int, keys: Floats, items: Ints, far: Floats
+) -> None:
+    far[source], size = 0.0, push(keys, items, 0, 0.0, source)
+    while size > 0:
+        reached, vertex = keys[0], items[0]
+        size = pop(keys, items, size)
+        if reached == far[vertex]:
+            for arc in range(offsets[vertex], offsets[vertex + 1]):
+                if reached + lengths[arc] < far[head[arc]]:
+                    far[head[arc]] = reached + lengths[arc]
+                    size = push(keys, items, size, far[head[arc]], head[arc])

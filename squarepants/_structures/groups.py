@@ -31,6 +31,19 @@ def groups_of(labels: Ints) -> Groups:
     return Groups(np.argsort(labels, kind="stable"), offsets_of(np.bincount(labels)))
 
 
+def split_by(labels: Ints, count: int) -> list[Ints]:
+    """The rows that have each of so many labels, in order."""
+    ends = np.cumsum(np.bincount(labels, minlength=count), dtype=np.int64)
+    return np.split(np.argsort(labels, kind="stable"), ends[:-1])
+
+
+def chained(labels: Ints) -> Ints:
+    """Pairs of rows that join all those with one label, unless that is −1."""
+    rows = np.flatnonzero(labels >= 0)
+    rows = rows[np.argsort(labels[rows], kind="stable")]
+    return np.column_stack([rows[:-1], rows[1:]])[np.diff(labels[rows]) == 0]
+
+
 def distinct(xy: Floats) -> tuple[Floats, Groups]:
     """The distinct points, sorted by x and then y, and the rows at each.
 

@@ -194,7 +194,7 @@ def test_bad_input_is_named(points, options, message):
 
 @pytest.mark.parametrize("name", ["uniform", "heavy tails", "slanted", "far lattice", "powers"])
 def test_estimates_are_within_their_stated_error(name):
-    sites = EuclideanSites(AWKWARD[name], Datum())
+    sites = EuclideanSites.of(AWKWARD[name], Datum())
     for tree in (sites.paper(), sites.refined(False, Search(6, 16))):
         assert estimate_cost(sites.xy, tree) == pytest.approx(
             sites.perimeters(tree).sum(), rel=ERROR

@@ -1,6 +1,8 @@
 import os
+import shutil
 import signal
 import sys
+from pathlib import Path
 
 import cloudpickle
 import dask
@@ -16,7 +18,8 @@ from geopandas.testing import assert_geodataframe_equal
 
 import gpd_squarepants.dask  # noqa: F401
 import squarepants
-from squarepants._scattered import cutting as scattered
+from squarepants._runtime.cache import _digest, cache_folder
+from squarepants._scattered import sampling
 
 from oracles import assert_apart, assert_hold, assert_tiling, geodesic_perimeter
 from samples import AWKWARD, airports, frame, lattice, uniform
@@ -25,7 +28,7 @@ from samples import AWKWARD, airports, frame, lattice, uniform
 @pytest.fixture
 def small_sketch(monkeypatch):
     """So that a few rows behave as millions do."""
-    monkeypatch.setattr(scattered, "MOST_SKETCHED", 3000)
+    monkeypatch.setattr(sampling, "MOST_SKETCHED", 3000)
 
 
 def clumps(n, crs=32631):
@@ -206,7 +209,7 @@ def test_bad_rows_get_the_messages_that_they_get_in_memory():
         with pytest.raises(ValueError, match="Row 131") as here:
             bad.sqp.labels(2) if bad is spoilt[2] else bad.sqp.zones(2, load="people")
         with pytest.raises(ValueError, match="Row 131") as there:
-            spread(bad).sqp.zones(2, load="people")
+            spread(bad).sqp.pants() if bad is spoilt[2] else spread(bad).sqp.zones(2, load="people")
         assert str(here.value) == str(there.value)
     gdf.loc[[100, 150], "geometry"] = None
     with pytest.warns(UserWarning, match="2 of 60 rows") as caught:
@@ -220,6 +223,9 @@ def test_bad_rows_get_the_messages_that_they_get_in_memory():
     with pytest.raises(ValueError, match="'people', 'name'"):
         spread(gdf).sqp.zones(2, load="peple")
     assert not hasattr(dd.from_pandas(pd.DataFrame({"x": [1]})), "sqp")
+
+
+COLD = ("_dividing.straight.sampling", "_geometry.plane.locating", "_drawing.plane.separators")
 
 
 def die_once(part, flag, partition_info=None):
@@ -237,6 +243,12 @@ def test_on_processes_with_a_cold_cache_and_a_worker_killed(tmp_path):
     wanted = source.sqp.pants().compute()
     squarepants.check_pants(wanted, gdf)
     labels = source.sqp.zones(9).labels.compute()
+    # The workers must compile a few kernels side by side. All of them would only take longer.
+    cache = tmp_path / "cache" / f"squarepants-{_digest(Path(squarepants.__file__).parent)}"
+    cache.mkdir(parents=True)
+    for path in cache_folder().glob("*.nbc"):
+        if not path.name.startswith(COLD):
+            shutil.copy(path, cache)
     cluster = distributed.LocalCluster(
         n_workers=2,
         threads_per_worker=1,
@@ -257,7 +269,7 @@ def test_on_processes_with_a_cold_cache_and_a_worker_killed(tmp_path):
         found = curves.compute()
         assert not flag.exists()
         assert sum(ddf.sqp.partition(4).map_partitions(len).compute()) == len(gdf)
-    assert any((tmp_path / "cache").rglob("*.nbc"))
+    assert all(any(cache.glob(f"{stem}*.nbc")) for stem in COLD)
     assert found.index.equals(wanted.index)
     assert np.array_equal(found.get_coordinates(), wanted.get_coordinates())
 
@@ -273,9 +285,9 @@ def test_each_partition_of_the_pants_can_be_had_alone():
     assert len(table.cx[:4.5e5, :].compute()) == len(whole.cx[:4.5e5, :])
 
 
-@pytest.mark.parametrize("most", [3000, scattered.MOST_SKETCHED])
+@pytest.mark.parametrize("most", [3000, sampling.MOST_SKETCHED])
 def test_empty_partitions_take_no_share_of_the_sample(most, monkeypatch):
-    monkeypatch.setattr(scattered, "MOST_SKETCHED", most)
+    monkeypatch.setattr(sampling, "MOST_SKETCHED", most)
     gdf = clumps(20_000)
     gdf.loc[0, "geometry"] = None
     ddf = dd.from_delayed([*map(dask.delayed, [gdf, *[gdf[:0]] * 99])], meta=gdf[:0])

@@ -119,7 +119,7 @@ def test_the_data_decides_whether_zones_are_contiguous():
     assert "straight cuts" in repr(squares().sqp.zones(2, contiguous=False))
     for houses in (squares().buffer(-0.2), squares().scale(0.5, 1)):
         assert "straight cuts" in repr(houses.sqp.zones(2))
-    assert "island links 63" in repr(squares().buffer(-0.2).sqp.zones(1, contiguous=True))
+    assert "connected by nearness" in repr(squares().buffer(-0.2).sqp.zones(1, contiguous=True))
     with pytest.raises(ValueError, match="not a polygon"):
         squares().centroid.sqp.zones(2, contiguous=True)
 
@@ -129,7 +129,8 @@ def test_oklahoma_and_the_nation():
     zones = state.sqp.zones(5, load="population", tolerance=0.01)
     assert zones.deviation <= 0.01
     assert (zones.territories().geom_type == "Polygon").all()
-    zones = nation.sqp.zones(12, load="population")
+    with pytest.warns(UserWarning, match="2 of the zones hold together only by a link"):
+        zones = nation.sqp.zones(12, load="population")
     assert zones.deviation <= 0.02
     assert zones.territories().is_valid.all()
     assert_wound(zones.territories().geometry)

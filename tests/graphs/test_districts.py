@@ -135,7 +135,7 @@ def test_listing_districts_finds_the_least_border_or_none(seed):
         border(G, way, "weight") for way in even if all(nx.is_connected(G.subgraph(p)) for p in way)
     ]
     edges = Edges(np.array(G.edges), np.array([w for _, _, w in G.edges(data="weight")]))
-    labels = cover_exactly(graph_of(edges, loads), 3, least, most)
+    labels = cover_exactly(graph_of(edges, loads[:, None]), 3, least, most)
     assert (labels is None) == (not borders)
     if borders:
         assert edges.weights[np.ptp(labels[edges.ends], axis=1) > 0].sum() == pytest.approx(
@@ -180,7 +180,7 @@ def test_a_star_says_why_its_count_is_odd(limit, count):
 
 
 def test_the_faintest_edge_still_has_a_rank():
-    graph = graph_of(Edges(np.array([[0, 1]], np.int64), np.ones(1)), np.ones(2))
+    graph = graph_of(Edges(np.array([[0, 1]], np.int64), np.ones(1)), np.ones((2, 1)))
     region, labels = new_region(graph), np.arange(2, dtype=np.int64)
 
     @numba.njit

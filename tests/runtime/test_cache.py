@@ -28,6 +28,7 @@ def copy(tmp_path):
 
 def start(folder, *arguments, **environment):
     inherited = {name: value for name, value in os.environ.items() if "NUMBA" not in name}
+    inherited.pop("PYTHONPATH")
     own = {"XDG_CACHE_HOME": str(folder / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
     return subprocess.run(
         [sys.executable, *arguments],

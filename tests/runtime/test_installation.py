@@ -3,6 +3,7 @@ import sys
 import pytest
 
 import squarepants
+from squarepants import _bridge
 
 from samples import frame, uniform
 
@@ -21,3 +22,7 @@ def test_a_missing_extra_gives_its_command(monkeypatch):
     monkeypatch.delitem(sys.modules, "gpd_squarepants._pictures.webmap", raising=False)
     with pytest.raises(ImportError, match=r'pip install "squarepants\[maps\]"'):
         frame().sqp.explore()
+
+
+def test_the_adapters_have_a_narrow_door():
+    assert len(_bridge.__all__) <= 35

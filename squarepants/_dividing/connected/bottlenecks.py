@@ -9,33 +9,39 @@ from typing import NamedTuple
 import numpy as np
 
 from squarepants._dividing.connected.graph import Graph
+from squarepants._dividing.problem import Bounds
 from squarepants._runtime.jit import kernel
 from squarepants._structures.arrays import Floats, Ints
 
 
 class Bottleneck(NamedTuple):
     node: int
-    load: float  # the least that its district can have
+    column: int  # of the load
 
 
-def worst_bottleneck(graph: Graph, least: float) -> Bottleneck:
-    forced, n = graph.loads.copy(), len(graph.loads)
-    entered, low, stack = np.zeros((3, n), np.int64)
-    _force(graph, least, graph.offsets[:-1].copy(), entered, low, stack, graph.loads.copy(), forced)
-    return Bottleneck(int(forced.argmax()), float(forced.max()))
+def worst_bottleneck(graph: Graph, bounds: Bounds) -> Bottleneck | None:
+    """A node that would overfill any district, with all that hangs on it."""
+    for column, loads in enumerate(graph.loads.T):
+        forced, least = loads.copy(), float(bounds.least[:, column].min())
+        entered, low, stack = np.zeros((3, len(loads)), np.int64)
+        _force(graph, least, graph.offsets[:-1].copy(), entered, low, stack, loads.copy(), forced)
+        if forced.max() > bounds.most[:, column].max():
+            return Bottleneck(int(forced.argmax()), column)
+    return None
 
 
-def fewest_districts(graph: Graph, most: float) -> int:
+def fewest_districts(graph: Graph, column: int, most: float) -> int:
     """A lower bound: each leaf that its neighbour's district has no room for is a district."""
+    every = graph.loads[:, column]
     is_leaf = np.diff(graph.offsets) == 1
     leaves = np.flatnonzero(is_leaf)
     leaves = leaves[~is_leaf[graph.head[graph.offsets[leaves]]]]
-    hubs, loads = graph.head[graph.offsets[leaves]], graph.loads[leaves]
+    hubs, loads = graph.head[graph.offsets[leaves]], every[leaves]
     order = np.lexsort((loads, hubs))
     hubs, loads = hubs[order], loads[order]
     before = np.cumsum(loads, dtype=np.float64) - loads
-    held = graph.loads[hubs] + before + loads - before[np.searchsorted(hubs, hubs)]
-    return 1 + int(((held > most + 1e-9 * graph.loads.sum()) & (loads > 0)).sum())
+    held = every[hubs] + before + loads - before[np.searchsorted(hubs, hubs)]
+    return 1 + int(((held > most + 1e-9 * every.sum()) & (loads > 0)).sum())
 
 
 @kernel

@@ -1,21 +1,23 @@
 """Districts of any graph: level by level, and component by component."""
 
-from typing import Any, NamedTuple
+import contextlib
+from typing import Any
 
 import numpy as np
 
+from squarepants._dividing.connected.aims import Aim, aims_of
+from squarepants._dividing.connected.anchoring import Entangled, pieces_of
 from squarepants._dividing.connected.bottlenecks import fewest_districts, worst_bottleneck
 from squarepants._dividing.connected.graph import Graph, graph_of, induced
-from squarepants._dividing.connected.pieces import share_out
+from squarepants._dividing.connected.parts import Parts, needed_links, share_out
 from squarepants._dividing.connected.search import EFFORTS, HOPELESS, Effort, Search
-from squarepants._dividing.fitting import Answer, Fit, fit
-from squarepants._dividing.targets import Target, amount, units_of
-from squarepants._inputs.balance import Balance
-from squarepants._runtime.messages import warn
-from squarepants._runtime.progress import showing
-from squarepants._structures.arrays import Floats, Ints
-from squarepants._structures.graphs import Disconnected, Edges, components
-from squarepants._structures.groups import groups_of
+from squarepants._dividing.problem import Answer, Bounds, Neighbours, Problem, summed
+from squarepants._runtime.messages import with_unit
+from squarepants._structures.arrays import Ints
+from squarepants._structures.graphs import Edges, components, with_free_edges
+from squarepants._structures.groups import split_by
+
+CONNECTED = "a district must be connected"
 
 _SPENT = 0.4
 """The share of its slack that a region may use, if it is to be divided further."""
@@ -24,113 +26,189 @@ _PROMISING = 0.02
 """While the number of districts is sought, one is given up if a probe misses by more than this."""
 
 
-class Network(NamedTuple):
-    """What is to be divided. `names` are the nodes' own, and `kind` says what they are."""
-
-    edges: Edges
-    loads: Floats
-    names: Any
-    kind: str
-
-
-def find_districts(network: Network, balance: Balance, seed: int, allow_disconnected: bool) -> Fit:
-    units = units_of(network.loads, network.loads, network.kind)
-    component = components(network.edges.ends, len(network.loads))
-    if (pieces := int(component.max()) + 1) > 1 and not allow_disconnected:
-        raise Disconnected(
-            f"The graph is not connected: it has {pieces:,} components. Pass "
-            "allow_disconnected=True to give each its share of the districts."
-        )
-    fewest = 1
-    if not balance.counts and pieces == 1:
-        fewest = fewest_districts(graph_of(network.edges, network.loads), balance.most)
-    with showing(balance.progress):
-        found = fit(balance, units, _Divider(network, component, balance, seed), fewest=fewest)
-    if joined := found.answer.found:
-        warn(
-            f"{joined:,} of the graph's {pieces:,} components are too small for a district. "
-            "Each has joined another, so those districts are not connected."
-        )
-    return found
-
-
 def default_effort(nodes: int, zones: int) -> str:
     return "low" if zones > 100 or nodes > 200_000 else "medium"
 
 
-def _miss(answer: Answer, target: Target) -> float:
+def _miss(problem: Problem, answer: Answer) -> float:
     """How far the districts are out of bounds in all, as a share of their load."""
-    loads = np.bincount(answer.labels, target.loads, target.zones)
-    return float(abs(loads - loads.clip(target.least, target.most)).sum() / loads.sum())
+    excess = problem.bounds.excess(summed(answer.labels, problem.loads, problem.zones))
+    return float((excess.sum(axis=0) / np.maximum(problem.totals, 1e-300)).sum())
 
 
-class _Divider:
-    def __init__(self, network: Network, component: Ints, balance: Balance, seed: int) -> None:
-        self._network, self._component = network, component
-        self._balance, self._seed = balance, seed
+class Districter:
+    """Divides one graph, under any number of bounds."""
 
-    def __call__(self, target: Target) -> Answer:
-        effort = EFFORTS[self._balance.effort or default_effort(len(target.loads), target.zones)]
-        if self._balance.counts:
-            return self._answer(target, effort)
+    def __init__(self, problem: Problem) -> None:
+        assert problem.neighbours is not None
+        ends, prices = problem.neighbours.edges
+        prices = np.ldexp(prices, -np.frexp(prices.max(initial=0))[1])  # so that no sum overflows
+        edges = Edges(ends, prices / (prices.mean() if prices.any() else 1.0))
+        self._problem, self._neighbours = problem, problem.neighbours._replace(edges=edges)
+        self._component = components(ends, len(problem.loads))
+
+    def fewest(self) -> int:
+        """No smaller number of districts can meet max_load."""
+        limits, loads = self._problem.limits, self._problem.loads
+        if self._component.max() > 0:
+            alone = not (self._neighbours.joined or self._neighbours.spanned)
+            return int(self._component.max()) + 1 if alone else 1
+        capped = [j for j, limit in enumerate(limits) if limit.max_load is not None]
+        graph = graph_of(self._neighbours.edges, loads) if capped else None
+        return max((fewest_districts(graph, j, limits[j].most) for j in capped if graph), default=1)
+
+    def __call__(self, problem: Problem) -> Answer:
+        neighbours = self._neighbours
+        if not (neighbours.spanned and len(neighbours.links.ends)):
+            return self._by_effort(problem, neighbours, self._component)
+        needed = needed_links(problem, neighbours, self._component)
+        if not needed.all():
+            with contextlib.suppress(ValueError):  # a zone's pins may lie across a link
+                answer = self._spanning(problem, neighbours.links.ends[needed])
+                if _miss(problem, answer) == 0:
+                    return answer
+        return self._spanning(problem, neighbours.links.ends)
+
+    def _spanning(self, problem: Problem, links: Ints) -> Answer:
+        neighbours = Neighbours(with_free_edges(self._neighbours.edges, links))
+        component = components(neighbours.edges.ends, len(problem.loads))
+        answer, (ends, lengths) = (
+            self._by_effort(problem, neighbours, component),
+            self._neighbours.links,
+        )
+        used = np.flatnonzero(answer.labels[ends[:, 0]] == answer.labels[ends[:, 1]])
+        if len(used) == 0:
+            return answer
+        link, names = used[lengths[used].argmax()], problem.names
+        note = (
+            f"{len(np.unique(answer.labels[ends[used, 0]])):,} of the zones hold together only by "
+            "a link across a gap that is far wider than their polygons. The longest, in "
+            f"{names.zone(answer.labels[ends[link, 0]])}, runs "
+            f"{with_unit(lengths[link], names.length)} from {names.unit(ends[link, 0])} to "
+            f"{names.unit(ends[link, 1])}. Pass allow_disconnected=True to give separate areas "
+            "zones of their own, or leave the remote polygons out."
+        )
+        return answer._replace(notes=(*answer.notes, note))
+
+    def _by_effort(self, problem: Problem, neighbours: Neighbours, component: Ints) -> Answer:
+        task = _Task(problem, neighbours, component)
+        effort = EFFORTS[problem.effort or default_effort(*problem.size)]
+        if self._problem.counts:
+            return task.answer(effort)
         # A miss takes far longer than a hit, and the search for a count has many.
-        probe = self._answer(target, EFFORTS["low"]._replace(retries=0))
-        missed = _miss(probe, target)
+        probe = task.answer(EFFORTS["low"]._replace(mending=0))
+        missed = _miss(problem, probe)
         if missed > _PROMISING or (missed == 0 and effort == EFFORTS["low"]):
             return probe
-        answer = self._answer(target, effort if missed else effort._replace(retries=0))
-        return answer if _miss(answer, target) <= missed else probe
+        answer = task.answer(effort if missed else effort._replace(mending=0))
+        return answer if _miss(problem, answer) <= missed else probe
 
-    def _answer(self, target: Target, effort: Effort) -> Answer:
-        ends, prices = self._network.edges
-        shares = share_out(self._component, target, self._balance)
-        prices = np.append(
-            prices / (prices.mean() if prices.any() else 1.0), np.zeros(len(shares.links))
-        )
-        graph = graph_of(Edges(np.concatenate([ends, shares.links]), prices), target.loads)
-        neck = worst_bottleneck(graph, target.least)
-        if hopeless := neck.load > target.most:
-            effort = HOPELESS if len(graph.loads) > 1000 else effort._replace(retries=0)
-        labels, counts, above = shares.part, shares.counts, 0
-        for count in target.counts:
-            if above:
-                counts = np.full(above, count // above, np.int64)
-            labels, above = self._divide(graph, labels, counts, target, count, effort), count
-        obstacle = ""
-        if hopeless and neck.load > target.loads[neck.node] * (1 + 1e-9):
-            name = self._network.names[neck.node : neck.node + 1].tolist()[0]
-            obstacle = (
-                f"All that hangs on {self._network.kind} {name!r} alone, in pieces too light for a "
-                f"district, would have to share one with it, of load {amount(neck.load)}."
+
+class _Task:
+    """All that searches of any effort share."""
+
+    def __init__(self, problem: Problem, neighbours: Neighbours, component: Ints) -> None:
+        self._problem, self._components = problem, int(component.max()) + 1
+        self._parts: Parts = share_out(problem, neighbours, component)
+        edges = with_free_edges(neighbours.edges, self._parts.links)
+        self._graph = graph_of(edges, problem.loads, problem.pinned)
+        self._neck = worst_bottleneck(self._graph, problem.bounds)
+        self._aims, self._lower_bound = aims_of(problem, self._graph)
+
+    def answer(self, effort: Effort) -> Answer:
+        problem, parts, neck = self._problem, self._parts, self._neck
+        if neck is not None:
+            effort = HOPELESS if len(problem.loads) > 1000 else effort._replace(mending=0)
+        labels = problem.home if self._is_settled() else None
+        for aim in self._aims if labels is None else []:
+            labels = self._levels(aim if labels is None else aim._replace(wanted=labels), effort)
+        assert labels is not None
+        answer = Answer(labels, CONNECTED, lower_bound=self._lower_bound, **self._obstacle(labels))
+        if joined := len(parts.links):
+            note = (
+                f"{joined:,} of the graph's {self._components:,} components are too small for a "
+                "district. Each has joined another, so those districts are not connected."
             )
-        elif len(shares.counts) > 1:
-            obstacle = "Each component of the graph gets a whole number of districts."
-        return Answer(labels, len(shares.links), obstacle, "a district must be connected")
+            return answer._replace(notes=(note,))
+        return answer
+
+    def _is_settled(self) -> bool:
+        """Whether today's plan meets every rule."""
+        problem, home = self._problem, self._problem.home
+        if home is None or home.min() < 0 or _miss(problem, Answer(home, "")) > 0:
+            return False
+        pinned, pieces = self._graph.ties.pinned, pieces_of(self._graph, home).max() + 1
+        connected = pieces == problem.zones == len(np.unique(home))
+        return bool(connected and ((pinned < 0) | (pinned == home)).all())
+
+    def _obstacle(self, labels: Ints) -> dict[str, Any]:
+        """Only what the answer bears out."""
+        problem, neck, parts = self._problem, self._neck, self._parts
+        loads = summed(labels, problem.loads, problem.zones)
+        if neck is not None:
+            zone, most = labels[neck.node], problem.bounds.most[:, neck.column]
+            words = (
+                f"More than a district may hold hangs on {problem.names.unit(neck.node)} alone, in "
+                "pieces too light for districts of their own."
+            )
+            return {"obstacle": words * bool(loads[zone, neck.column] > most[zone]), "proved": True}
+        part = np.repeat(parts.of_zones, problem.zones // problem.counts[0])
+        held, *bounds = (summed(part, t, int(part.max()) + 1) for t in (loads, *problem.bounds))
+        if part.max() > 0 and Bounds(*bounds).excess(held).any():
+            return {"obstacle": f"Each {problem.names.part} gets a whole number of districts."}
+        return {}
+
+    def _levels(self, aim: Aim, effort: Effort) -> Ints:
+        graph = self._graph._replace(ties=aim.ties)
+        labels, region_of, above = self._parts.of_nodes, self._parts.of_zones, 0
+        for count in self._problem.counts:
+            if above:
+                region_of = np.arange(count, dtype=np.int64) // (count // above)
+            labels, above = self._divide(graph, labels, region_of, aim.wanted, effort), count
+        return labels
 
     def _divide(
-        self, graph: Graph, regions: Ints, counts: Ints, target: Target, level: int, effort: Effort
+        self, graph: Graph, regions: Ints, region_of: Ints, wanted: Ints | None, effort: Effort
     ) -> Ints:
-        """Divide each region into its count of districts, of which there are `level` in all."""
-        group, labels = target.zones // level, np.empty(len(regions), np.int64)
-        spent = 1.0 if group == 1 else _SPENT
-        (rows, offsets), first = groups_of(regions), 0
-        for nodes, count in zip(np.split(rows, offsets[1:-1]), counts.tolist(), strict=True):
-            if len(nodes) < count:
+        """Divide each region among its zones of one level."""
+        problem, level, count = self._problem, len(region_of), int(region_of.max()) + 1
+        labels = np.empty(len(regions), np.int64)
+        for nodes, zones in zip(split_by(regions, count), split_by(region_of, count), strict=True):
+            if len(nodes) < len(zones):
                 raise ValueError(
-                    f"No nested districts were found: a region of {len(nodes):,} "
-                    f"{self._network.kind}s would need {count:,}. Use fewer, or a single level."
+                    f"No districts were found: a region of {len(nodes):,} {problem.names.kind}s "
+                    f"would need {len(zones):,}. Use fewer, or a single level."
                 )
-            own = graph if len(counts) == 1 else induced(graph, nodes)
-            # A region that is off its share can only pass that on evenly.
-            mean = own.loads.sum() / (count * group)
-            least, most = (
-                group * (mean + spent * (bound - mean)) for bound in (target.least, target.most)
-            )
-            if not target.least <= mean <= target.most:
-                least, most = group * mean * 0.99, group * mean * 1.01
-            elif group == 1:
-                least, most = target.least, target.most
-            search = Search(own, count, least, most, effort)
-            labels[nodes] = first + search.run((self._seed, level, first))
-            first += count
+            own, number = graph if count == 1 else induced(graph, nodes, zones), None
+            if wanted is not None:
+                number = np.full(level + 1, -1, np.int64)
+                number[zones] = np.arange(len(zones), dtype=np.int64)
+                number = number[wanted[nodes]]
+            search = Search(own, _bounds_within(problem, own, zones, level), effort, number)
+            try:
+                labels[nodes] = zones[search.run((problem.seed, level, int(zones[0])))]
+            except Entangled as error:
+                raise ValueError(
+                    f"No connected districts were found in which "
+                    f"{problem.names.zone(zones[error.args[0]])} holds all that is fixed to it: "
+                    "rows that are fixed to other zones are in the way. Free some of them."
+                ) from None
         return labels
+
+
+def _bounds_within(problem: Problem, region: Graph, zones: Ints, level: int) -> Bounds:
+    """Those of a region's zones, each of which stands for a group of the finest level's."""
+    group = problem.zones // level
+    least, most, aim = problem.bounds.of(zones * group)
+    totals = np.array([column.sum() for column in region.loads.T], np.float64)
+    sizes = aim / np.maximum(aim.max(axis=0), 1e-300)
+    mean = totals / np.maximum(sizes.sum(axis=0) * group, 1e-300) * sizes
+    off = (totals < group * least.sum(axis=0)) | (totals > group * most.sum(axis=0))
+    if group > 1:
+        least, most = (group * (mean + _SPENT * (bound - mean)) for bound in (least, most))
+    # A region that is off its share can only pass that on evenly.
+    least, most = (
+        np.where(off, group * mean * 0.99, least),
+        np.where(off, group * mean * 1.01, most),
+    )
+    return Bounds(least, most, group * mean)

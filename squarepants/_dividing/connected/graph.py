@@ -1,12 +1,13 @@
-"""A simple graph with a load on each node and a price on each edge, and coarser copies of it."""
+"""A simple graph with loads on each node and a price on each edge, and coarser copies of it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from squarepants._dividing.connected.dice import Dice, below, fraction
+from squarepants._dividing.connected.ties import Ties
 from squarepants._runtime.jit import kernel
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Floats, Ints, for_kernel
 from squarepants._structures.graphs import Edges, adjacency_of
 
 
@@ -16,34 +17,45 @@ class Graph(NamedTuple):
     offsets: Ints
     head: Ints
     price: Floats
-    loads: Floats
+    loads: Floats  # nodes × loads
+    ties: Ties
 
 
-def graph_of(edges: Edges, loads: Floats) -> Graph:
+def graph_of(edges: Edges, loads: Floats, pinned: Ints | None = None) -> Graph:
     """Loops are dropped, and parallel edges become one, at the sum of their prices."""
-    offsets, head, edge = adjacency_of(np.ascontiguousarray(edges.ends), len(loads))
-    return contracted(
-        Graph(offsets, head, edges.weights[edge], loads), np.arange(len(loads), dtype=np.int64)
-    )
+    n = len(loads)
+    offsets, head, edge = adjacency_of(np.ascontiguousarray(edges.ends), n)
+    graph = Graph(offsets, head, edges.weights[edge], for_kernel(loads), Ties.of(n, pinned))
+    return contracted(graph, np.arange(n, dtype=np.int64))
 
 
-def border(graph: Graph, labels: Ints) -> float:
-    return float(
-        graph.price[np.repeat(labels, np.diff(graph.offsets)) != labels[graph.head]].sum() / 2
-    )
+def tails(graph: Graph) -> Ints:
+    return np.repeat(np.arange(len(graph.loads), dtype=np.int64), np.diff(graph.offsets))
 
 
-def induced(graph: Graph, nodes: Ints) -> Graph:
+def cost_of(graph: Graph, labels: Ints) -> float:
+    """The border, less the rewards."""
+    crossing = np.repeat(labels, np.diff(graph.offsets)) != labels[graph.head]
+    return float(graph.price[crossing].sum() / 2) - graph.ties.earned(labels)
+
+
+def induced(graph: Graph, nodes: Ints, zones: Ints) -> Graph:
+    """The graph on some nodes, which are to make some of the zones."""
     number = np.full(len(graph.loads), -1, np.int64)
     number[nodes] = np.arange(len(nodes), dtype=np.int64)
-    return contracted(graph, number)
+    part = contracted(graph, number)
+    return part._replace(ties=part.ties.among(zones))
 
 
 def contracted(graph: Graph, group: Ints) -> Graph:
     """The graph of the groups of nodes. Those in group −1 are left out."""
     count, arcs = int(group.max()) + 1, len(graph.head)
     new = Graph(
-        np.zeros(count + 1, np.int64), np.empty(arcs, np.int64), np.empty(arcs), np.zeros(count)
+        offsets=np.zeros(count + 1, np.int64),
+        head=np.empty(arcs, np.int64),
+        price=np.empty(arcs),
+        loads=np.zeros((count, graph.loads.shape[1])),
+        ties=graph.ties.contracted(group, count),
     )
     first, slot = np.full(count, -1, np.int64), np.full(count, -1, np.int64)
     _contract(graph, group, first, np.empty(len(group), np.int64), slot, new)
@@ -62,7 +74,8 @@ def _contract(graph: Graph, group: Ints, first: Ints, after: Ints, slot: Ints, n
     for own in range(len(first)):
         node = first[own]
         while node >= 0:
-            new.loads[own] += graph.loads[node]
+            for j in range(graph.loads.shape[1]):
+                new.loads[own, j] += graph.loads[node, j]
             for arc in range(graph.offsets[node], graph.offsets[node + 1]):
                 other = group[graph.head[arc]]
                 if other == own or other < 0:
@@ -75,11 +88,13 @@ def _contract(graph: Graph, group: Ints, first: Ints, after: Ints, slot: Ints, n
         new.offsets[own + 1] = arcs
 
 
-def pair_up(graph: Graph, labels: Ints, heaviest: float, dice: Dice) -> Ints:
+def pair_up(graph: Graph, labels: Ints, loads: Floats, heaviest: float, dice: Dice) -> Ints:
     """Groups of a few neighbours with one label, which share much border for their size."""
     n = len(labels)
     group, order = np.full(n, -1, np.int64), np.arange(n, dtype=np.int64)
-    _pair_up(graph, labels, heaviest, dice, order, np.zeros(n), np.zeros(n), group)
+    _pair_up(
+        graph, labels, for_kernel(loads), heaviest, dice, order, np.zeros(n), np.zeros(n), group
+    )
     return group
 
 
@@ -91,6 +106,7 @@ _SHUFFLED = 256
 def _pair_up(
     graph: Graph,
     labels: Ints,
+    loads: Floats,
     heaviest: float,
     dice: Dice,
     order: Ints,
@@ -111,7 +127,7 @@ def _pair_up(
         for arc in range(graph.offsets[node], graph.offsets[node + 1]):
             other = graph.head[arc]
             taken = group[other] >= 0
-            load = graph.loads[node] + (held[group[other]] if taken else graph.loads[other])
+            load = loads[node] + (held[group[other]] if taken else loads[other])
             if labels[other] != labels[node] or load > heaviest:
                 continue
             # A node joins a finished pair only across most of its own border, as a dead end does.
@@ -125,5 +141,5 @@ def _pair_up(
         else:
             group[node], groups = groups, groups + 1
             if best >= 0:
-                group[best], held[group[node]] = group[node], graph.loads[best]
-        held[group[node]] += graph.loads[node]
+                group[best], held[group[node]] = group[node], loads[best]
+        held[group[node]] += loads[node]

@@ -23,7 +23,7 @@ class _OutOfSteps(Exception):
 
 def cover_exactly(graph: Graph, zones: int, least: float, most: float) -> Ints | None:
     """The labels of least border within the bounds; None if there are none, or that is slow."""
-    n, loads, steps = len(graph.loads), graph.loads.tolist(), iter(range(_MOST_STEPS))
+    n, loads, steps = len(graph.loads), graph.loads[:, 0].tolist(), iter(range(_MOST_STEPS))
     arcs = list(zip(graph.head.tolist(), graph.price.tolist(), strict=True))
     around = [arcs[graph.offsets[node] : graph.offsets[node + 1]] for node in range(n)]
     beside = [sum(1 << head for head, _ in own) for own in around]

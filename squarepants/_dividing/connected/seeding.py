@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from squarepants._dividing.connected.dice import Dice
+from squarepants._dividing.connected.dice import Dice, below
 from squarepants._dividing.connected.graph import Graph
 from squarepants._dividing.connected.spanning import Region, draw_tree, gather, new_region
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
-from squarepants._structures.arrays import Ints
+from squarepants._structures.arrays import Floats, Ints
 
 _TREES, _DRAWN = 24, 100_000
 """The most trees that are drawn for a split, and about the most nodes in all of them."""
@@ -21,8 +21,13 @@ _PATIENCE = 60
 """How many times over the graph may be gathered, before splits count as hopelessly lopsided."""
 
 
-def first_districts(graph: Graph, zones: int, dice: Dice) -> Ints:
+def first_districts(graph: Graph, aims: Floats, dice: Dice) -> Ints:
     """A region that is to make districts a..b has the label a until it is split."""
+    zones = len(aims)
+    order, sums = np.arange(zones, dtype=np.int64), np.arange(zones + 1, dtype=np.float64)
+    if np.ptp(aims) > 0:
+        order = np.random.default_rng(below(dice, 1 << 30)).permutation(zones)
+        np.cumsum(aims[order] / aims.max(), out=sums[1:])
     labels, region = np.zeros(len(graph.loads), np.int64), new_region(graph)
     side = np.empty_like(labels)
     waiting, patience = [(0, zones)], _PATIENCE * len(labels)
@@ -31,11 +36,11 @@ def first_districts(graph: Graph, zones: int, dice: Dice) -> Ints:
         node, count = waiting.pop()
         if count > 1:
             stays, goes, share, size = _split(
-                graph, labels, node, count, patience > 0, region, side, dice
+                graph, labels, node, count, sums, patience > 0, region, side, dice
             )
             patience -= size
             waiting += [(stays, count - share), (goes, share)] if share else []
-    return labels
+    return order[labels]
 
 
 @kernel
@@ -44,6 +49,7 @@ def _split(
     labels: Ints,
     start: int,
     zones: int,
+    sums: Floats,
     patient: bool,
     region: Region,
     side: Ints,
@@ -59,7 +65,7 @@ def _split(
     least, share, size = np.inf, 0, 0
     for _ in range(max(min(_TREES, _DRAWN // count), 2)):
         draw_tree(graph, labels, region, count, edges, 1.0, dice)
-        score, step, districts = _best_edge(region, count, zones)
+        score, step, districts = _best_edge(region, count, sums[own : own + zones + 1])
         if score < least:
             least, share, size = score, districts, region.size[step]
             for i in range(size):
@@ -70,14 +76,27 @@ def _split(
 
 
 @routine
-def _best_edge(region: Region, count: int, zones: int) -> tuple[float, int, int]:
-    best = (np.inf, 1, 1)
+def _best_edge(region: Region, count: int, sums: Floats) -> tuple[float, int, int]:
+    """`sums` holds the running total of the districts' aims. A subtree gets the last few."""
+    best, zones, loads = (np.inf, 1, 1), len(sums) - 1, region.load.shape[1]
+    whole = sums[zones] - sums[0]
     for step in range(1, count):
-        size = region.size[step]
-        due = zones * (region.load[step] / region.load[0] if region.load[0] > 0 else size / count)
-        share = max(min(int(due + 0.5), zones - 1, size), 1, zones - (count - size))
+        size, low, high = region.size[step], 1.0, 0.0
+        for j in range(loads):
+            part = (
+                region.load[step, j] / region.load[0, j] if region.load[0, j] > 0 else size / count
+            )
+            low, high = min(low, part), max(high, part)
+        due = whole * ((low + high) / 2)
+        share = int(due * (zones / whole) + 0.5)
+        while share < zones and sums[zones] - (sums[-1 - share] + sums[-2 - share]) / 2 < due:
+            share += 1
+        while share > 0 and sums[zones] - (sums[-1 - share] + sums[-share]) / 2 > due:
+            share -= 1
+        share = max(min(share, zones - 1, size), 1, zones - (count - size))
         smaller = min(share, zones - share)
-        error = abs(due - share) / math.sqrt(smaller)
+        error = abs(due - (sums[zones] - sums[zones - share])) * (zones / whole)
+        error = (error + zones * (high - low) / 2) / math.sqrt(smaller)
         score = (region.border[step] + 1e-3) / math.sqrt(smaller) * (1 + (_IMBALANCE * error) ** 2)
         if score + error < best[0]:
             best = (score + error, step, share)

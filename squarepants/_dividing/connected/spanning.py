@@ -39,19 +39,24 @@ class Region(NamedTuple):
     step: Ints  # of each place
     parent: Ints  # as a step
     size: Ints
-    load: Floats
+    load: Floats  # steps × loads
     border: Floats
+    gain: Floats
+    pins: Ints
 
 
 def new_region(graph: Graph) -> Region:
     n, edges = len(graph.loads), len(graph.head) // 2
-    sizes = dict.fromkeys(["nodes", "boss", "first_arc", "walk", "step", "parent", "size"], n)
+    sizes = dict.fromkeys(
+        ["nodes", "boss", "first_arc", "walk", "step", "parent", "size", "pins"], n
+    )
     sizes |= {"ends": 2 * edges, "next_arc": 2 * edges, "rank": edges, "by_rank": edges}
     return Region(
         place=np.full(n, -1, np.int64),
         tally=np.empty(_RANKS + 1, np.int64),
         price=np.empty(edges),
-        load=np.empty(n),
+        load=np.empty(graph.loads.shape),
+        gain=np.empty(n),
         border=np.empty(n),
         **{name: np.empty(size, np.int64) for name, size in sizes.items()},
     )
@@ -143,8 +148,7 @@ def _measure(graph: Graph, region: Region, count: int, edges: int) -> None:
     representative of the earlier end when the walk reaches the later.
     """
     for i in range(count):
-        region.load[i], region.border[i] = graph.loads[region.nodes[region.walk[i]]], 0.0
-        region.boss[i], region.first_arc[i] = i, -1
+        region.border[i], region.boss[i], region.first_arc[i] = 0.0, i, -1
     for edge in range(edges):
         later = max(region.step[region.ends[2 * edge]], region.step[region.ends[2 * edge + 1]])
         region.next_arc[edge], region.first_arc[later] = region.first_arc[later], edge
@@ -162,5 +166,9 @@ def _measure(graph: Graph, region: Region, count: int, edges: int) -> None:
             region.border[find(region.boss, earlier)] -= 2 * region.price[edge]
             edge = region.next_arc[edge]
     for i in range(count - 1, 0, -1):
-        region.load[region.parent[i]] += region.load[i]
         region.border[region.parent[i]] += region.border[i]
+    for j in range(graph.loads.shape[1]):
+        for i in range(count):
+            region.load[i, j] = graph.loads[region.nodes[region.walk[i]], j]
+        for i in range(count - 1, 0, -1):
+            region.load[region.parent[i], j] += region.load[i, j]

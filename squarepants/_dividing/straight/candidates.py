@@ -10,7 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from squarepants._dividing.straight.window import Rules, beside_giant, excess, place_cut
+from squarepants._dividing.straight.window import (
+    Window,
+    as_equal_zones,
+    beside_giant,
+    excess,
+    place_cut,
+)
 from squarepants._geometry.plane.support import Support, of_point, perimeter, union
 from squarepants._runtime.jit import kernel, routine
 from squarepants._runtime.vectors import aligned_table, constant, load, save
@@ -73,27 +79,34 @@ def new_scratch(sample: Sample) -> Scratch:
 
 
 @kernel
-def list_cuts(sample: Sample, lo: int, hi: int, zones: int, rules: Rules, scratch: Scratch) -> int:
-    """Fill ``scratch.cuts`` for the points at lo..hi in each order, and count the cuts."""
+def list_cuts(
+    sample: Sample, lo: int, hi: int, zone: int, zones: int, window: Window, scratch: Scratch
+) -> int:
+    """Fill ``scratch.cuts`` for the points at lo..hi in each order, and count the cuts.
+
+    The points are to make so many `zones`, from `zone` on.
+    """
     listed = 0
     for axis in range(len(sample.order)):
         order, total = sample.order[axis, lo:hi], 0.0
         for i in range(hi - lo):
             total += sample.loads[order[i]]
             scratch.reach[i], scratch.before[i + 1] = sample.reach[axis, order[i]], total
-        count = _place_cuts(sample.groups, hi - lo, zones, rules, scratch)
+        count = _place_cuts(sample.groups, hi - lo, zone, zones, window, scratch)
         _measure_slabs(sample, order, count + 1, scratch)
         near = constant(-np.inf)
         for i in range(count):
             near = union(near, load(scratch.slabs, i))
-            _judge(scratch, near, i, count + 1, zones, rules, scratch.cuts[listed])
+            _judge(scratch, near, i, count + 1, zone, zones, window, scratch.cuts[listed])
             scratch.cuts[listed, AXIS] = axis
             listed += 1
     return listed
 
 
 @routine
-def _place_cuts(groups: Ints, points: int, zones: int, rules: Rules, scratch: Scratch) -> int:
+def _place_cuts(
+    groups: Ints, points: int, zone: int, zones: int, window: Window, scratch: Scratch
+) -> int:
     """Place a cut for each share of the zones that keeps the groups of a level whole."""
     level = 0
     while groups[level] >= zones:
@@ -105,7 +118,7 @@ def _place_cuts(groups: Ints, points: int, zones: int, rules: Rules, scratch: Sc
     count = 0
     for share in range(shares):
         low = groups[level] * int(parts / 2 + step * (share - (shares - 1) / 2))
-        end = place_cut(scratch.reach, scratch.before, points, low, zones, rules)
+        end = place_cut(scratch.reach, scratch.before, points, zone, low, zones, window)
         if end >= 0 and (count == 0 or end >= scratch.ends[count - 1]):
             scratch.lows[count], scratch.ends[count] = low, end
             count += 1
@@ -137,26 +150,33 @@ def _measure_slabs(sample: Sample, order: NDArray[np.int32], slabs: int, scratch
 
 @routine
 def _judge(
-    scratch: Scratch, near: Support, i: int, slabs: int, zones: int, rules: Rules, cut: Floats
+    scratch: Scratch,
+    near: Support,
+    i: int,
+    slabs: int,
+    zone: int,
+    zones: int,
+    window: Window,
+    cut: Floats,
 ) -> None:
     low, end = scratch.lows[i], scratch.ends[i]
     cut[COST] = cut[SETTLED] = 0.0
     for side in range(2):
         first, last = scratch.moments[(i + 1) * side], scratch.moments[slabs if side else i + 1]
-        count = zones - low if side else low
+        start, count = (zone + low, zones - low) if side else (zone, low)
         length = perimeter(load(scratch.slabs, slabs + i)) if side else perimeter(near)
-        cost = _guess(length, first, last, count)
-        cost += _PENALTY * excess(rules, last[_MASS] - first[_MASS], count)
+        cost = _guess(length, first, last, as_equal_zones(window, start, count))
+        cost += _PENALTY * excess(window, last[_MASS] - first[_MASS], start, count)
         cut[COST] += cost
         cut[SETTLED] += cost if count == 1 else 0.0
     cut[RANK] = cut[COST]
-    if zones > 2 and beside_giant(scratch.before, end, rules):
+    if zones > 2 and beside_giant(scratch.before, end, window):
         cut[RANK] -= _GIANT_BONUS
     cut[LOW], cut[SITES] = low, end
 
 
 @routine
-def _guess(length: float, first: Floats, last: Floats, zones: int) -> float:
+def _guess(length: float, first: Floats, last: Floats, zones: float) -> float:
     """The cost of the zones in a hull of this `length`, whose moments are `last` less `first`."""
     mass = max(last[_MASS] - first[_MASS], 1e-300)
     x, y = (last[_X] - first[_X]) / mass, (last[_Y] - first[_Y]) / mass

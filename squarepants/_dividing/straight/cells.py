@@ -10,6 +10,7 @@ from squarepants._structures.arrays import Floats, Ints
 
 @dataclass
 class Cell:
+    first: int  # its zones are a run
     zones: int
     sites: Ints  # given up to its sides, once it has them
     load: float
@@ -29,7 +30,7 @@ class Cell:
 
     def uncut(self) -> "Cell":
         sites = np.sort(np.concatenate([leaf.sites for leaf in self.leaves()]))
-        return Cell(self.zones, sites, self.load, self.stretch, self.edges)
+        return Cell(self.first, self.zones, sites, self.load, self.stretch, self.edges)
 
     def children(self) -> Ints:
         """The tree on the zones, which count from left to right, in postorder."""

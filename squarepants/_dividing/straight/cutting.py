@@ -2,19 +2,20 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._dividing.fitting import Answer
+from squarepants._dividing.problem import Answer, Bounds, Problem
 from squarepants._dividing.straight.cells import Cell
 from squarepants._dividing.straight.halving import EFFORTS, Job, halve
 from squarepants._dividing.straight.sampling import z_order
-from squarepants._dividing.straight.window import Rules, excess
-from squarepants._dividing.targets import Target
-from squarepants._geometry.plane.chart import Chart
+from squarepants._dividing.straight.window import excess, window_of
+from squarepants._dividing.verdict import CONVEX
 from squarepants._runtime import progress, threads
-from squarepants._structures.arrays import Floats
+from squarepants._structures.arrays import Ints
 
 _CALL = 3000
 """The work of a cut however small, in the units of `halve`."""
@@ -32,43 +33,57 @@ def default_effort(sites: int, zones: int) -> str:
     return "low" if zones > 300 else "high" if sites * zones <= 250_000 else "medium"
 
 
+class Cuts(NamedTuple):
+    """A tree in postorder, whose leaves from left to right are the `zones`."""
+
+    top: Ints
+    zones: Ints
+
+
 class Cutter:
-    """Cuts one set of sites, for any number of targets."""
+    """Cuts one set of sites, under any number of bounds."""
 
-    def __init__(self, xy: Floats, chart: Chart, effort: str | None) -> None:
+    def __init__(self, problem: Problem) -> None:
+        assert problem.spots is not None
+        xy, self._chart = problem.spots[:2]
         self._order = z_order(xy)
-        self._xy, self._chart, self._effort = xy.take(self._order, axis=0), chart, effort
-        self._mending = _MENDING
+        self._xy, self._mending = xy.take(self._order, axis=0), _MENDING
 
-    def __call__(self, target: Target) -> Answer:
-        """Each site's zone, and the tree on the zones, in postorder."""
-        loads, count = target.loads[self._order], len(self._order)
+    def __call__(self, problem: Problem) -> Answer:
+        loads, count = problem.loads[self._order, 0], len(self._order)
+        if not loads.any():  # a group with no load is still worth dividing evenly
+            even = Bounds(*np.outer((0.9, 1.1, 1.0), count / problem.parts)[:, :, None])
+            return self(replace(problem, loads=np.ones((count, 1)), given_bounds=even))
+        # Zones of a like size fit best side by side.
+        zones = np.argsort(problem.bounds.aim[:, 0], kind="stable")
         job = Job(
             xy=self._xy,
             loads=loads,
             chart=self._chart,
-            rules=Rules(target.least, target.most, target.mean, 0.0, 0.0),
-            groups=np.array([target.zones // k for k in target.counts], np.int64),
-            effort=EFFORTS[self._effort or default_effort(count, target.zones)],
+            window=window_of(problem.bounds.of(zones)),
+            groups=np.array([problem.zones // k for k in problem.counts], np.int64),
+            effort=EFFORTS[problem.effort or default_effort(*problem.size)],
+            alike=problem.bounds.alike,
         )
-        root = Cell(target.zones, np.arange(count, dtype=np.int64), float(loads.sum()))
-        with progress.stage("zones", target.zones - 1) as advance:
+        root = Cell(0, problem.zones, np.arange(count, dtype=np.int64), float(loads.sum()))
+        with progress.stage("zones", problem.zones - 1) as advance:
             work = _divide(job, root, 0, advance)
-        mender = _Mender(job, work + self._mending)
+        # Groups share the budget that the whole would have.
+        mender = _Mender(job, work + self._mending * count // problem.size[0])
         for retries in _RETRIES:
             mender.mend(root, retries, root.zones)
         if mender.spent:  # a search for the number of zones can miss many times
             self._mending = max(self._mending // 2, _MENDING // 8)
         labels = np.empty(count, np.int64)
-        for label, zone in enumerate(root.leaves()):
+        for zone in root.leaves():
             if zone.zones > 1:
                 raise ValueError(
                     "Some sites are too close for float64 to pass a line between, so "
-                    f"{target.zones:,} zones cannot be made. Ask for fewer, or round the "
+                    f"{problem.zones:,} zones cannot be made. Ask for fewer, or round the "
                     "coordinates."
                 )
-            labels[self._order[zone.sites]] = label
-        return Answer(labels, root.children(), "", "a zone must be convex")
+            labels[self._order[zone.sites]] = zones[zone.first]
+        return Answer(labels, CONVEX, Cuts(root.children(), zones))
 
 
 def _divide(job: Job, root: Cell, attempt: int, advance: Callable[[int], object] = int) -> int:
@@ -99,7 +114,7 @@ class _Mender:
             if not 1 < cell.zones <= most_zones:
                 continue
             missed = self._missed(cell)
-            least = excess(self._job.rules, cell.load, cell.zones)
+            least = excess(self._job.window, cell.load, cell.first, cell.zones)
             for _ in range(retries):
                 if missed <= 1.2 * least or self.spent:
                     break
@@ -110,5 +125,7 @@ class _Mender:
                     cell.sides, missed = other.sides, fewer
 
     def _missed(self, cell: Cell) -> float:
-        rules = self._job.rules
-        return sum(np.inf if z.zones > 1 else excess(rules, z.load, 1) for z in cell.leaves())
+        window = self._job.window
+        return sum(
+            np.inf if z.zones > 1 else excess(window, z.load, z.first, 1) for z in cell.leaves()
+        )

@@ -9,7 +9,7 @@ from squarepants._dividing.straight.candidates import AXIS, LOW, Sample
 from squarepants._dividing.straight.cells import Cell
 from squarepants._dividing.straight.lookahead import ranked_cuts
 from squarepants._dividing.straight.sampling import stand_ins
-from squarepants._dividing.straight.window import GIANT, Rules, excess, place_cut
+from squarepants._dividing.straight.window import GIANT, Window, excess, place_cut
 from squarepants._geometry.plane.chart import DEGREES, Chart
 from squarepants._geometry.plane.clearance import CLEARANCE
 from squarepants._structures.arrays import Floats, Ints
@@ -45,9 +45,10 @@ class Job(NamedTuple):
     xy: Floats
     loads: Floats
     chart: Chart
-    rules: Rules
+    window: Window
     groups: Ints  # how many zones make one of each level
     effort: Effort
+    alike: bool  # whether the zones are, so that it is all one which side gets which
 
 
 class _Placed(NamedTuple):
@@ -69,18 +70,18 @@ def halve(job: Job, cell: Cell, attempt: int) -> int:
     scale = np.array([_stretch(job.chart, cell, (least[1] + most[1]) / 2), 1.0])
     width = max(((most - least) * scale).max(), 1e-290)
     gap = CLEARANCE * max(-least.min(), most.max(), job.chart.least) / width
-    rules, normals = job.rules._replace(gap=gap), _normals(job, cell, scale, attempt)
+    window, normals = job.window._replace(gap=gap), _normals(job, cell, scale, attempt)
     for axis in range(2):
         xy[:, axis] = (xy[:, axis] - (least[axis] + most[axis]) / 2) * (scale[axis] / width)
 
     points = min(job.effort.points * cell.zones, _MOST_SAMPLED)
     points = min(max(points, job.effort.least_points, 4 * cell.zones), len(xy))
     tries = job.effort.tries if cell.zones <= _MOST_FORESEEN else 1
-    best = _best_cut(job, cell.zones, xy, loads, normals, rules, points, tries)
+    best = _best_cut(job, cell, xy, loads, normals, window, points, tries)
     if best is None and points < len(xy):
-        best = _best_cut(job, cell.zones, xy, loads, normals, rules, len(xy), 1)
+        best = _best_cut(job, cell, xy, loads, normals, window, len(xy), 1)
     if best is not None:
-        _give_sides(cell, best, scale, rules)
+        _give_sides(cell, best, scale, window)
     return points * tries * (cell.zones - 1).bit_length() + len(xy) // 2
 
 
@@ -95,6 +96,8 @@ def _normals(job: Job, cell: Cell, scale: Floats, attempt: int) -> Floats:
         return np.eye(2)
     steps = np.arange(job.effort.axes, dtype=np.float64) + attempt * _GOLDEN % 1
     angles = steps * (math.pi / job.effort.axes)
+    if not job.alike:
+        angles[1::2] += math.pi
     normals = np.vstack(
         [np.column_stack([np.cos(angles), np.sin(angles)]), *(e / scale for e in cell.edges)]
     )
@@ -103,11 +106,11 @@ def _normals(job: Job, cell: Cell, scale: Floats, attempt: int) -> Floats:
 
 def _best_cut(
     job: Job,
-    zones: int,
+    cell: Cell,
     xy: Floats,
     loads: Floats,
     normals: Floats,
-    rules: Rules,
+    window: Window,
     points: int,
     tries: int,
 ) -> _Placed | None:
@@ -117,8 +120,10 @@ def _best_cut(
     sample = Sample(few, weights, reach, np.argsort(reach, axis=1).astype(np.int32), job.groups)
     blur = 0.0 if len(few) == len(xy) else 2 * weights.sum() / points
     best = None
-    for cut in ranked_cuts(sample, zones, rules._replace(blur=blur), tries)[:_PLACED]:
-        placed = _place(xy, loads, normals[int(cut[AXIS])], int(cut[LOW]), zones, rules)
+    for cut in ranked_cuts(sample, cell.first, cell.zones, window._replace(blur=blur), tries)[
+        :_PLACED
+    ]:
+        placed = _place(xy, loads, normals[int(cut[AXIS])], int(cut[LOW]), cell, window)
         if placed is not None and (best is None or placed.excess < best.excess):
             best = placed
         if best is not None and (best.excess == 0 or blur == 0):
@@ -127,28 +132,30 @@ def _best_cut(
 
 
 def _place(
-    xy: Floats, loads: Floats, normal: Floats, low: int, zones: int, rules: Rules
+    xy: Floats, loads: Floats, normal: Floats, low: int, cell: Cell, window: Window
 ) -> _Placed | None:
     reach = normal[0] * xy[:, 0] + normal[1] * xy[:, 1]
     order, before = np.argsort(reach), np.zeros(len(xy) + 1)
     np.cumsum(loads.take(order), out=before[1:])
-    end = place_cut(reach.take(order), before, len(xy), low, zones, rules)
+    first, zones = cell.first, cell.zones
+    end = place_cut(reach.take(order), before, len(xy), first, low, zones, window)
     if end < 0:
         return None
-    missed = excess(rules, before[end], low) + excess(rules, before[-1] - before[end], zones - low)
+    missed = excess(window, before[end], first, low)
+    missed += excess(window, before[-1] - before[end], first + low, zones - low)
     return _Placed(missed, low, normal, order, before, end)
 
 
-def _give_sides(cell: Cell, cut: _Placed, scale: Floats, rules: Rules) -> None:
+def _give_sides(cell: Cell, cut: _Placed, scale: Floats, window: Window) -> None:
     is_low = np.zeros(len(cell.sites), np.bool_)
     is_low[cut.order[: cut.end]] = True
     below, at, above = cut.before[cut.end - 1 : cut.end + 2]
     sides = (
-        (cut.low, is_low, at, at - below),
-        (cell.zones - cut.low, ~is_low, cut.before[-1] - at, above - at),
+        (cell.first, cut.low, is_low, at, at - below),
+        (cell.first + cut.low, cell.zones - cut.low, ~is_low, cut.before[-1] - at, above - at),
     )
-    for zones, chosen, load, nearest in sides:
+    for first, zones, chosen, load, nearest in sides:
         # A giant beside this cut is a corner of the hull, which a parallel cut can take off.
-        edges = (*cell.edges, cut.normal * scale) if nearest > GIANT * rules.most else cell.edges
-        cell.sides.append(Cell(zones, cell.sites.compress(chosen), load, scale[0], edges))
+        edges = (*cell.edges, cut.normal * scale) if nearest > GIANT * window.most else cell.edges
+        cell.sides.append(Cell(first, zones, cell.sites.compress(chosen), load, scale[0], edges))
     cell.sites = np.empty(0, np.int64)

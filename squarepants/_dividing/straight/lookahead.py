@@ -14,7 +14,7 @@ from squarepants._dividing.straight.candidates import (
     list_cuts,
     new_scratch,
 )
-from squarepants._dividing.straight.window import Rules
+from squarepants._dividing.straight.window import Window
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 from squarepants._structures.arrays import Flags, Floats
@@ -22,10 +22,10 @@ from squarepants._structures.arrays import Flags, Floats
 _POINTS_PER_CALL = 1 << 14
 
 
-def ranked_cuts(sample: Sample, zones: int, rules: Rules, tries: int) -> Floats:
+def ranked_cuts(sample: Sample, zone: int, zones: int, window: Window, tries: int) -> Floats:
     """The cell's cuts, best first. Only the first `tries` have been finished."""
     scratch, count = new_scratch(sample), len(sample.loads)
-    cuts = scratch.cuts[: list_cuts(sample, 0, count, zones, rules, scratch)]
+    cuts = scratch.cuts[: list_cuts(sample, 0, count, zone, zones, window, scratch)]
     cuts = cuts[np.argsort(cuts[:, RANK], kind="stable")]
     if zones == 2 or tries < 2:
         return cuts
@@ -35,7 +35,15 @@ def ranked_cuts(sample: Sample, zones: int, rules: Rules, tries: int) -> Floats:
         copy = sample._replace(order=np.empty_like(sample.order))
         marks, spare = np.empty(count, np.bool_), np.empty(count + 1, np.int32)
         _finish_each(
-            sample, copy, tried[span[0] : span[1]], zones, rules, new_scratch(sample), marks, spare
+            sample,
+            copy,
+            tried[span[0] : span[1]],
+            zone,
+            zones,
+            window,
+            new_scratch(sample),
+            marks,
+            spare,
         )
 
     threads.run(finish, threads.spans(len(tried), max(_POINTS_PER_CALL // count, 1)))
@@ -48,33 +56,40 @@ def _finish_each(
     sample: Sample,
     copy: Sample,
     cuts: Floats,
+    zone: int,
     zones: int,
-    rules: Rules,
+    window: Window,
     scratch: Scratch,
     marks: Flags,
     spare: np.ndarray,
 ) -> None:
     """Replace each cut's guessed cost by that of the zones to which greedy cuts lead."""
     axes, count = sample.order.shape
-    stack = np.empty((zones, 3), np.int64)
+    stack = np.empty((zones, 4), np.int64)
     for first in range(len(cuts)):
         for axis in range(axes):
             for i in range(count):
                 copy.order[axis, i] = sample.order[axis, i]
-        cut, lo, hi, within, height, total = cuts[first], 0, count, zones, 0, 0.0
+        cut, lo, hi, own, within, height, total = cuts[first], 0, count, zone, zones, 0, 0.0
         while True:
             middle, low = lo + int(cut[SITES]), int(cut[LOW])
             total += cut[SETTLED]
             if within > 2:
                 _part(copy.order, int(cut[AXIS]), lo, middle, hi, marks, spare)
-            for start, stop, share in ((lo, middle, low), (middle, hi, within - low)):
-                stack[height, 0], stack[height, 1], stack[height, 2] = start, stop, share
-                height += share > 1
+            for side in ((lo, middle, own, low), (middle, hi, own + low, within - low)):
+                for i in range(4):
+                    stack[height, i] = side[i]
+                height += side[3] > 1
             if height == 0:
                 break
             height -= 1
-            lo, hi, within = stack[height, 0], stack[height, 1], stack[height, 2]
-            listed = list_cuts(copy, lo, hi, within, rules, scratch)
+            lo, hi, own, within = (
+                stack[height, 0],
+                stack[height, 1],
+                stack[height, 2],
+                stack[height, 3],
+            )
+            listed = list_cuts(copy, lo, hi, own, within, window, scratch)
             if listed == 0:
                 total = np.inf
                 break

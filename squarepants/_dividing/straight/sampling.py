@@ -10,10 +10,15 @@ _BITS = 31
 
 def z_order(xy: Floats) -> Ints:
     """An order in which successive points are mostly near each other: Morton's."""
+    return np.argsort(z_keys(xy))
+
+
+def z_keys(xy: Floats) -> Ints:
+    """Each two bits, of 62, choose a quarter of the square that those before have chosen."""
     keys = np.empty(len(xy), np.int64)
     x, y = xy[:, 0], xy[:, 1]
     _interleave(xy, x.min(), y.min(), max(np.ptp(x), np.ptp(y), 1e-290), keys)
-    return np.argsort(keys)
+    return keys
 
 
 @kernel

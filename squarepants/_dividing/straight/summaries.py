@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from squarepants._dividing.straight.sampling import stand_ins, z_order
+from squarepants._geometry.datum import Datum
 from squarepants._geometry.globe.ellipsoid import globe_corners
 from squarepants._geometry.plane.corners import hull_corners
 from squarepants._geometry.plane.locating import near_lines
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Floats, Ints, for_kernel
 from squarepants._structures.groups import distinct
 
 
@@ -60,27 +61,45 @@ class Census(NamedTuple):
     corners: Floats
     labels: Ints  # of the corners
     bands: list[Sketch]
+    extents: Floats  # corners, on the map, of hulls around the rows that are more than points
+    owners: Ints  # of those: twice the zone, plus 1 in the far half of a lon/lat map
 
 
 def take_census(
-    xy: Floats, loads: Floats, top: Ints, lines: Floats, widths: Floats, count: int, globe: bool
+    xy: Floats,
+    loads: Floats,
+    boxes: Floats | None,
+    top: Ints,
+    lines: Floats,
+    widths: Floats,
+    count: int,
+    datum: Datum,
 ) -> Census:
     zones, (labels, near) = len(top) + 1, near_lines(xy, top, lines, widths)
     totals = np.bincount(labels, loads, zones).astype(np.float64)
-    corners, bands = _corners(xy, labels, globe), [sketch(xy[near], loads[near], count)]
-    return Census(np.bincount(labels, minlength=zones), totals, xy[corners], labels[corners], bands)
+    corners, bands = _corners(xy, labels, datum.lonlat), [sketch(xy[near], loads[near], count)]
+    extents, owners = np.empty((0, 2)), np.empty(0, np.int64)
+    if boxes is not None:
+        # A zone across the map's edge would otherwise get a hull around the world.
+        far = np.floor(boxes[:, 0] / (datum.turn / 2)) % 2 == 1 if datum.lonlat else False
+        extents = for_kernel(boxes[:, [0, 1, 0, 3, 2, 1, 2, 3]].reshape(-1, 2))
+        owners = (2 * labels + far).repeat(4)
+    outer, sizes = hull_corners(extents, owners), np.bincount(labels, minlength=zones)
+    return Census(sizes, totals, xy[corners], labels[corners], bands, extents[outer], owners[outer])
 
 
 def merge_censuses(parts: list[Census], globe: bool) -> Census:
-    sizes, loads, corners, labels, bands = zip(*parts, strict=True)
-    xy, owners = np.concatenate(corners), np.concatenate(labels)
-    kept = _corners(xy, owners, globe)
+    sizes, loads, corners, labels, bands, extents, owners = zip(*parts, strict=True)
+    xy, zones, boxes, halves = map(np.concatenate, (corners, labels, extents, owners))
+    kept, outer = _corners(xy, zones, globe), hull_corners(boxes, halves)
     return Census(
         np.sum(sizes, axis=0),
         np.sum(loads, axis=0),
         xy[kept],
-        owners[kept],
+        zones[kept],
         [b for some in bands for b in some],
+        boxes[outer],
+        halves[outer],
     )
 
 

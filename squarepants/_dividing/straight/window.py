@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._runtime.jit import kernel, routine
+from squarepants._dividing.problem import Bounds
+from squarepants._runtime.jit import inlined, kernel, routine
 from squarepants._structures.arrays import Floats
 
 _SPENT = 0.5
@@ -18,48 +19,85 @@ GIANT = 0.6
 """A site with this share of the greatest load allowed can be balanced only at a zone's edge."""
 
 
-class Rules(NamedTuple):
-    least: float  # the bounds on each zone's load
+class Window(NamedTuple):
+    """The problem's bounds, for runs of zones.
+
+    Row z of `sums` holds four totals of the zones before z, in units of the largest zone's: least,
+    most, aim, and the aim's root. So those of equal zones are whole numbers, and exact.
+    """
+
+    sums: Floats
+    least: float
     most: float
-    mean: float
-    gap: float  # the clearance that a cut needs
-    blur: float  # by how much a sample may misjudge a load
+    aim: float
+    gap: float = 0.0  # the clearance that a cut needs
+    blur: float = 0.0  # by how much a sample may misjudge a load
+
+
+_LEAST, _MOST, _AIM, _ROOT = range(4)
+
+
+def window_of(bounds: Bounds) -> Window:
+    table = np.column_stack([*bounds, np.sqrt(bounds.aim)])
+    scales, sums = table.max(axis=0), np.zeros((len(table) + 1, 4))
+    np.cumsum(np.divide(table, scales, np.ones(table.shape), where=scales > 0), 0, out=sums[1:])
+    return Window(sums, *scales[:_ROOT].tolist())
+
+
+@inlined
+def _sum(window: Window, column: int, first: int, zones: int) -> float:
+    return window.sums[first + zones, column] - window.sums[first, column]
+
+
+@inlined
+def as_equal_zones(window: Window, first: int, zones: int) -> float:
+    """How many equal zones have outlines as long as these."""
+    root = _sum(window, _ROOT, first, zones)
+    return max(root * root / _sum(window, _AIM, first, zones), 1.0)
 
 
 @kernel
-def excess(rules: Rules, load: float, zones: int) -> float:
+def excess(window: Window, load: float, first: int, zones: int) -> float:
     """How badly zones that share this load must miss their bounds; 0 if they need not."""
-    miss = max(load - zones * rules.most, zones * rules.least - load) - rules.blur
-    miss = max(miss, 0.0) / (zones * rules.mean)
+    over = load - _sum(window, _MOST, first, zones) * window.most
+    miss = max(over, _sum(window, _LEAST, first, zones) * window.least - load) - window.blur
+    miss = max(miss, 0.0) / (_sum(window, _AIM, first, zones) * window.aim)
     return zones * miss * (1 + 100 * miss)  # so that one large miss is worse than many small
 
 
-@routine
-def _room(rules: Rules, mean: float, zones: int) -> tuple[float, float]:
+@inlined
+def _room(window: Window, mean: float, first: int, zones: int) -> tuple[float, float]:
     """How far a side's load may fall below and rise above its even share."""
-    spent = zones * (1.0 if zones == 1 else _SPENT)
-    return spent * max(mean - rules.least, 0.0), spent * max(rules.most - mean, 0.0)
+    size = _sum(window, _AIM, first, zones)
+    down = mean - _sum(window, _LEAST, first, zones) / size * window.least
+    up = _sum(window, _MOST, first, zones) / size * window.most - mean
+    spent = size * (1.0 if zones == 1 else _SPENT)
+    return spent * max(down, 0.0), spent * max(up, 0.0)
 
 
 @kernel
-def place_cut(reach: Floats, before: Floats, count: int, low: int, zones: int, rules: Rules) -> int:
-    """How many sites go to the side of `low` zones, or −1 if no gap is clear.
+def place_cut(
+    reach: Floats, before: Floats, count: int, zone: int, low: int, zones: int, window: Window
+) -> int:
+    """How many sites go to the first `low` of some zones from `zone` on, or −1 if no gap is clear.
 
     The `count` sites are sorted by `reach`, and the first i of them hold the load ``before[i]``.
     Of the cuts within the window, one beside a giant is best, and then the widest.
     """
-    mean, high = before[count] / zones, zones - low
-    (low_down, low_up), (high_down, high_up) = _room(rules, mean, low), _room(rules, mean, high)
-    least, most = low * mean - min(low_down, high_up), low * mean + min(low_up, high_down)
+    mean, high = before[count] / _sum(window, _AIM, zone, zones), zones - low
+    low_down, low_up = _room(window, mean, zone, low)
+    high_down, high_up = _room(window, mean, zone + low, high)
+    due = _sum(window, _AIM, zone, low) * mean
+    least, most = due - min(low_down, high_up), due + min(low_up, high_down)
     first, last = low, count - high  # every zone needs a site
     start, stop = first, last
     while start < stop:
         middle = (start + stop) // 2
         start, stop = (middle + 1, stop) if before[middle] < least else (start, middle)
-    best, widest, i = -1, rules.gap, start
+    best, widest, i = -1, window.gap, start
     while i <= last and least <= before[i] <= most:
         width = reach[i] - reach[i - 1]
-        if width > rules.gap and beside_giant(before, i, rules):
+        if width > window.gap and beside_giant(before, i, window):
             width = np.inf
         if width > widest:
             best, widest = i, width
@@ -67,9 +105,9 @@ def place_cut(reach: Floats, before: Floats, count: int, low: int, zones: int, r
     if best >= 0:
         return best
     below, above = start - 1, i
-    while below >= first and reach[below] - reach[below - 1] <= rules.gap:
+    while below >= first and reach[below] - reach[below - 1] <= window.gap:
         below -= 1
-    while above <= last and reach[above] - reach[above - 1] <= rules.gap:
+    while above <= last and reach[above] - reach[above - 1] <= window.gap:
         above += 1
     if above > last:
         return below if below >= first else -1
@@ -77,5 +115,5 @@ def place_cut(reach: Floats, before: Floats, count: int, low: int, zones: int, r
 
 
 @routine
-def beside_giant(before: Floats, i: int, rules: Rules) -> bool:
-    return max(before[i] - before[i - 1], before[i + 1] - before[i]) > GIANT * rules.most
+def beside_giant(before: Floats, i: int, window: Window) -> bool:
+    return max(before[i] - before[i - 1], before[i + 1] - before[i]) > GIANT * window.most

@@ -3,16 +3,23 @@
 from typing import Any
 
 import numpy as np
+import pyproj
 import shapely
 
-from squarepants._geometry.polygons import Rings, oriented
-from squarepants._structures.arrays import Objects
+from squarepants._geometry.datum import Datum, transformed
+from squarepants._geometry.polygons import Rings, areas_in, oriented
+from squarepants._structures.arrays import Floats, Objects
 
 LONGEST_EDGE = 0.5
 """In degrees: short enough to bend smoothly when the curves are projected."""
 
 HAIRLINE = 1e-9
 """In degrees, or 0.1 mm: the gap between the halves of a zone that is cut at the edge."""
+
+
+def edges_taken(x: Floats, west: float) -> tuple[bool, bool]:
+    """Whether any of these degrees lie on the map's west edge, and on its east edge."""
+    return bool(abs(x - west).min() <= HAIRLINE), bool(abs(x - (west + 360)).min() <= HAIRLINE)
 
 
 def onto_map(geometries: Objects, west: float, turn: float) -> Objects:
@@ -90,3 +97,21 @@ def unwrapped(polygon: Any, turn: float) -> Any:
         areas.append(shapely.make_valid(shapely.polygons(xy)))
     holes = np.array(areas[1:], object)
     return areas[0] - shapely.union_all([moved(holes, turns * turn) for turns in (-1, 0, 1)])
+
+
+def in_wgs84(shapes: Objects, xy: Floats, datum: Datum) -> tuple[Objects, Floats] | None:
+    """Polygons and points for a web map, or None if they are not places on Earth."""
+    crs = datum.crs or "EPSG:4326"
+    try:
+        xy = transformed(xy, crs, "EPSG:4326")
+    except pyproj.exceptions.ProjError:  # the Moon, or a building's own grid
+        return None
+    if not datum.lonlat and not shapely.is_empty(shapes).all():
+        extent = np.ptp(shapely.total_bounds(shapes).reshape(2, 2), axis=0).max()
+        shapes = shapely.segmentize(shapes, extent / 64)  # straight edges bend when reprojected
+    shapes = shapely.transform(shapes, lambda xy: transformed(xy, crs, "EPSG:4326"))
+    if datum.crs is not None and not datum.crs.equals("EPSG:4326", ignore_axis_order=True):
+        for i in np.flatnonzero(np.ptp(shapely.bounds(shapes)[:, ::2], axis=1) > 180):
+            parts = np.array([unwrapped(p, 360.0) for p in shapely.get_parts(shapes[i])], object)
+            shapes[i] = shapely.union_all(onto_map(areas_in(parts), -180.0, 360.0))
+    return shapes, xy

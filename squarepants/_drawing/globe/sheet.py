@@ -91,17 +91,17 @@ class WorldSheet(Sheet):
     def wrap(self, polygons: Objects) -> Objects:
         return onto_map(polygons, self._in_units(self._west), self._turn)
 
-    def close_seam(self, polygons: Objects) -> Objects:
+    def close_seam(self, outline: Any) -> Any:
         def snap(xy: Floats) -> Floats:
             turns = np.round((xy[:, 0] - self._in_units(self._seam)) / self._turn)
             seam = self._in_units(self._seam + 360.0 * turns)
             near = abs(xy[:, 0] - seam) <= self._in_units(2 * CLEAR_DEGREES)
             return np.column_stack([np.where(near, seam, xy[:, 0]), xy[:, 1]])
 
-        snapped = shapely.transform(polygons, snap)
-        if shapely.equals_exact(snapped, polygons).all():
-            return polygons
-        return oriented(np.array([shapely.union_all(areas_in(snapped))], object))
+        snapped = shapely.transform(outline, snap)
+        if shapely.equals_exact(snapped, outline):
+            return outline
+        return oriented(shapely.union_all(areas_in(snapped)))
 
     def seal(self, polygons: Objects) -> Objects:
         return seal(polygons, self._taken, self._in_units(self._west), self._turn)

@@ -50,9 +50,9 @@ class Sheet:
         """Bring polygons in the map's units within its edges."""
         return polygons
 
-    def close_seam(self, polygons: Objects) -> Objects:
-        """Join the two ends of a single outline, if it reaches all the way around the world."""
-        return polygons
+    def close_seam(self, outline: Any) -> Any:
+        """Join the two ends of an outline, if it reaches all the way around the world."""
+        return outline
 
     def seal(self, polygons: Objects) -> Objects:
         """Prepare polygons that meet across the map's edge for maps where it is no edge."""

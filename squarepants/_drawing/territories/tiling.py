@@ -14,27 +14,32 @@ from squarepants._drawing.territories.division import Division
 from squarepants._geometry.plane.clearance import LANE
 from squarepants._geometry.polygons import oriented
 from squarepants._structures.arrays import Floats, Ints, Objects
-from squarepants._structures.groups import groups_of
+from squarepants._structures.groups import split_by
 from squarepants._structures.trees import layout_of
 
 
 def tile(region: Any, borders: Floats, locate: Callable[[Floats], Ints], zones: int) -> Objects:
     """Each zone's part of the region. The `borders` are segments that part all different zones."""
+    faces, inner = faces_of(region, borders)
+    return merged(faces, locate(inner), zones)
+
+
+def faces_of(region: Any, borders: Floats) -> tuple[Objects, Floats]:
+    """Those into which some segments part a region, and a point in each."""
     noded = shapely.union_all(np.append(shapely.linestrings(borders), region.boundary))
     faces = shapely.get_parts(shapely.polygonize([noded]))
     inner = shapely.get_coordinates(shapely.point_on_surface(faces))
     shapely.prepare(region)
     kept = shapely.contains_xy(region, *inner.T)
-    return merged(faces[kept], locate(inner[kept]), zones)
+    return faces[kept], inner[kept]
 
 
 def merged(faces: Objects, labels: Ints, zones: int) -> Objects:
-    """The union of each zone's faces; empty if it has none."""
+    """The union of each zone's faces; empty if it has none. Those of label −1 are left out."""
     territories = np.full(zones, shapely.Polygon(), object)
-    rows, offsets = groups_of(labels)
-    for zone, own in enumerate(np.split(faces[rows], offsets[1:-1])):
+    for zone, own in enumerate(split_by(labels + 1, zones + 1)[1:]):
         if len(own):
-            territories[zone] = own[0] if len(own) == 1 else shapely.union_all(own)
+            territories[zone] = faces[own[0]] if len(own) == 1 else shapely.union_all(faces[own])
     return oriented(territories)
 
 

@@ -4,11 +4,12 @@ import contextlib
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gpd_squarepants._attributes import Summary
 from gpd_squarepants._pictures.colours import MOST_IN_LEGEND, zone_colours
 from gpd_squarepants._tables import Tables
-from squarepants._bridge import Cut, Floats, Style, Tree, check_integer, require
+from squarepants._bridge import Cut, Floats, Style, Tree, require
 
 pyplot = require("matplotlib.pyplot", extra="plot")
 matplotlib = require("matplotlib", extra="plot")
@@ -29,7 +30,10 @@ def dendrogram(
     tree, names = tables.tree, tables.points.labels
     n, layout = tree.leaves, tree.layout
     labels = None if k is None else tree.labels(Cut(k))
-    count = min(max(check_integer("max_leaves", max_leaves, 2), k or 0), n)
+    if not pd.api.types.is_integer(max_leaves) or max_leaves < 2:
+        fault = ValueError if pd.api.types.is_integer(max_leaves) else TypeError
+        raise fault(f"max_leaves must be an integer of at least 2, not {max_leaves!r}.")
+    count = min(max(max_leaves, k or 0), n)
     tips, (rows, heights) = tree.clusters(Cut(count)), tree.splits
     if ax is None:
         ax = pyplot.subplots(

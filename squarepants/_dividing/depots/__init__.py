@@ -1,0 +1,1 @@
+"""Zones around given depots: the least sum of load × distance."""

@@ -1,0 +1,200 @@
+"""Zones of points under rules that straight cuts cannot obey: districts of their neighbour graph.
+
+Many points are first gathered into small *clumps*, which are parted only if the limits need it.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from squarepants._dividing.connected.anchoring import main_pieces, pieces_of
+from squarepants._dividing.connected.districts import Districter
+from squarepants._dividing.connected.graph import graph_of
+from squarepants._dividing.depots.transport import plan_transport
+from squarepants._dividing.problem import Answer, Neighbours, Problem, Spots, blended, summed
+from squarepants._dividing.straight.sampling import z_keys
+from squarepants._geometry.mesh import detours, mesh_of, parted
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.graphs import Edges, with_free_edges
+from squarepants._structures.groups import chained
+
+COMPACT = "a zone must be compact"
+
+_CLUMPS, _CLUMPS_PER_ZONE = 8000, 200
+"""About how many clumps are made: the greater of these."""
+
+
+class _Mesh(NamedTuple):
+    node: Ints  # of each unit
+    neighbours: Neighbours
+    xy: Floats  # a place for each node
+
+
+class Mesher:
+    """Divides one set of points, under any number of bounds."""
+
+    def __init__(self, problem: Problem) -> None:
+        assert problem.spots is not None
+        self._problem, self._spots, self._meshes = problem, problem.spots, dict[int, _Mesh]()
+
+    def __call__(self, problem: Problem) -> Answer:
+        if self._is_settled(problem) and problem.distances is None:
+            assert problem.home is not None
+            return Answer(problem.home, COMPACT)
+        units, clumps = len(problem.loads), max(_CLUMPS, _CLUMPS_PER_ZONE * problem.zones)
+        answer = self._on(problem, clumps := min(clumps, units) if units > 2 * clumps else units)
+        while clumps < units and _excess(problem, answer.labels) > 0 and not answer.obstacle:
+            clumps = units if units < 20 * clumps else 10 * clumps
+            other = self._on(problem, clumps)
+            answer = min(answer, other, key=lambda own: _excess(problem, own.labels))
+        if problem.home is not None and self._is_settled(problem):
+            return answer._replace(labels=problem.home)
+        return answer
+
+    def _is_settled(self, problem: Problem) -> bool:
+        """Whether today's plan meets every rule. With barriers, only the graph can tell."""
+        home, pinned = problem.home, problem.pinned
+        if home is None or home.min() < 0 or self._spots.barriers is not None:
+            return False
+        kept = pinned is None or ((pinned < 0) | (pinned == home)).all()
+        return bool(kept and np.bincount(home, minlength=problem.zones).all()) and not _excess(
+            problem, home
+        )
+
+    def _on(self, problem: Problem, clumps: int) -> Answer:
+        if clumps not in self._meshes:
+            self._meshes[clumps] = self._mesh(clumps, problem.zones)
+        node, neighbours, xy = self._meshes[clumps]
+        first = np.empty(len(xy), np.int64)
+        first[node] = np.arange(len(node), dtype=np.int64)
+        names, pinned, home = problem.names, problem.pinned, problem.home
+        coarse = replace(
+            problem,
+            loads=summed(node, problem.loads, len(xy)),
+            names=names._replace(rows=first if names.rows is None else names.rows[first]),
+            spots=None,
+            neighbours=neighbours,
+            pinned=None if pinned is None else pinned[first],
+            home=None if home is None else home[first],
+            distances=problem.distances and problem.distances.among(first),
+            effort=problem.effort or ("low" if home is not None else None),
+            whole=problem.size,
+        )
+        coarse = _with_exclaves(coarse, xy) if self._spots.barriers is None else _at_depots(coarse)
+        answer = Districter(replace(coarse, counts=self._problem.counts))(coarse)
+        bound = answer.lower_bound
+        if problem.distances is not None and len(xy) < len(node):
+            bound = plan_transport(problem).lower_bound
+        return answer._replace(labels=answer.labels[node], constraint=COMPACT, lower_bound=bound)
+
+    @cached_property
+    def _owner(self) -> Ints:
+        owner = self._spots.owner
+        return np.arange(len(self._spots.xy), dtype=np.int64) if owner is None else owner
+
+    def _mesh(self, clumps: int, zones: int) -> _Mesh:
+        spots, owner = self._spots, self._owner
+        node, kept = np.arange(len(self._problem.loads), dtype=np.int64), slice(None)
+        if clumps < len(node):
+            node, kept = _clumped(self._problem, spots, owner, clumps)  # type: ignore[assignment]
+        xy, nodes = spots.xy[kept], node[owner[kept]]
+        edges = mesh_of(xy * (spots.stretch, 1.0))
+        if spots.barriers is not None:
+            loads = (
+                np.bincount(node, blended(self._problem.loads))[nodes] / np.bincount(nodes)[nodes]
+            )
+            light = loads * (2 * zones / (loads.sum() or 1.0))
+            edges = parted(
+                xy, detours(xy, edges, spots.barriers), spots.barriers, chained(nodes), light
+            )
+        places = np.empty((int(node.max()) + 1, 2))
+        places[nodes] = xy * (spots.stretch, 1.0)
+        return _Mesh(node, Neighbours(Edges(nodes[edges.ends], edges.weights)), places)
+
+
+def _excess(problem: Problem, labels: Ints) -> float:
+    excess = problem.bounds.excess(summed(labels, problem.loads, problem.zones))
+    return float((excess / np.maximum(problem.totals, 1e-300)).sum())
+
+
+def _clumped(problem: Problem, spots: Spots, owner: Ints, count: int) -> tuple[Ints, Ints]:
+    """Each unit's clump, and the spots that stand for them.
+
+    A clump is the units in a cell of a quadtree that have one home and pin. A cell is as large as
+    it can be with few points in it, and no barrier.
+    """
+    xy, units = spots.xy, len(problem.loads)
+    keys = z_keys(xy * (spots.stretch, 1.0))
+    order = np.argsort(keys)
+    keys, most = keys[order], 2 * len(xy) // count
+    starts, stops, found = np.zeros(1, np.int64), np.full(1, len(xy), np.int64), []
+    for shift in range(60, -2, -2):
+        split = stops - starts > most
+        if spots.barriers is not None and len(small := np.flatnonzero(~split)):
+            runs = np.column_stack([starts[small], stops[small]]).ravel()
+            padded = xy[np.append(order, 0)]
+            low, high = (f.reduceat(padded, runs)[::2] for f in (np.minimum, np.maximum))
+            boxes = shapely.STRtree(shapely.envelope(shapely.linestrings(np.stack([low, high], 1))))
+            split[small[boxes.query(spots.barriers, "intersects")[1]]] = True
+        split &= stops - starts > 1
+        found.append(starts[~split])
+        quarters = (keys[starts[split], None] >> shift + 2 << 2) + np.arange(5, dtype=np.int64)
+        cuts = np.searchsorted(keys, quarters << shift)
+        starts, stops = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
+        starts, stops = starts[stops > starts], stops[stops > starts]
+    new = np.zeros(len(xy), np.bool_)
+    new[np.concatenate([*found, starts])] = True
+    cell = np.empty(units, np.int64)
+    cell[owner[order]] = np.cumsum(new, dtype=np.int64)
+    scattered = np.bincount(owner) > 1
+    cell[scattered] = cell.max() + 1 + np.arange(scattered.sum(), dtype=np.int64)
+    for labels in (problem.home, problem.pinned):
+        if labels is not None:
+            cell = cell * (problem.zones + 1) + labels + 1
+    node = np.unique(cell, return_inverse=True)[1]
+    own = node[owner]
+    centres = summed(own, xy, int(node.max()) + 1) / np.bincount(own)[:, None]
+    off, least = ((xy - centres[own]) ** 2).sum(axis=1), np.full(len(centres), np.inf)
+    np.minimum.at(least, own, off)
+    central, chosen = np.flatnonzero(off == least[own]), np.empty(len(centres), np.int64)
+    chosen[own[central]] = central
+    return node, np.union1d(chosen, np.flatnonzero(scattered[owner]))
+
+
+def _with_exclaves(problem: Problem, xy: Floats) -> Problem:
+    """Points need not be connected: what is pinned or at home far from its zone may stay there."""
+    assert problem.neighbours is not None
+    edges, pinned = problem.neighbours.edges, problem.pinned
+    labels = pinned if problem.home is None else problem.home
+    if labels is None:
+        return problem
+    labels = labels if pinned is None else np.where(pinned >= 0, pinned, labels)
+    graph = graph_of(edges, problem.loads)
+    main, hubs = main_pieces(graph, labels), np.empty(problem.zones + 1, np.int64)
+    centres = (
+        summed(main + 1, xy, problem.zones + 1)
+        / np.maximum(np.bincount(main + 1, minlength=problem.zones + 1), 1)[:, None]
+    )
+    order = np.argsort(-((xy - centres[main + 1]) ** 2).sum(axis=1))
+    hubs[main[order]] = order
+    strays = np.unique(pieces_of(graph, labels), return_index=True)[1]
+    strays = strays[(main[strays] < 0) & (labels[strays] >= 0)]
+    links = np.column_stack([strays, hubs[labels[strays]]])
+    if pinned is not None:
+        links = np.concatenate([links, chained(pinned)])
+    return replace(problem, neighbours=Neighbours(with_free_edges(edges, links)))
+
+
+def _at_depots(problem: Problem) -> Problem:
+    """Keep each zone on its depot's side of the barriers, by the nearest free unit."""
+    if (distances := problem.distances) is None:
+        return problem
+    units = np.arange(len(problem.loads), dtype=np.int64)
+    pinned = np.full(len(units), -1, np.int64) if problem.pinned is None else problem.pinned.copy()
+    for zone in range(problem.zones):
+        free = units[(pinned < 0) | (pinned == zone)]
+        pinned[free[distances.between(free, zone).argmin()]] = zone
+    return replace(problem, pinned=pinned)

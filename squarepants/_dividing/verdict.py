@@ -1,0 +1,315 @@
+"""Judge a problem before it is tried, and an answer after: every message about limits is here."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from squarepants._dividing.bounds import ROUNDOFF, in_whole_steps
+from squarepants._dividing.problem import Answer, Problem, summed
+from squarepants._inputs.limits import DEFAULT_TOLERANCE
+from squarepants._runtime.messages import amount, percent
+from squarepants._structures.arrays import Floats
+
+
+class Verdict(NamedTuple):
+    """The tables are zones × loads."""
+
+    problem: Problem
+    answer: Answer
+    loads: Floats
+    deviations: Floats
+    misses: Floats  # how far each load is past its limit or aim, as a share of its target
+
+    @property
+    def miss(self) -> tuple[float, float]:
+        """The worst of a limit, and the worst of all. Less is better."""
+        firm = [limit.firm for limit in self.problem.limits]
+        return float(self.misses[:, firm].max(initial=0)), float(self.misses.max())
+
+    @property
+    def met(self) -> bool:
+        return not self.misses.any()
+
+
+def deviations_of(loads: Floats, parts: Floats) -> Floats:
+    """Each load's difference from its target, as a share of that. Above it is positive."""
+    # Whole loads are exact up to the one division, so 102 against 100 is 0.02 and no more.
+    totals = np.array([column.sum() for column in loads.T], np.float64)
+    return (loads * parts - totals) / np.where(totals > 0, totals, 1.0)
+
+
+def judge(problem: Problem, answer: Answer) -> Verdict:
+    zones, labels = problem.zones, answer.labels
+    loads = summed(labels, problem.loads, zones) if answer.loads is None else answer.loads
+    deviations, misses = deviations_of(loads, problem.parts), np.zeros(loads.shape)
+    for j, limit in enumerate(problem.limits):
+        if limit.bounded and problem.totals[j] > 0:
+            # What a unit has beyond max_load by itself is excused.
+            excused = np.bincount(labels, np.maximum(problem.loads[:, j] - limit.most, 0), zones)
+            over = loads[:, j] * (1 - ROUNDOFF * (excused > 0)) - excused - limit.most
+            over = np.maximum(over, limit.least - loads[:, j])
+            if limit.capacities is not None:
+                over = np.maximum(over, loads[:, j] - limit.capacities)
+            misses[:, j] = over * problem.parts[:, j] / problem.totals[j]
+        if limit.tolerance is not None:
+            misses[:, j] = np.maximum(misses[:, j], abs(deviations[:, j]) - limit.tolerance)
+        elif not limit.bounded:
+            aimed = np.maximum(DEFAULT_TOLERANCE, _whole_rows(problem, j).max(axis=0))
+            misses[:, j] = abs(deviations[:, j]) - aimed
+    return Verdict(problem, answer, loads, deviations, np.where(misses > ROUNDOFF, misses, 0.0))
+
+
+def _whole_rows(problem: Problem, load: int) -> Floats:
+    """Each zone's deviations if its rows, all of one load, are rounded down and up."""
+    if problem.steps[load] == 0 or problem.totals[load] == 0:
+        return np.zeros((2, problem.zones))
+    rows = round(problem.totals[load] / problem.steps[load]) / problem.parts[:, load]
+    return np.stack([rows - np.floor(rows), np.ceil(rows) - rows]) / rows
+
+
+def check_loads(problem: Problem) -> None:
+    with np.errstate(over="ignore"):
+        totals = problem.totals
+    for limit, total in zip(problem.limits, totals, strict=True):
+        if total == 0:
+            remedy = "Leave it out." if limit.of else "Leave load out to count."
+            which = f"value{limit.of}" if limit.of else "load"
+            raise ValueError(f"Every {which} is 0, so there is nothing to balance. {remedy}")
+        if total > 1e150:
+            raise ValueError(f"The loads{limit.of} sum to more than 1e150; rescale them.")
+
+
+def check_together(problem: Problem) -> None:
+    """Rows that must stay together must fit in a zone. A single heavy row is excused that."""
+    names = problem.names
+    if names.together is None or names.rows is None:
+        return
+    for load, limit in enumerate(problem.limits):
+        loads, most = problem.loads[:, load] * (names.together.codes[names.rows] >= 0), limit.most
+        if problem.counts and limit.firm:
+            most = ceilings_of(problem, load).max()
+        elif problem.counts:
+            target = problem.totals[load] / problem.parts[:, load].min()
+            most = target * (1 + max(DEFAULT_TOLERANCE, _whole_rows(problem, load).max()))
+        if loads.max() > most * (1 + ROUNDOFF):
+            unit = int(loads.argmax())
+            raise ValueError(
+                f"The rows of {names.kept_together(unit)}, such as {names.unit(unit)}, must stay "
+                f"together and hold {amount(loads[unit])}{limit.of}, but no zone may hold more "
+                f"than {amount(most)}. Let them part, use fewer zones, or widen the limits."
+            )
+
+
+def check_possible(problem: Problem) -> None:
+    """Raise if it is plain that this many zones cannot meet the limits."""
+    units, zones, kind = len(problem.loads), problem.zones, problem.names.kind
+    if zones > units and (problem.distances is None or problem.neighbours is not None):
+        raise ValueError(
+            f"k={zones:,} is more than the number of {kind}s, {units:,}, and a {kind} is "
+            f"never parted. Use a k from 1 to {units:,}."
+        )
+    for load, limit in enumerate(problem.limits):
+        fewest, most = _counts_for(problem, load) if limit.bounded else (1, zones)
+        if zones < fewest or (zones > most and limit.least > 0):
+            words = f"min_load={limit.least:g} allows at most {most:,}"
+            if zones < fewest:
+                words = f"max_load={limit.most:g} allows no fewer than {fewest:,}"
+            raise ValueError(
+                f"{words} zones of these loads{limit.of}, which total "
+                f"{amount(problem.totals[load])}, but k is {zones:,}. Change k or the limit."
+            )
+        if limit.capacities is not None:
+            _check_capacities(problem, load)
+        if limit.tolerance is not None and problem.totals[load] > 0:
+            _check_tolerance(problem, load, limit.tolerance)
+        if problem.pinned is not None and limit.firm:
+            _check_pinned(problem, load)
+
+
+def _check_capacities(problem: Problem, load: int) -> None:
+    limit, loads, names = problem.limits[load], problem.loads[:, load], problem.names
+    ceilings, total = limit.ceilings(problem.zones), problem.totals[load]
+    assert limit.capacities is not None
+    if ceilings.sum() * (1 + ROUNDOFF) < np.minimum(loads, limit.most).sum():
+        raise ValueError(
+            f"The capacities{limit.of} sum to {amount(ceilings.sum())}"
+            f"{' within max_load' * (limit.max_load is not None)}, which is below the total load, "
+            f"{amount(total)}. Raise them, or add a zone."
+        )
+    if loads.max() > limit.capacities.max() * (1 + ROUNDOFF):
+        raise ValueError(
+            f"The {names.kind} of {names.unit(int(loads.argmax()))} holds {amount(loads.max())}"
+            f"{limit.of} and cannot be parted, but the greatest of the capacities is "
+            f"{amount(limit.capacities.max())}. Raise a capacity, or drop that row."
+        )
+    if ceilings.min() < limit.least:
+        raise ValueError(
+            f"capacities gives {names.zone(int(ceilings.argmin()))} less than "
+            f"min_load={limit.least:g}{limit.of}. Raise the one, or lower the other."
+        )
+
+
+def _check_tolerance(problem: Problem, load: int, tolerance: float) -> None:
+    loads, total, parts = problem.loads[:, load], problem.totals[load], problem.parts[:, load]
+    rounded, alike = _whole_rows(problem, load), np.ptp(parts) == 0
+    heavy = loads.max() * parts.min() / total - 1
+    whole = rounded.max() if alike else rounded.min(axis=0).max()
+    if max(heavy, whole) > tolerance + ROUNDOFF:
+        zone = int(parts.argmin() if heavy > whole else rounded.min(axis=0).argmax())
+        target = "the mean load" if alike else f"the target of {problem.names.zone(zone)}"
+        cause = f"one {problem.names.kind} holds {amount(loads.max())}{_which(problem, loads)}"
+        raise ValueError(
+            f"tolerance={tolerance:g}{problem.limits[load].of} cannot be met: {target} is "
+            f"{amount(total / parts[zone])} and {cause if heavy > whole else 'rows are whole'}, so "
+            f"the deviation is at least {percent(max(heavy, whole))}. Raise the tolerance, leave "
+            "it out, or change k."
+        )
+
+
+def _which(problem: Problem, loads: Floats) -> str:
+    """The heaviest unit, unless the units are only a sample."""
+    return "" if problem.names.rows is None else f" ({problem.names.unit(int(loads.argmax()))})"
+
+
+def ceilings_of(problem: Problem, load: int) -> Floats:
+    """The most that the limits let each zone hold."""
+    limit = problem.limits[load]
+    most = limit.ceilings(problem.zones)
+    if limit.tolerance is not None:
+        aim = problem.totals[load] / problem.parts[:, load]
+        most = np.minimum(most, aim * (1 + min(limit.tolerance, problem.parts.max())))
+    return most * (1 + ROUNDOFF)
+
+
+def _check_pinned(problem: Problem, load: int) -> None:
+    assert problem.pinned is not None
+    limit, most = problem.limits[load], ceilings_of(problem, load)
+    loads = np.minimum(problem.loads[:, load], limit.most)
+    held = np.bincount(problem.pinned + 1, loads, problem.zones + 1)[1:]
+    for zone in np.flatnonzero(held > most).tolist():
+        unit = problem.names.unit(int((loads * (problem.pinned == zone)).argmax()))
+        raise ValueError(
+            f"What is fixed to {problem.names.zone(zone)}"
+            f"{', or holds its depot,' * (problem.distances is not None)} comes to "
+            f"{amount(held[zone])}{limit.of}, with {unit}, but it may hold only "
+            f"{amount(most[zone])}. Fix less to it, or widen the limits."
+        )
+
+
+def count_range(problem: Problem) -> tuple[int, int]:
+    """No number of zones outside this range can meet min_load and max_load."""
+    ranges = [_counts_for(problem, load) for load in range(len(problem.limits))]
+    fewest, most = max(low for low, _ in ranges), min(high for _, high in ranges)
+    if fewest > most:
+        raise ValueError(
+            f"No number of zones fits all the loads: max_load needs {fewest:,} or more, and "
+            f"min_load allows at most {most:,}. Widen the limits."
+        )
+    return fewest, most
+
+
+def _counts_for(problem: Problem, load: int) -> tuple[int, int]:
+    limit, loads = problem.limits[load], problem.loads[:, load]
+    least, most = map(float, in_whole_steps(problem, load, limit.least, limit.most))
+    fewest, greatest = 1, len(loads)
+    if most < math.inf:
+        over = loads > most
+        rest = math.ceil(loads[~over].sum() / max(most, 1e-300))
+        fewest = max(int(over.sum()) + rest, int((loads > most / 2).sum()), 1)
+    if least > 0:
+        greatest = min(greatest, math.floor(np.minimum(loads, least).sum() / least))
+    if fewest > greatest:
+        raise ValueError(
+            f"No number of zones fits these loads{limit.of}, which total "
+            f"{amount(problem.totals[load])}: "
+            + (f"max_load={limit.most:g} needs {fewest:,} or more, and " if fewest > 1 else "")
+            + f"min_load={limit.least:g} allows at most {greatest:,}. Widen the limits."
+        )
+    return fewest, greatest
+
+
+def report(verdict: Verdict, *, counted: bool = False) -> list[str]:
+    """Raise if a limit is missed, or else word the warnings. `counted` zones had no `k`."""
+    problem = verdict.problem
+    warnings = [*verdict.answer.notes, *([] if verdict.met else [_missed(verdict)])]
+    if counted:
+        fewest, most = count_range(problem)
+        ideal = most if all(limit.most == math.inf for limit in problem.limits) else fewest
+        if not ideal / 2 <= problem.zones <= 2 * ideal:
+            warnings.append(
+                f"The limits were met with a count of {problem.zones:,}, where the loads alone "
+                f"suggest {ideal:,} zones, because {verdict.answer.constraint}. Widen the limits, "
+                "or give k."
+            )
+    for limit, loads in zip(problem.limits, problem.loads.T, strict=True):
+        if over := int((loads > limit.most * (1 + ROUNDOFF)).sum()):
+            kind = problem.names.kind
+            warnings.append(
+                f"{over:,} of the {kind}s exceed max_load={limit.most:g}{limit.of} by themselves, "
+                f"with up to {amount(loads.max())}. A {kind} is never parted, so each is a zone of "
+                f"its own{'' if loads.all() else ', with any neighbours that have no load'}."
+            )
+    return warnings
+
+
+def _missed(verdict: Verdict) -> str:
+    problem, misses = verdict.problem, verdict.misses
+    if verdict.miss[0] > 0:
+        misses = misses * [limit.firm for limit in problem.limits]
+    zone, load = map(int, np.unravel_index(misses.argmax(), misses.shape))
+    limit, loads, deviations = problem.limits[load], verdict.loads[:, load], verdict.deviations
+    deviation, name = abs(deviations[:, load]).max(), problem.names.zone(zone)
+    cause, proved = _cause(verdict, zone, load)
+    worst = f"{name} holds {amount(loads[zone])}{limit.of}"
+    if not limit.firm:
+        centre = "mean" if np.ptp(problem.parts) == 0 else "targets"
+        return (
+            f"The zones' loads differ from their {centre} by up to {percent(deviation)}, where "
+            f"{percent(DEFAULT_TOLERANCE)} was the aim: {worst}. {cause} Use fewer zones, finer "
+            "data or fewer rules, or give a tolerance."
+        )
+    if not proved:
+        seed = "" if verdict.answer.constraint == CONVEX else " or another seed"
+        cause += f" The search gave up with no proof that there are none; effort='high'{seed} may"
+        cause += " find some."
+    if limit.tolerance is not None and deviation > limit.tolerance + ROUNDOFF:
+        raise ValueError(
+            f"No zones were found within tolerance={limit.tolerance:g}; the best deviation "
+            f"reached is {percent(deviation)}, where {worst}. {cause} Raise the tolerance, leave "
+            "it out, or use fewer zones."
+        )
+    if limit.capacities is not None and loads[zone] > limit.capacities[zone]:
+        raise ValueError(
+            f"No zones were found within the capacities. At best, {worst}, where it may hold "
+            f"{amount(limit.capacities[zone])}. {cause} Raise the capacities."
+        )
+    raise ValueError(
+        f"No zones were found with loads from {limit.least:g} to {limit.most:g}. The best "
+        f"{len(loads):,} run from {amount(loads.min())} to {amount(loads.max())}, and {worst}. "
+        f"{cause} Widen the limits."
+    )
+
+
+CONVEX = "a zone must be convex"
+
+
+def _cause(verdict: Verdict, zone: int, load: int) -> tuple[str, bool]:
+    """A sentence that is true of this answer, and whether it proves that all others miss too."""
+    problem, answer, kind = verdict.problem, verdict.answer, verdict.problem.names.kind
+    loads, parts = problem.loads[:, load], problem.parts[:, load]
+    share = loads.max() * parts.min() / problem.totals[load]
+    of = "the mean load" if np.ptp(parts) == 0 else "the greatest target"
+    heavy = (
+        f"One {kind} holds {percent(share)} of {of}{_which(problem, loads)} and cannot be parted"
+    )
+    if share > 1 + DEFAULT_TOLERANCE and answer.labels[loads.argmax()] == zone:
+        return f"{heavy}.", False
+    if answer.obstacle:
+        return answer.obstacle, answer.proved
+    if problem.pinned is not None:
+        held = loads[problem.pinned == zone].sum()
+        if held * parts[zone] > problem.totals[load] * (1 + DEFAULT_TOLERANCE):
+            return f"Of that, {amount(held)} is fixed to it.", False
+    others = ", while every load is balanced" * (len(problem.limits) > 1)
+    return f"{heavy}, and {answer.constraint}{others}.", answer.proved
