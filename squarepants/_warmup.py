@@ -98,11 +98,13 @@ def _districts() -> None:
 
 
 def _rules() -> None:
-    fixed = np.where(np.arange(16, dtype=np.int64) % 2, np.nan, np.arange(16, dtype=np.int64) // 8)
+    fixed = {0: 0, 3: 0, 15: 1}
     steps = np.arange(16, dtype=np.int64)
     path = np.column_stack([steps[:-1], steps[1:]]), np.ones(15)
-    request = _bridge.Request(depots=[0, 15], fixed=fixed, effort="low")
+    request = _bridge.Request(depots=[0, 15], fixed=list(map(fixed.get, range(16))), effort="low")
     _bridge.zone_nodes(_bridge.Rows(labels=steps, network=(False, path, None, path)), request)
+    request = _bridge.Request(2, fixed=request.fixed, effort="low")
+    _bridge.zone_nodes(_bridge.Rows(labels=steps, network=(False, path, None, None)), request)
     squarepants.zones(_points(200), depots=_points(4)[:3])
 
 

@@ -225,7 +225,11 @@ def test_bad_rows_get_the_messages_that_they_get_in_memory():
     assert not hasattr(dd.from_pandas(pd.DataFrame({"x": [1]})), "sqp")
 
 
-COLD = ("_dividing.straight.sampling", "_geometry.plane.locating", "_drawing.plane.separators")
+COLD = (
+    "_dividing.straight.sampling._take_runs",
+    "_geometry.plane.locating._descend",
+    "_drawing.plane.separators",
+)
 
 
 def die_once(part, flag, partition_info=None):

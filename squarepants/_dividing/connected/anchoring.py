@@ -6,7 +6,7 @@ zones then grow over whatever is left.
 
 import numpy as np
 
-from squarepants._dividing.connected.dice import Dice, below
+from squarepants._dividing.connected.dice import Dice, generator
 from squarepants._dividing.connected.graph import Graph, contracted, tails
 from squarepants._dividing.problem import Bounds, blended
 from squarepants._runtime.jit import kernel
@@ -125,7 +125,7 @@ def completed(graph: Graph, held: Ints, bounds: Bounds, dice: Dice) -> Ints:
 def _seeds(graph: Graph, held: Ints, zone: int, aims: Floats, dice: Dice) -> list[int]:
     """Where a new zone might begin, best first: at its depot, on free land, or amid the surplus."""
     ties, loads, free = graph.ties, blended(graph.loads), np.flatnonzero(held < 0)
-    random, own = np.random.default_rng(below(dice, 1 << 30)), ties.zone == zone
+    random, own = generator(dice), ties.zone == zone
     if own.any():
         nodes = ties.nodes()[own]
         nodes = nodes[np.argsort(-ties.reward[own] / (loads[nodes] + 1e-300))]

@@ -17,6 +17,7 @@ from squarepants._structures.arrays import Floats, Ints
 class Bottleneck(NamedTuple):
     node: int
     column: int  # of the load
+    overfill: float  # what it would bring to its district, over the most that any may hold
 
 
 def worst_bottleneck(graph: Graph, bounds: Bounds) -> Bottleneck | None:
@@ -25,8 +26,8 @@ def worst_bottleneck(graph: Graph, bounds: Bounds) -> Bottleneck | None:
         forced, least = loads.copy(), float(bounds.least[:, column].min())
         entered, low, stack = np.zeros((3, len(loads)), np.int64)
         _force(graph, least, graph.offsets[:-1].copy(), entered, low, stack, loads.copy(), forced)
-        if forced.max() > bounds.most[:, column].max():
-            return Bottleneck(int(forced.argmax()), column)
+        if forced.max() > (most := bounds.most[:, column].max()):
+            return Bottleneck(int(forced.argmax()), column, float(forced.max() / most))
     return None
 
 

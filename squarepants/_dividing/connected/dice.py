@@ -19,6 +19,13 @@ def new_dice(*seeds: int) -> Dice:
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64).astype(np.uint64)
 
 
+def generator(dice: Dice) -> np.random.Generator:
+    """For Python, which cannot call what is below."""
+    random = np.random.default_rng(int(dice[0]))
+    dice[0] = random.integers(1 << 63, dtype=np.uint64)
+    return random
+
+
 @inlined
 def below(dice: Dice, count: int) -> int:
     """An integer from 0 up to `count`."""

@@ -22,6 +22,9 @@ CONNECTED = "a district must be connected"
 _SPENT = 0.4
 """The share of its slack that a region may use, if it is to be divided further."""
 
+_SMALL = 500
+"""A graph of so many nodes can afford a longer search, before a limit is refused."""
+
 _PROMISING = 0.02
 """While the number of districts is sought, one is given up if a probe misses by more than this."""
 
@@ -94,6 +97,8 @@ class Districter:
         task = _Task(problem, neighbours, component)
         effort = EFFORTS[problem.effort or default_effort(*problem.size)]
         if self._problem.counts:
+            if problem.size[0] <= _SMALL and any(limit.firm for limit in problem.limits):
+                effort = effort._replace(mending=4 * effort.mending)
             return task.answer(effort)
         # A miss takes far longer than a hit, and the search for a count has many.
         probe = task.answer(EFFORTS["low"]._replace(mending=0))
@@ -118,7 +123,11 @@ class _Task:
     def answer(self, effort: Effort) -> Answer:
         problem, parts, neck = self._problem, self._parts, self._neck
         if neck is not None:
-            effort = HOPELESS if len(problem.loads) > 1000 else effort._replace(mending=0)
+            effort = (
+                HOPELESS
+                if len(problem.loads) > 1000 and neck.overfill > 2
+                else effort._replace(mending=0)
+            )
         labels = problem.home if self._is_settled() else None
         for aim in self._aims if labels is None else []:
             labels = self._levels(aim if labels is None else aim._replace(wanted=labels), effort)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from squarepants._dividing.connected.dice import Dice, below
+from squarepants._dividing.connected.dice import Dice, generator
 from squarepants._dividing.connected.graph import Graph
 from squarepants._dividing.connected.spanning import Region, draw_tree, gather, new_region
 from squarepants._runtime import threads
@@ -26,7 +26,7 @@ def first_districts(graph: Graph, aims: Floats, dice: Dice) -> Ints:
     zones = len(aims)
     order, sums = np.arange(zones, dtype=np.int64), np.arange(zones + 1, dtype=np.float64)
     if np.ptp(aims) > 0:
-        order = np.random.default_rng(below(dice, 1 << 30)).permutation(zones)
+        order = generator(dice).permutation(zones)
         np.cumsum(aims[order] / aims.max(), out=sums[1:])
     labels, region = np.zeros(len(graph.loads), np.int64), new_region(graph)
     side = np.empty_like(labels)
