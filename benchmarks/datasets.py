@@ -1,5 +1,6 @@
 """The inputs. Those that are files are left out, with a notice, where they are absent."""
 
+import json
 import os
 import sys
 from pathlib import Path
@@ -169,6 +170,22 @@ def census(name):
         "counties": ("census/us_counties_2010.parquet", gpd.read_parquet),
     }
     return dict(_files({name: files[name]})).get(name)
+
+
+def optima():
+    kinds = {"county": "counties", "tract": "tracts"}
+    problems = (
+        "AL_county IA_county LA_county NM_county OK_county NE_tract NH_tract WV_tract UT_tract"
+    )
+    return _files(
+        {
+            f"{name[:2]} {kinds[name[3:]]}": (
+                f"optima/{name}.json",
+                lambda p: json.loads(p.read_text()),
+            )
+            for name in problems.split()
+        }
+    )
 
 
 def in_state(frame, state):

@@ -27,7 +27,7 @@ DISTRICTS = {
 }
 
 
-def _states():
+def states():
     if (tracts := datasets.census("tracts")) is not None:
         for state, k in DISTRICTS.items():
             own = datasets.in_state(tracts, state).to_crs(5070)
@@ -45,12 +45,13 @@ def constrained(points, k, starts):
     return KMeansConstrained(k, n_init=starts, random_state=0, **sizes).fit_predict(_scaled(points))
 
 
-def power_diagram(points, loads, k, seed):
+def power_diagram(points, loads, k, seed, shares=None):
     """Cohen-Addad, Klein and Young's: Lloyd's iteration, assigning by a minimum-cost flow."""
     points, n = _scaled(points), len(points)
     centres = kmeans_plusplus(points, k, sample_weight=loads, random_state=seed)[0]
     tails, heads = np.repeat(np.arange(n), k), np.tile(n + np.arange(k), n)
-    demands = np.diff(np.arange(k + 1) * loads.sum() // k)
+    sums = np.append(0, np.cumsum(np.ones(k) if shares is None else shares)).astype(int)
+    demands = np.diff(sums * loads.sum() // sums[-1])
     for _ in range(100):
         flow, squares = SimpleMinCostFlow(), cdist(points, centres, "sqeuclidean")
         costs = np.round(100 * squares.ravel()).astype(np.int64)
@@ -77,7 +78,7 @@ def shape(points, labels):
 
 def quality():
     planar = dict(datasets.planar_sets())
-    sets = [(name, points, k) for name, points, k, _ in _states()]
+    sets = [(name, points, k) for name, points, k, _ in states()]
     sets += [
         (name, planar[name], k)
         for name, k in (("US airports", 20), ("usa13509", 50))
@@ -125,7 +126,7 @@ def quality():
     )
 
     rows = []
-    for name, points, k, loads in _states():
+    for name, points, k, loads in states():
         zones = squarepants.zones(points, k, load=loads)
         peer = min(
             (power_diagram(points, loads, k, seed) for seed in range(3)), key=lambda run: run[1]

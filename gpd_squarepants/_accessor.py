@@ -13,6 +13,7 @@ from gpd_squarepants._frames import Points, geometry_of, read_points
 from gpd_squarepants._geohierarchy import GeoHierarchy
 from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants._groups import ShortGroups, ask_groups
+from gpd_squarepants._pieces import subdivided
 from gpd_squarepants._requests import Streets, make_zones
 from gpd_squarepants._tables import Tables, cut_or_levels
 from squarepants._bridge import Cut, Levels, Options, Request, Style
@@ -256,6 +257,22 @@ class Accessor:
             load=load, shares=shares, depots=depots, current=labels, contiguous=contiguous
         )
         return make_zones(self._frame, request, None, Streets(graph, weight=weight), as_it_is=True)
+
+    def subdivide(
+        self,
+        k: Any = None,
+        *,
+        max_area: float | None = None,
+        shares: Any = None,
+        effort: str | None = None,
+        progress: bool = False,
+    ) -> gpd.GeoDataFrame:
+        """Cut each polygon into compact pieces of equal area, as `squarepants.subdivide` does.
+
+        `k` may be a column. `max_area` is in square metres for lon/lat, and otherwise in the CRS's
+        unit. A row's pieces repeat its index label and its columns, and add ``piece``, from 0.
+        """
+        return subdivided(self._frame, k, max_area, shares, effort, progress)
 
     def plot(self, k: int | None = None, **options: Any) -> "Axes":
         """Draw the sites and their outlines, coloured by depth or by one cut."""

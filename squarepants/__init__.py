@@ -4,8 +4,17 @@ This is the engine: arrays in, arrays out. It follows David Eppstein's "Squarepa
 of Subtree Clustering and Hyperbolic Pants Decomposition" (SODA 2007).
 """
 
-from squarepants._api import check_pants, cluster, cluster_metric, pants, zones
+from squarepants._api import check_pants, cluster, cluster_metric, pants, subdivide, zones
 from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.zones import Zones
 
-__all__ = ["Hierarchy", "Zones", "check_pants", "cluster", "cluster_metric", "pants", "zones"]
+__all__ = [
+    "Hierarchy",
+    "Zones",
+    "check_pants",
+    "cluster",
+    "cluster_metric",
+    "pants",
+    "subdivide",
+    "zones",
+]

@@ -3,14 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+import shapely
+
 from squarepants._clustering.metric.dense import read_metric
 from squarepants._clustering.metric.solution import SubtreeSolution
 from squarepants._drawing.checking import check_curves
-from squarepants._geometry.datum import datum_of
+from squarepants._geometry.datum import Datum, datum_of
 from squarepants._hierarchies.points import cluster_points
 from squarepants._hierarchies.tree import Tree
+from squarepants._inputs.checks import check_choice, check_integer
 from squarepants._inputs.options import Levels, Options, Style
 from squarepants._inputs.request import Request
+from squarepants._land.calls import subdivide_rows
 from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.zones import Zones
 from squarepants._runtime.progress import showing
@@ -286,6 +291,54 @@ def zones(
                 f"{option} and points have different indexes. Use {option}.reindex, or .sqp.zones."
             )
     return Zones(zone_rows(Rows(points, space), request), Hierarchy)
+
+
+def subdivide(
+    polygon: Any,
+    k: int | None = None,
+    *,
+    max_area: float | None = None,
+    shares: Any = None,
+    space: str = Options.space,
+    effort: str | None = None,
+    progress: bool = False,
+) -> Objects:
+    """Cut a polygon into compact, connected pieces of equal area, which tile it.
+
+    Parameters
+    ----------
+    polygon : shapely.Polygon or shapely.MultiPolygon
+        An invalid one is repaired, in a copy. Small islands go whole to a near piece.
+    k : int, optional
+        The number of pieces.
+    max_area : float, optional
+        In place of `k`: the fewest equal pieces that are no larger. For lon/lat it is in square
+        metres.
+    shares : sequence or mapping, optional
+        In place of `k`: each piece's part of the area, in any scale.
+    space : {"euclidean", "lonlat"}
+    effort : {"low", "medium", "high"}, optional
+        How hard to search for short borders; medium by default.
+    progress : bool
+        Show a progress bar.
+
+    Examples
+    --------
+    >>> import shapely
+    >>> import squarepants
+    >>> pieces = squarepants.subdivide(shapely.box(0, 0, 6, 2), shares=[1, 2])
+    >>> shapely.area(pieces).round(6).tolist()
+    [4.0, 8.0]
+    """
+    check_choice("space", space, ("euclidean", "lonlat"))
+    if not isinstance(polygon, shapely.Geometry | None):
+        raise TypeError(
+            f"polygon must be one Shapely polygon, not {type(polygon).__name__}. For a frame, use "
+            "gdf.sqp.subdivide."
+        )
+    shapes, datum = np.array([polygon], object), Datum(None, space == "lonlat")
+    count = k if k is None else check_integer("k", k, 1)
+    return subdivide_rows(shapes, datum, count, max_area, shares, effort, progress)[0]
 
 
 def check_pants(

@@ -11,6 +11,7 @@ from squarepants._hierarchies.tree import Tree
 from squarepants._inputs.coordinates import BadRows
 from squarepants._inputs.options import Cut, Levels, Options, Style
 from squarepants._inputs.request import Request
+from squarepants._land.calls import subdivide_rows
 from squarepants._maps.straight import CutMap
 from squarepants._maps.zone_map import ZoneMap, assign_points
 from squarepants._runtime.messages import require, warn
@@ -49,6 +50,7 @@ __all__ = [
     "paths_to_subtree",
     "random_tree",
     "require",
+    "subdivide_rows",
     "subtree_to_metric",
     "warn",
     "zone_nodes",

@@ -108,12 +108,17 @@ def _rules() -> None:
     squarepants.zones(_points(200), depots=_points(4)[:3])
 
 
+def _land() -> None:
+    squarepants.subdivide(shapely.box(0, 0, 3, 2), 3)
+
+
 FEATURES: dict[str, Callable[[], None]] = {
     "the plane and lon/lat": _plane,
     "zones": _zones,
     "Dask": _scattered,
     "districts": _districts,
     "rules and depots": _rules,
+    "bare land": _land,
     "large inputs": _large,
     "the hyperbolic plane": _hyperbolic,
     "spanning trees": _spanning_trees,

@@ -1,0 +1,1 @@
+"""Bare polygons in, pieces of given areas out."""

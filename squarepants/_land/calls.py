@@ -1,0 +1,119 @@
+"""Check a request to subdivide some polygons, and answer it."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from squarepants._drawing.plane.sheet import Sheet
+from squarepants._drawing.territories.bending import ready_to_project
+from squarepants._geometry.areas import Gauge
+from squarepants._geometry.datum import Datum
+from squarepants._geometry.polygons import oriented, repaired
+from squarepants._inputs.checks import check_choice, check_integer, check_number
+from squarepants._inputs.coordinates import BadRows, refuse
+from squarepants._inputs.limits import read_amounts
+from squarepants._inputs.names import read_by_zone
+from squarepants._land.carving import EFFORTS
+from squarepants._land.dividing import Divider
+from squarepants._runtime.messages import amount, warn
+from squarepants._runtime.progress import showing, stage
+from squarepants._structures.arrays import Floats, Ints, Objects
+
+MOST_PIECES = 1_000_000
+
+
+def subdivide_rows(
+    shapes: Objects,
+    datum: Datum,
+    k: Any,
+    max_area: Any,
+    shares: Any,
+    effort: str | None,
+    progress: bool,
+) -> tuple[Objects, Ints]:
+    """The pieces of all the polygons, and how many each has. `k` may have a number for each."""
+    check_choice("effort", effort or "medium", EFFORTS)
+    polygons, gauge = _read_polygons(shapes, datum), Gauge(datum)
+    weights = (
+        None
+        if shares is None
+        else read_amounts(read_by_zone(shares, "shares"), "shares", each="piece")
+    )
+    counts, found = _counts(polygons, gauge, datum, k, max_area, weights), [np.empty(0, object)]
+    with showing(progress), stage("pieces", int(counts.sum())) as advance:
+        for row in np.flatnonzero(counts).tolist():
+            divide = Divider(gauge, EFFORTS[effort or "medium"])
+            try:
+                pieces = divide(
+                    polygons[row],
+                    np.ones(counts[row]) if weights is None else weights / weights.max(),
+                )
+            except FloatingPointError:
+                remedy = "Ask for fewer or more even pieces, or simplify the polygon."
+                raise BadRows(
+                    np.full(1, row, np.int64), "is too thin in places for float64 to cut", remedy
+                ) from None
+            found.append(ready_to_project(pieces, np.empty((0, 2)), Sheet(datum)))
+            advance(len(pieces))
+    return np.concatenate(found), counts
+
+
+def _read_polygons(shapes: Objects, datum: Datum) -> Objects:
+    shapes = np.where(shapely.is_missing(shapes), shapely.Polygon(), shapes)
+    if (flat := (shapely.get_dimensions(shapes) < 2) & ~shapely.is_empty(shapes)).any():
+        fault = f"is a {shapes[flat.argmax()].geom_type}, which has no area"
+        refuse(flat, fault, "Give polygons; buffer or polygonize makes them.")
+    xy, row = shapely.get_coordinates(shapes, return_index=True)
+    most = np.array([2, 0.25]) * datum.turn if datum.lonlat else 1e150
+    remedy = "Mend it" + ", and check the CRS: x is longitude." * datum.lonlat
+    refuse(
+        np.isin(range(len(shapes)), row[~(abs(xy) <= most).all(axis=1)]),
+        "has a coordinate that is NaN or out of range",
+        remedy.rstrip(".") + ".",
+    )
+    polygons = oriented(repaired(shapes))
+    if lost := int(shapely.is_empty(polygons).sum()):
+        warn(
+            f"{lost:,} of {len(shapes):,} rows have a missing or empty geometry, or no area, and "
+            "give no pieces."
+        )
+    return polygons
+
+
+def _counts(
+    polygons: Objects, gauge: Gauge, datum: Datum, k: Any, max_area: Any, shares: Floats | None
+) -> Ints:
+    solid = ~shapely.is_empty(polygons)
+    if (k is None and shares is None) == (max_area is None):
+        raise ValueError("Give k or shares, or else max_area.")
+    if max_area is not None:
+        if check_number("max_area", max_area, 0) == 0:
+            raise ValueError("max_area must be above 0.")
+        with np.errstate(over="ignore"):
+            wanted = np.maximum(np.ceil(gauge.areas(polygons) / max_area * (1 - 1e-9)), 1)
+    elif np.ndim(k) == 0:
+        wanted = np.full(
+            len(polygons),
+            len(shares) if k is None and shares is not None else check_integer("k", k, 1),
+            np.float64,
+        )
+    else:
+        wanted = np.array(
+            [v if isinstance(v, int | float | np.number) else np.nan for v in k], np.float64
+        )
+        whole = (wanted >= 1) & (wanted == np.floor(wanted))
+        refuse(solid & ~whole, "has a k that is no whole number of at least 1", "Mend it.")
+    if shares is not None and (wanted[solid] != len(shares)).any():
+        raise ValueError(
+            f"shares lists {len(shares):,} pieces, and k gives another number. Leave k out."
+        )
+    if (total := wanted[solid].sum()) > MOST_PIECES:
+        unit = "m" if datum.lonlat else datum.unit or "the coordinates' unit"
+        covered = amount(gauge.areas(polygons).sum())
+        hint = f" max_area is in square units of {unit}, of which the polygons cover {covered}."
+        raise ValueError(
+            f"That would give {amount(total)} pieces, and the limit is {MOST_PIECES:,}."
+            f"{hint * (max_area is not None)} Ask for fewer, or take some rows at a time."
+        )
+    return np.where(solid, wanted, 0).astype(np.int64)
