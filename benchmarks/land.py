@@ -18,12 +18,13 @@ from benchmarks.harness import judged, ratio, seconds, table
 COUNTS = (2, 3, 6, 12, 25, 50, 100)
 
 _PODE = """
-import json, sys
+import json, math, sys
 from fractions import Fraction
 from pode import Contour, Point, Polygon, Requirement, divide
 ring, k = json.load(sys.stdin)
 pieces = divide(Polygon(Contour([Point(*xy) for xy in ring])), [Requirement(Fraction(1, k))] * k)
-print(sum(float(piece.perimeter) for piece in pieces))
+rings = [[(float(p.x), float(p.y)) for p in piece.border.vertices] for piece in pieces]
+print(sum(math.dist(ring[i - 1], ring[i]) for ring in rings for i in range(len(ring))))
 """
 
 

@@ -80,11 +80,19 @@ class Datum(NamedTuple):
 
     def _degrees(self, xy: Floats) -> Floats:
         """Unproject. What lies outside the projection is infinite."""
-        ground = self.crs.geodetic_crs
         try:
-            return transformed(xy, self.crs, ground) * (360 / Datum(ground).turn)
+            ground, turn = _ground_of(self.crs.srs)
+            return transformed(xy, self.crs.srs, ground) * (360 / turn)
         except pyproj.exceptions.ProjError:  # it has no inverse
             return np.full(xy.shape, np.inf)
+
+
+@functools.lru_cache(16)
+def _ground_of(srs: str) -> tuple[str, float]:
+    """The lon/lat beneath a projection, and its turn. Text is far quicker to hash than a CRS."""
+    ground = pyproj.CRS(srs).geodetic_crs
+    assert ground is not None
+    return ground.to_wkt(), Datum(ground).turn
 
 
 def datum_of(points: Any, space: str) -> Datum:

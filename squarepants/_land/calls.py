@@ -41,22 +41,22 @@ def subdivide_rows(
         else read_amounts(read_by_zone(shares, "shares"), "shares", each="piece")
     )
     counts, found = _counts(polygons, gauge, datum, k, max_area, weights), [np.empty(0, object)]
+
+    def pieces_of(row: int) -> Objects:
+        own = np.ones(counts[row]) if weights is None else weights / weights.max()
+        try:
+            return Divider(gauge, EFFORTS[effort or "medium"])(polygons[row], own)
+        except FloatingPointError:
+            fault = "is too thin in places for float64 to cut"
+            remedy = "Ask for fewer or more even pieces, or simplify the polygon."
+            raise BadRows(np.full(1, row, np.int64), fault, remedy) from None
+
     with showing(progress), stage("pieces", int(counts.sum())) as advance:
-        for row in np.flatnonzero(counts).tolist():
-            divide = Divider(gauge, EFFORTS[effort or "medium"])
-            try:
-                pieces = divide(
-                    polygons[row],
-                    np.ones(counts[row]) if weights is None else weights / weights.max(),
-                )
-            except FloatingPointError:
-                remedy = "Ask for fewer or more even pieces, or simplify the polygon."
-                raise BadRows(
-                    np.full(1, row, np.int64), "is too thin in places for float64 to cut", remedy
-                ) from None
-            found.append(ready_to_project(pieces, np.empty((0, 2)), Sheet(datum)))
+        for pieces in map(pieces_of, np.flatnonzero(counts).tolist()):
+            found.append(pieces)
             advance(len(pieces))
-    return np.concatenate(found), counts
+    rows = np.arange(len(counts), dtype=np.int64).repeat(counts)
+    return ready_to_project(np.concatenate(found), np.empty((0, 2)), Sheet(datum), rows), counts
 
 
 def _read_polygons(shapes: Objects, datum: Datum) -> Objects:

@@ -8,7 +8,7 @@ import shapely
 from squarepants._drawing.territories.tiling import faces_of, merged
 from squarepants._geometry.polygons import oriented
 from squarepants._land.bending import Borders, areas_within, bent, borders_of
-from squarepants._land.diagram import Diagram, Land, new_diagram, relax
+from squarepants._land.diagram import Diagram, Land, new_diagram, relax, shorten
 from squarepants._land.plot import Plot
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Objects
@@ -18,9 +18,17 @@ class Effort(NamedTuple):
     sites: int  # in all the diagrams that are tried
     most_starts: int
     moves: int
+    jolts: int  # for each site, if there are few
 
 
-EFFORTS = {"low": Effort(8, 2, 12), "medium": Effort(100, 6, 24), "high": Effort(1500, 60, 100)}
+EFFORTS = {
+    "low": Effort(8, 2, 8, 0),
+    "medium": Effort(100, 3, 12, 10),
+    "high": Effort(1500, 60, 100, 200),
+}
+
+_JOLTED = 16
+"""Among more sites than this, the shore matters little and round cells are best."""
 
 _SETTLES = 6
 _CARVED = 3
@@ -43,8 +51,18 @@ def diagrams(
     for own in seeds if anchors is None else anchors + (seeds - anchors) * 0.05:
         threads.checkpoint()
         diagram = new_diagram(land, own)
-        found.append((relax(land, diagram, shares, effort.moves + k // 2, _SETTLES), diagram))
-    return sorted((pair for pair in found if np.isfinite(pair[0])), key=lambda pair: pair[0])
+        found.append((relax(land, diagram, shares, effort.moves + k // 4, _SETTLES), diagram))
+    found = sorted((pair for pair in found if np.isfinite(pair[0])), key=lambda pair: pair[0])
+    if found and effort.jolts and k <= _JOLTED and len(plot.parts) == 1:
+        diagram, count = new_diagram(land, found[0][1].sites), effort.jolts * k
+        diagram.weights[:] = found[0][1].weights
+        sizes = np.sqrt(found[0][1].areas.mean()) * np.linspace(0.3, 0.03, count)
+        shorten(
+            land, diagram, shares, random.normal(size=(count, 2)) * sizes[:, None], np.empty((k, 3))
+        )
+        if (score := relax(land, diagram, shares, 0, _SETTLES)) < 0.995 * found[0][0]:
+            found.insert(0, (score, diagram))
+    return found
 
 
 def carved(

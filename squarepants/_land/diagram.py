@@ -36,7 +36,7 @@ class Diagram(NamedTuple):
     sides: Ints
     lengths: Floats  # of each side, on land
     areas: Floats
-    centres: Floats
+    drifts: Floats  # from each site to the centre of its land
     steps: Floats
     rings: Floats  # two buffers
 
@@ -48,6 +48,8 @@ class Diagram(NamedTuple):
         )
         ends = self.cells[cell[:, None], (side[:, None] + (0, 1)) % self.sides[cell, None], :2]
         points = ends.reshape(-1, 2) @ (1, 1j)
+        if len(points) == 0:  # the sites coincide
+            return ends
         first = (abs(points[:, None] - points) < 1e-7).argmax(axis=1).reshape(-1, 2)
         return ends.reshape(-1, 2)[first[first[:, 0] != first[:, 1]]]
 
@@ -64,7 +66,7 @@ def new_diagram(land: Land, sites: Floats) -> Diagram:
         sides=np.zeros(k, np.int64),
         lengths=np.zeros((k, _SIDES)),
         areas=np.zeros(k),
-        centres=np.zeros((k, 2)),
+        drifts=np.zeros((k, 2)),
         steps=np.zeros(k),
         rings=np.empty((2, room, 3)),
     )
@@ -73,7 +75,7 @@ def new_diagram(land: Land, sites: Floats) -> Diagram:
 @kernel
 def relax(land: Land, diagram: Diagram, shares: Floats, moves: int, settles: int) -> float:
     """Move the sites so many times, and then only the weights. Return a score: less is better."""
-    length = error = 0.0
+    total = length = error = 0.0
     for turn in range(moves + settles + 1):
         total = length = error = 0.0
         for i in range(len(shares)):
@@ -86,17 +88,33 @@ def relax(land: Land, diagram: Diagram, shares: Floats, moves: int, settles: int
                 length += diagram.lengths[i, side] / 2
         if turn == moves + settles or (turn >= moves and error < 1e-12):
             break
-        _reweigh(diagram, shares, total)
+        pace = _OVERSHOOT if 2 < turn < moves - 2 and error < 0.5 else 1.0 * (turn < moves)
+        _reweigh(diagram, shares, total, pace)
         for i in range(len(shares)):
+            diagram.sites[i, _X] += pace * diagram.drifts[i, _X]
+            diagram.sites[i, _Y] += pace * diagram.drifts[i, _Y]
             if diagram.areas[i] <= 1e-12 * total:
                 _revive(land, diagram, i)
-            elif turn < moves:
-                pace = _OVERSHOOT if 2 < turn < moves - 2 and error < 0.5 else 1.0
-                for axis in range(2):
-                    diagram.sites[i, axis] += pace * (
-                        diagram.centres[i, axis] - diagram.sites[i, axis]
-                    )
-    return (length + 1e-9) * (1 + error)
+    return (length + 1e-9) * (1 + error) + 4 * error**2 * math.sqrt(abs(total))
+
+
+@kernel
+def shorten(land: Land, diagram: Diagram, shares: Floats, jolts: Floats, kept: Floats) -> float:
+    """The roundest cells need not have the shortest borders. Keep each jolt that helps."""
+    least, k = np.inf, len(shares)
+    for trial in range(len(jolts) + 1):
+        score = relax(land, diagram, shares, 0, 2)
+        for i in range(k):
+            if score < least or trial == 0:
+                kept[i, _X], kept[i, _Y] = diagram.sites[i, _X], diagram.sites[i, _Y]
+                kept[i, 2] = diagram.weights[i]
+            diagram.sites[i, _X], diagram.sites[i, _Y] = kept[i, _X], kept[i, _Y]
+            diagram.weights[i] = kept[i, 2]
+        least = min(least, score)
+        if trial < len(jolts):
+            diagram.sites[trial % k, _X] += jolts[trial, _X]
+            diagram.sites[trial % k, _Y] += jolts[trial, _Y]
+    return least
 
 
 @inlined
@@ -170,22 +188,36 @@ def _build_cell(diagram: Diagram, i: int) -> None:
             diagram.cells[i, v, column] = rings[turn, v, column]
 
 
+@inlined
+def _shortcut(
+    land: Land, ring: int, west: float, south: float, east: float, north: float, kept: Floats
+) -> int:
+    """Copy a ring, with one edge for each stretch that stays beyond one side of a box."""
+    size = last = shared = 0
+    for v in range(land.offsets[ring], land.offsets[ring + 1]):
+        x, y = land.xy[v, 0], land.xy[v, 1]
+        beyond = int(x < west) + 2 * int(x > east) + 4 * int(y < south) + 8 * int(y > north)
+        if shared & beyond:
+            size, shared = size - 1, shared & beyond
+        else:
+            shared = last & beyond
+        kept[size, _X], kept[size, _Y], kept[size, _TAG] = x, y, -1.0
+        size, last = size + 1, beyond
+    return size
+
+
 @routine
 def _measure_cell(land: Land, diagram: Diagram, i: int) -> None:
     """Where a clipped ring crosses water along a side, it does so both ways, which cancels."""
     rings, cell, sides = diagram.rings, diagram.cells[i], diagram.sides[i]
     area = moment_x = moment_y = 0.0
+    west, south, east, north = np.inf, np.inf, -np.inf, -np.inf
     for side in range(sides):
         diagram.lengths[i, side] = 0.0
+        west, east = min(west, cell[side, _X]), max(east, cell[side, _X])
+        south, north = min(south, cell[side, _Y]), max(north, cell[side, _Y])
     for ring in range(len(land.offsets) - 1 if sides else 0):
-        first, turn = land.offsets[ring], 0
-        count = land.offsets[ring + 1] - first
-        for v in range(count):
-            rings[0, v, _X], rings[0, v, _Y], rings[0, v, _TAG] = (
-                land.xy[first + v, 0],
-                land.xy[first + v, 1],
-                -1.0,
-            )
+        count, turn = _shortcut(land, ring, west, south, east, north, rings[0]), 0
         for side in range(sides):
             j = int(cell[side, _TAG])
             if j >= 0 and count > 0:
@@ -217,13 +249,16 @@ def _measure_cell(land: Land, diagram: Diagram, i: int) -> None:
                     nx * nx + ny * ny + 1e-300
                 )
     diagram.areas[i] = area + land.slope * moment_y
-    if area > 0:
-        diagram.centres[i, 0], diagram.centres[i, 1] = moment_x / area, moment_y / area
+    diagram.drifts[i, _X] = moment_x / area - diagram.sites[i, _X] if area > 0 else 0.0
+    diagram.drifts[i, _Y] = moment_y / area - diagram.sites[i, _Y] if area > 0 else 0.0
 
 
 @routine
-def _reweigh(diagram: Diagram, shares: Floats, total: float) -> None:
-    """A side moves by the change in weight over twice the sites' distance. Solved by relaxing."""
+def _reweigh(diagram: Diagram, shares: Floats, total: float, drift: float) -> None:
+    """A side moves by the change in weight over twice the sites' distance. Solved by relaxing.
+
+    It allows for the sites' coming `drift`, or else sites and weights would chase each other.
+    """
     k, pace = len(shares), 1.0
     for i in range(k):
         diagram.steps[i] = 0.0
@@ -233,6 +268,10 @@ def _reweigh(diagram: Diagram, shares: Floats, total: float) -> None:
                 diagram.sites[j, 0] - diagram.sites[i, 0], diagram.sites[j, 1] - diagram.sites[i, 1]
             )
             diagram.lengths[i, side] = max(diagram.lengths[i, side], 0.0) / (2 * far + 1e-300)
+            for axis in range(2):
+                both = diagram.drifts[i, axis] + diagram.drifts[j, axis]
+                toward = diagram.sites[j, axis] - diagram.sites[i, axis]
+                diagram.areas[i] += drift * diagram.lengths[i, side] * both * toward
     for _ in range(min(2 * k, 40)):
         for i in range(k):
             pull, stiffness = shares[i] * total - diagram.areas[i], 1e-9

@@ -29,21 +29,27 @@ _UNEARTHLY = 5e8
 """In metres. Polygons of this extent cannot be projected at all."""
 
 
-def ready_to_project(polygons: Objects, sites: Floats, sheet: Sheet) -> Objects:
-    """`polygons` and `sites` are on the sheet."""
+def ready_to_project(
+    polygons: Objects, sites: Floats, sheet: Sheet, layers: Ints | None = None
+) -> Objects:
+    """`polygons` and `sites` are on the sheet. Polygons of different `layers` ignore each other."""
     datum = sheet.datum
     if not (datum.lonlat or datum.projected):
         return polygons
     rings = Rings.of(polygons)
     if len(rings.xy) == 0 or np.ptp(rings.xy, axis=0).max() * datum.metres > _UNEARTHLY:
         return polygons
-    edges = rings.edges()
-    pending, obstacles, added = edges, _index(np.concatenate([sites, rings.xy])), np.empty((0, 2))
-    settled = np.empty(0, np.int64)
+    if layers is None:
+        layers = np.zeros(len(polygons), np.int64)
+    # A layer is a height, which travels with each vertex as its third coordinate.
+    heights = layers[rings.owner[rings.part[rings.ring]]] * _UNEARTHLY
+    rings = rings._replace(xy=np.column_stack([rings.xy, heights]))
+    obstacles = _index(np.concatenate([np.column_stack([sites, np.zeros(len(sites))]), rings.xy]))
+    pending, settled, added = rings.edges(), np.empty(0, np.int64), np.empty((0, 3))
     while len(pending):
         pending, bends = _worth_testing(rings.xy, pending, datum)
         halved = _holds_any(rings.xy, pending, bends, obstacles)
-        halved |= np.hypot(*(rings.xy[pending + 1] - rings.xy[pending]).T) > _longest(datum)
+        halved |= np.hypot(*(rings.xy[pending + 1] - rings.xy[pending]).T[:2]) > _longest(datum)
         edges = np.concatenate([pending[~halved], settled])
         crowded = np.zeros(len(edges), np.bool_)
         if len(added):  # a new vertex may lie in a lens that was empty
@@ -54,19 +60,19 @@ def ready_to_project(polygons: Objects, sites: Floats, sheet: Sheet) -> Objects:
         settled += np.searchsorted(split, settled)
         first = split + np.arange(len(split), dtype=np.int64)
         pending = np.concatenate([first, first + 1])
-    return sheet.seal(rings.polygons() if len(added) else polygons)
+    return sheet.seal(rings._replace(xy=rings.xy[:, :2]).polygons() if len(added) else polygons)
 
 
 def _longest(datum: Datum) -> float:
     return 0.501 if datum.lonlat else _LONGEST / datum.metres
 
 
-def _index(xy: Floats) -> KDTree:
-    return kdtree.build(Cloud(np.column_stack([xy, np.zeros(len(xy))]), False))
+def _index(xyz: Floats) -> KDTree:
+    return kdtree.build(Cloud(xyz, False))
 
 
 def _bends(xy: Floats, edges: Ints, datum: Datum) -> Floats:
-    return datum.bend_at((xy[edges] + xy[edges + 1]) / 2)
+    return datum.bend_at((xy[edges, :2] + xy[edges + 1, :2]) / 2)
 
 
 def _worth_testing(xy: Floats, edges: Ints, datum: Datum) -> tuple[Ints, Floats]:
@@ -93,13 +99,12 @@ def _test_lenses(
         a, b = edges[i], edges[i] + 1
         if xy[b, 0] < xy[a, 0] or (xy[b, 0] == xy[a, 0] and xy[b, 1] < xy[a, 1]):
             a, b = b, a  # so that both directions round alike
-        held[i] = _lens_holds_any(xy[a, 0], xy[a, 1], xy[b, 0], xy[b, 1], bends[i], tree, stack)
+        held[i] = _lens_holds_any(xy, a, b, bends[i], tree, stack)
 
 
 @routine
-def _lens_holds_any(
-    ax: float, ay: float, bx: float, by: float, bend: float, tree: KDTree, stack: Ints
-) -> bool:
+def _lens_holds_any(xy: Floats, a: int, b: int, bend: float, tree: KDTree, stack: Ints) -> bool:
+    ax, ay, bx, by, layer = xy[a, 0], xy[a, 1], xy[b, 0], xy[b, 1], xy[a, 2]
     length = math.hypot(bx - ax, by - ay)
     ux, uy, width = (bx - ax) / length, (by - ay) / length, bend * length * length / 8
     stack[0], height = 0, 1
@@ -109,6 +114,8 @@ def _lens_holds_any(
         least, most = tree.least[node], tree.most[node]
         x, y = (least[0] + most[0] - ax - bx) / 2, (least[1] + most[1] - ay - by) / 2
         rx, ry = (most[0] - least[0]) / 2, (most[1] - least[1]) / 2
+        if layer < least[2] or layer > most[2]:
+            continue
         if abs(x * uy - y * ux) > rx * abs(uy) + ry * abs(ux) + width:
             continue
         if abs(x * ux + y * uy) > rx * abs(ux) + ry * abs(uy) + length / 2:
@@ -119,6 +126,7 @@ def _lens_holds_any(
         for i in range(tree.lo[node], tree.hi[node]):
             x, y = tree.points[i, 0], tree.points[i, 1]
             gone, left = (x - ax) * ux + (y - ay) * uy, (bx - x) * ux + (by - y) * uy
-            if abs((x - ax) * uy - (y - ay) * ux) < bend * gone * left / 2:
+            inside = abs((x - ax) * uy - (y - ay) * ux) < bend * gone * left / 2
+            if inside and tree.points[i, 2] == layer:
                 return True
     return False
