@@ -16,7 +16,7 @@ from squarepants._dividing.connected.graph import graph_of
 from squarepants._dividing.depots.transport import plan_transport
 from squarepants._dividing.problem import Answer, Neighbours, Problem, Spots, blended, summed
 from squarepants._dividing.straight.sampling import z_keys
-from squarepants._geometry.mesh import detours, mesh_of, parted
+from squarepants._geometry.mesh import detours, mesh_of, parted, without_leaps
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges, with_free_edges
 from squarepants._structures.groups import chained
@@ -110,6 +110,7 @@ class Mesher:
             edges = parted(
                 xy, detours(xy, edges, spots.barriers), spots.barriers, chained(nodes), light
             )
+        edges = without_leaps(xy * (spots.stretch, 1.0), edges)
         places = np.empty((int(node.max()) + 1, 2))
         places[nodes] = xy * (spots.stretch, 1.0)
         return _Mesh(node, Neighbours(Edges(nodes[edges.ends], edges.weights)), places)

@@ -3,12 +3,15 @@
 import numpy as np
 import shapely
 
-from squarepants._structures.arrays import Flags, Floats, Ints, Objects
-from squarepants._structures.graphs import Edges, attaching, components, with_free_edges
+from squarepants._structures.arrays import Flags, Floats, Ints, Objects, offsets_of
+from squarepants._structures.graphs import Edges, attaching, components, forest_of, with_free_edges
 from squarepants._structures.groups import distinct
 
 _FLATTEST = -0.85
 """The cosine of the widest angle that may face an edge. Flatter triangles line the hull."""
+
+_LEAP = 1.25
+"""The longest that an edge may be, in sums of the usual lengths at its two ends."""
 
 _NEARBY = 8
 
@@ -54,6 +57,22 @@ def _triangulated(xy: Floats) -> tuple[Ints, Floats]:
     # Qhull leaves out points that lie within its roundoff of another.
     ends = np.concatenate([ends[ends.max(axis=1) < len(xy)], mesh.coplanar[:, ::2]])
     return ends, np.maximum(np.hypot(*(xy[ends[:, 0]] - xy[ends[:, 1]]).T), 1e-150)
+
+
+def without_leaps(xy: Floats, edges: Edges) -> Edges:
+    """Drop edges far longer than those around their ends, as over a bay, unless nothing else joins.
+
+    Along one, a zone could help itself to points on the far shore.
+    """
+    lengths = np.hypot(*(xy[edges.ends[:, 0]] - xy[edges.ends[:, 1]]).T)
+    order = np.argsort(lengths, kind="stable")
+    ends, lengths = edges.ends[order], lengths[order]
+    arcs = np.argsort(ends.ravel(), kind="stable")
+    offsets = offsets_of(np.bincount(ends.ravel(), minlength=len(xy)))
+    third_shortest = arcs[np.minimum(offsets[ends] + 2, offsets[ends + 1] - 1)] // 2
+    kept = lengths <= _LEAP * lengths[third_shortest].sum(axis=1)
+    kept[forest_of(ends, len(xy))] = True
+    return Edges(ends[kept], edges.weights[order][kept])
 
 
 def crossing(segments: Floats, barriers: Objects) -> Flags:

@@ -7,7 +7,7 @@ import shapely
 
 from squarepants._dividing.problem import Neighbours, blended
 from squarepants._drawing.territories.regions import Barriers, read_areas, read_barriers
-from squarepants._geometry.mesh import crossing, mesh_of, parted
+from squarepants._geometry.mesh import crossing, mesh_of, parted, without_leaps
 from squarepants._inputs.coordinates import BadRows
 from squarepants._inputs.names import Keys, read_keys
 from squarepants._inputs.options import Options
@@ -137,6 +137,8 @@ def neighbours_of(ground: Ground, rules: Rules, checked: bool = True) -> tuple[N
             ~crossing(xy[links.ends], fences),
         )
         links = Edges(links.ends[kept], links.weights[kept])
+    if ground.network is None and isinstance(places, Areas) and not places.mostly_touch:
+        edges = without_leaps(places.sites.xy[places.site_of] * (places.sites.stretch, 1.0), edges)
     return Neighbours(edges, links, spanned=not joined, joined=joined), islands
 
 

@@ -11,8 +11,11 @@ from squarepants._dividing.problem import Problem, blended, summed
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Ints
 
-_BORDER_WORTH = 2.5
+_BORDER_WORTH = 5.0
 """With today's plan, a border 1% shorter is worth moving this many percent more."""
+
+_DUE = (0.007, 0.07)
+"""The least and greatest share of the load that counts as having to move, in that trade."""
 
 _TRAVEL_WORTH = 30.0
 """How many times the border's price a node near it typically saves, by the nearer of two depots."""
@@ -66,7 +69,7 @@ def _for_staying(problem: Problem, graph: Graph, home: Ints) -> Any:
     # An interleaved plan's own border would be no guide.
     crossing = home[tails(graph)] != home[graph.head]
     border = min(graph.price[crossing].sum() / 2, 4 * np.sqrt(len(home) * problem.zones)) + 1
-    rate = border / (_BORDER_WORTH * max(due, 0.002) * len(home))
+    rate = border / (_BORDER_WORTH * np.clip(due, *_DUE) * len(home))
     return _sparse(problem, rate * loads[nodes], nodes, home[nodes])
 
 

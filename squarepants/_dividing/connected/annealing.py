@@ -13,6 +13,7 @@ from squarepants._dividing.connected.dice import below, fraction
 from squarepants._dividing.connected.graph import Graph, tails
 from squarepants._dividing.connected.spanning import Region, draw_tree, gather, new_region
 from squarepants._dividing.connected.state import (
+    BEST_MISSED,
     COST,
     LISTED,
     LOAD,
@@ -76,6 +77,11 @@ def anneal(graph: Graph, state: State, schedule: Schedule) -> None:
         while sweeps > 0:
             threads.checkpoint()
             sweeps -= _sweep(graph, state, region, sweeps, draws, heat * unit, unit)
+    # Rewards hold many districts at their very bounds, and seldom within them all at once.
+    for _ in range(_STAGES if len(graph.ties.zone) else 0):
+        if state.totals[BEST_MISSED] > 0:
+            state.accounts[:, :, RATE] *= _RATE_STEP**2
+            _sweep(graph, state, region, 4, 0, schedule.cold * unit, unit)
 
 
 @kernel
