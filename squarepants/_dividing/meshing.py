@@ -16,6 +16,7 @@ from squarepants._dividing.connected.graph import graph_of
 from squarepants._dividing.depots.transport import plan_transport
 from squarepants._dividing.problem import Answer, Neighbours, Problem, Spots, blended, summed
 from squarepants._dividing.straight.sampling import z_keys
+from squarepants._dividing.straight.sandwich import sandwiched
 from squarepants._geometry.mesh import detours, mesh_of, parted, without_leaps
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges, with_free_edges
@@ -23,7 +24,7 @@ from squarepants._structures.groups import chained
 
 COMPACT = "a zone must be compact"
 
-_CLUMPS, _CLUMPS_PER_ZONE = 8000, 200
+_CLUMPS, _CLUMPS_PER_ZONE = 5000, 200
 """About how many clumps are made: the greater of these."""
 
 
@@ -47,12 +48,20 @@ class Mesher:
         units, clumps = len(problem.loads), max(_CLUMPS, _CLUMPS_PER_ZONE * problem.zones)
         answer = self._on(problem, clumps := min(clumps, units) if units > 2 * clumps else units)
         while clumps < units and _excess(problem, answer.labels) > 0 and not answer.obstacle:
+            if not self._may_be_too_coarse(problem, answer, clumps):
+                break
             clumps = units if units < 20 * clumps else 10 * clumps
             other = self._on(problem, clumps)
             answer = min(answer, other, key=lambda own: _excess(problem, own.labels))
         if problem.home is not None and self._is_settled(problem):
             return answer._replace(labels=problem.home)
         return answer
+
+    def _may_be_too_coarse(self, problem: Problem, answer: Answer, clumps: int) -> bool:
+        """Whether no zone misses its bounds by more than a few clumps."""
+        node, _, xy = self._meshes[clumps]
+        excess = problem.bounds.excess(summed(answer.labels, problem.loads, problem.zones))
+        return bool((excess <= 3 * summed(node, problem.loads, len(xy)).max(axis=0)).all())
 
     def _is_settled(self, problem: Problem) -> bool:
         """Whether today's plan meets every rule. With barriers, only the graph can tell."""
@@ -83,6 +92,8 @@ class Mesher:
             effort=problem.effort or ("low" if home is not None else None),
             whole=problem.size,
         )
+        if len(problem.limits) > 1 and problem.counts[0] == problem.zones and _is_free(problem):
+            coarse = replace(coarse, hint=sandwiched(xy, coarse.loads, problem.bounds.aim))
         coarse = _with_exclaves(coarse, xy) if self._spots.barriers is None else _at_depots(coarse)
         answer = Districter(replace(coarse, counts=self._problem.counts))(coarse)
         bound = answer.lower_bound
@@ -114,6 +125,13 @@ class Mesher:
         places = np.empty((int(node.max()) + 1, 2))
         places[nodes] = xy * (spots.stretch, 1.0)
         return _Mesh(node, Neighbours(Edges(nodes[edges.ends], edges.weights)), places)
+
+
+def _is_free(problem: Problem) -> bool:
+    """Whether any zone could lie anywhere."""
+    assert problem.spots is not None
+    ties = problem.home, problem.pinned, problem.distances, problem.spots.barriers
+    return all(tie is None for tie in ties)
 
 
 def _excess(problem: Problem, labels: Ints) -> float:

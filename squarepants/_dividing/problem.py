@@ -106,6 +106,7 @@ class Problem:
     neighbours: Neighbours | None = None
     pinned: Ints | None = None  # the zone that each unit must be in, or −1
     home: Ints | None = None  # the zone that each unit is in today, or −1
+    hint: Ints | None = None  # labels that a search might start from
     distances: Distances | None = None
     groups: Keys | None = None  # of the units
     quotas: Ints | None = None  # each group's number of zones

@@ -36,7 +36,7 @@ def aims_of(problem: Problem, graph: Graph) -> tuple[list[Aim], float]:
     n, home, pinned = len(problem.loads), problem.home, problem.pinned
     stays = None if home is None else _for_staying(problem, graph, home)
     if problem.distances is None:
-        wanted = pinned if home is None else home
+        wanted = next((own for own in (home, pinned, problem.hint) if own is not None), None)
         return [Aim(Ties.of(n, pinned, stays), wanted)], 0.0
     transport = plan_transport(problem)
     priced, plain = _for_nearness(problem, graph, transport.labels, transport.prices)

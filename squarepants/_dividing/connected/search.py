@@ -114,8 +114,8 @@ class Search:
         return levels, graph, labels
 
     def _start(self, graph: Graph, held: Ints, turn: int, dice: Dice) -> Found:
-        if held.max() < 0 and not graph.ties.bind:
-            levels, coarse, _ = self._coarsen(graph, held, _COARSEST, dice)
+        if not graph.ties.bind and (held.max() < 0 or turn % 3 == 1):  # labels are a mere hint
+            levels, coarse, _ = self._coarsen(graph, np.zeros_like(held), _COARSEST, dice)
             labels = first_districts(coarse, self._aims, dice)
         else:
             # Coarse moves suit a large change to a plan, and fine ones a small change.
