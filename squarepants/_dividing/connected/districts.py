@@ -10,7 +10,7 @@ from squarepants._dividing.connected.anchoring import Entangled, pieces_of
 from squarepants._dividing.connected.bottlenecks import fewest_districts, worst_bottleneck
 from squarepants._dividing.connected.graph import Graph, graph_of, induced
 from squarepants._dividing.connected.parts import Parts, needed_links, share_out
-from squarepants._dividing.connected.search import EFFORTS, HOPELESS, Effort, Search
+from squarepants._dividing.connected.search import AMPLE, EFFORTS, HOPELESS, Effort, Search
 from squarepants._dividing.problem import Answer, Bounds, Neighbours, Problem, summed
 from squarepants._runtime.messages import with_unit
 from squarepants._structures.arrays import Ints
@@ -22,15 +22,17 @@ CONNECTED = "a district must be connected"
 _SPENT = 0.4
 """The share of its slack that a region may use, if it is to be divided further."""
 
-_SMALL = 500
-"""A graph of so many nodes can afford a longer search, before a limit is refused."""
+_SMALL = 600
+"""A graph of so many nodes can afford a longer search, above all before a limit is refused."""
 
 _PROMISING = 0.02
 """While the number of districts is sought, one is given up if a probe misses by more than this."""
 
 
-def default_effort(nodes: int, zones: int) -> str:
-    return "low" if zones > 100 or nodes > 200_000 else "medium"
+def default_effort(nodes: int, zones: int) -> Effort:
+    if nodes <= _SMALL and zones <= 12:
+        return AMPLE
+    return EFFORTS["low" if zones > 100 or nodes > 200_000 else "medium"]
 
 
 def _miss(problem: Problem, answer: Answer) -> float:
@@ -95,7 +97,7 @@ class Districter:
 
     def _by_effort(self, problem: Problem, neighbours: Neighbours, component: Ints) -> Answer:
         task = _Task(problem, neighbours, component)
-        effort = EFFORTS[problem.effort or default_effort(*problem.size)]
+        effort = EFFORTS[problem.effort] if problem.effort else default_effort(*problem.size)
         if self._problem.counts:
             if problem.size[0] <= _SMALL and any(limit.firm for limit in problem.limits):
                 effort = effort._replace(mending=4 * effort.mending)

@@ -30,6 +30,9 @@ EFFORTS = {
     "high": Effort(24, 12, 1500),
 }
 
+AMPLE = Effort(28, 4, 600, 2)
+"""The default for a small graph."""
+
 HOPELESS = Effort(2, 0, 60, 0)
 """For a large graph that is proved to have no balanced districts."""
 
