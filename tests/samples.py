@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 _DATA = os.environ.get("SQUAREPANTS_DATA")
 
@@ -127,3 +128,21 @@ def weighted(G, seed=0):
     weights = np.random.default_rng(seed).random(G.number_of_edges()).tolist()
     nx.set_edge_attributes(G, dict(zip(G.edges, weights, strict=True)), "weight")
     return G
+
+
+def squares(columns, rows, crs=32631):
+    x, y = np.divmod(np.arange(columns * rows), rows)
+    return gpd.GeoDataFrame({"x": x, "y": y}, geometry=shapely.box(x, y, x + 1, y + 1), crs=crs)
+
+
+def scatter(n, seed=0, crs=32631):
+    """Points in a square of side 100."""
+    x, y = uniform(n, seed).T * 100
+    return gpd.GeoDataFrame({"x": x, "y": y}, geometry=gpd.points_from_xy(x, y), crs=crs)
+
+
+def buildings(columns=40, rows=20):
+    x, y = 20 * np.array(np.divmod(np.arange(columns * rows), rows))
+    west, south = np.array([x, y]) + 5 * uniform(len(x)).T + 4e5
+    width, height = 7 + 7 * uniform(len(x), 1).T
+    return gpd.GeoSeries(shapely.box(west, south, west + width, south + height), crs=27700)
