@@ -23,17 +23,28 @@ def fit(problem: Problem, method: Method, fewest: int = 1) -> Verdict:
     if not problem.counts:
         return _search_counts(problem, method, fewest)
     check_possible(problem)
-    best = _attempt(problem, problem, method)
+    best = _settled(problem, problem, method)
     tolerances = [limit.tolerance or 0.0 for limit in problem.limits]
     if best.miss[0] > 0 and not best.answer.proved and min(tolerances) > DEFAULT_TOLERANCE:
         # Searches are not monotonic, and what the default call meets must not be refused.
         default = replace(problem, limits=tuple(Limit(limit.of) for limit in problem.limits))
-        best = min(best, _attempt(problem, default, method), key=_miss)
+        best = min(best, _settled(problem, default, method), key=_miss)
     return best
 
 
 def _miss(verdict: Verdict) -> tuple[float, float]:
     return verdict.miss
+
+
+def _settled(problem: Problem, aimed: Problem, method: Method) -> Verdict:
+    """A small graph that misses the default aim is tried again, for an aim within its reach."""
+    best = _attempt(problem, aimed, method)
+    reached, firm = float(abs(best.deviations).max()), any(limit.firm for limit in aimed.limits)
+    small = problem.neighbours is not None and problem.size[0] <= 100 and problem.effort != "low"
+    if best.met or firm or not small or best.answer.obstacle or not 0.03 < reached < 0.08:
+        return best
+    nearer = replace(aimed, limits=tuple(Limit(own.of, 0.9 * reached) for own in aimed.limits))
+    return min(best, _attempt(problem, nearer, method), key=_miss)
 
 
 def _attempt(problem: Problem, aimed: Problem, method: Method) -> Verdict:

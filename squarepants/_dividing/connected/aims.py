@@ -14,7 +14,7 @@ from squarepants._structures.arrays import Floats, Ints
 _BORDER_WORTH = 5.0
 """With today's plan, a border 1% shorter is worth moving this many percent more."""
 
-_DUE = (0.007, 0.07)
+_DUE = (0.007, 0.055)
 """The least and greatest share of the load that counts as having to move, in that trade."""
 
 _TRAVEL_WORTH = 30.0
