@@ -46,18 +46,24 @@ def workspace_for(sites: int) -> Workspace:
 
 def merge_all(merger: Merger, sites: int, rows: int, *, keep: bool) -> Hulls:
     """Run `merger` over the rows of a `SiteTree`; with `keep`, of any tree or forest."""
-    start, stop = np.arange(2 * sites - 1, dtype=np.int64), np.arange(1, 2 * sites, dtype=np.int64)
-    vertices = np.empty((8 if keep else 3) * sites, np.int64)
-    vertices[:sites] = start[:sites]
-    hulls = Hulls(start, stop, vertices, np.zeros(2 * sites - 1), keep)
-    workspace = workspace_for(sites)
-    row = 0
+    hulls, workspace, row = (
+        new_hulls(sites, (8 if keep else 3) * sites, keep),
+        workspace_for(sites),
+        0,
+    )
     while row < rows:
         threads.checkpoint()
-        if stop[sites + row - 1] + sites > len(hulls.vertices):
+        if hulls.stop[sites + row - 1] + sites > len(hulls.vertices):
             hulls = hulls._replace(vertices=doubled(hulls.vertices))
         row = merger(hulls, workspace, row)
     return hulls
+
+
+def new_hulls(sites: int, room: int, keep: bool) -> Hulls:
+    start, stop = np.arange(2 * sites - 1, dtype=np.int64), np.arange(1, 2 * sites, dtype=np.int64)
+    vertices = np.empty(room, np.int64)
+    vertices[:sites] = start[:sites]
+    return Hulls(start, stop, vertices, np.zeros(2 * sites - 1), keep)
 
 
 @routine

@@ -15,7 +15,7 @@ from squarepants._geometry.plane.locating import locate
 from squarepants._hierarchies.methods import Found
 from squarepants._hierarchies.points import perimeter_tree
 from squarepants._hierarchies.tree import Tree
-from squarepants._inputs.options import Options, Style
+from squarepants._inputs.options import Options
 from squarepants._spaces.sites import ChartedSites
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import distinct, groups_of, over_rows
@@ -125,5 +125,5 @@ def padded_hull(sites: ChartedSites, count: int, more: Floats | None = None) -> 
         sites = sites.placed_at(distinct(xy[hull_corners(xy, np.zeros(len(xy), np.int64))])[0])
         count = max(count, len(sites))
     whole = Sectors(sites, np.zeros(len(sites), np.int64), chain_of(1))
-    padded = whole.padder(None, np.full(1, count, np.int64)).outlines(Style())
-    return sites.sheet.close_seam(padded[0])
+    padded = whole.padder(None, np.full(1, count, np.int64)).only_outline()
+    return sites.sheet.close_seam(padded)

@@ -21,11 +21,16 @@ KERNELS: list[Any] = []
 """Every compiled entry point that has been imported."""
 
 
+_ALLOCATING = {"arange", "array", "copy", "empty", "empty_like", "full", "ones", "zeros"}
+
+
 def kernel(function: Function) -> Function:
     """Compile an entry point: called from Python, cached on disk, and run without the GIL."""
     if numba.config.DISABLE_JIT:
         return cast(Function, _silently(function))
-    compiled = _compile(function, **counting_references(True))
+    # Counting references takes a tenth of the time to compile, and only new arrays need it.
+    allocates = not _ALLOCATING.isdisjoint(function.__code__.co_names)
+    compiled = _compile(function, **counting_references(allocates))
     compiled._cache = KernelCache(
         function, [kernel, routine, inlined]
     )  # a Numba that ignores this compiles anew

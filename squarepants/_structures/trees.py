@@ -27,6 +27,21 @@ class SiteTree(NamedTuple):
     children: Ints
 
 
+def large_subtrees(children: Ints, least: int) -> list[tuple[int, int]]:
+    """The rows of a few disjoint subtrees of a `SiteTree`, in order, for threads to take."""
+    found, pending, sites = [], [(0, len(children))], len(children) + 1
+    for _ in range(32):
+        if not pending:
+            break
+        start, stop = pending.pop(0)
+        if stop - start > max(len(children) // 6, 2 * least):
+            middle = max(int(children[stop - 1, 0]) - sites + 1, start)
+            pending += [(start, middle), (middle, stop - 1)]
+        elif stop - start >= least:
+            found.append((start, stop))
+    return sorted(found) if len(found) > 1 else []
+
+
 class Forest(NamedTuple):
     """Room for a subtree on each run of leaves, and after those for the rows that join them."""
 

@@ -226,7 +226,7 @@ def test_bad_rows_get_the_messages_that_they_get_in_memory():
 
 
 COLD = (
-    "_dividing.straight.sampling._take_runs",
+    "_geometry.plane.corners",
     "_geometry.plane.locating._descend",
     "_drawing.plane.separators",
 )

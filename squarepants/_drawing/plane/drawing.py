@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from numpy.lib.stride_tricks import sliding_window_view
 
 from squarepants._drawing.drawing import Drawing
 from squarepants._drawing.plane.plan import Plan
@@ -23,7 +24,7 @@ class FlatDrawing(Drawing):
 
     def _rings(self, nodes: Ints) -> Objects:
         rings = np.empty(len(nodes), object)
-        spans = threads.spans(len(nodes), threads.GRAIN // 2)
+        spans = threads.spans(len(nodes))
         batches = threads.stream(lambda span: self._batch(nodes[span[0] : span[1]]), spans)
         with collector_paused(), progress.stage("curves", len(nodes)) as advance:
             for (start, stop), batch in zip(spans, batches, strict=True):
@@ -33,13 +34,13 @@ class FlatDrawing(Drawing):
 
     def _batch(self, nodes: Ints) -> Objects:
         vertices, offsets, steps = trace(self.plan, nodes)
-        counts, pairs = np.diff(offsets), vertices.view(np.complex128)
+        counts, pairs = np.diff(offsets), vertices.view(np.complex128)[:, 0]
         rings = np.empty(len(nodes), object)
         # Shapely builds lines of equal length more than twice as fast as ragged ones.
-        for count in np.unique(counts):
+        for count in np.flatnonzero(np.bincount(counts)):
             alike = np.flatnonzero(counts == count)
-            block = pairs.take(offsets[alike, None] + np.arange(count, dtype=np.int64), axis=0)
-            rings[alike] = shapely.linestrings(block.view(np.float64))
+            block = sliding_window_view(pairs, count)[offsets[alike]]
+            rings[alike] = shapely.linestrings(block.view(np.float64).reshape(-1, count, 2))
         long = steps > self._sheet.longest_edge
         if long.any():
             rings[long] = shapely.segmentize(rings[long], self._sheet.longest_edge)

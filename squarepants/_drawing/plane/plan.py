@@ -6,7 +6,9 @@ share of the room left. So outlines nest strictly, siblings stay on their own si
 beside a tight gap are squeezed.
 """
 
+import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +18,14 @@ from squarepants._drawing.plane.sheet import Sheet
 from squarepants._geometry.hulls import Hulls
 from squarepants._geometry.plane.chart import DEGREES, Chart, stretch_at
 from squarepants._geometry.plane.clearance import CLEARANCE, LANE
-from squarepants._geometry.plane.perimeters import flat_hulls
+from squarepants._geometry.plane.perimeters import hulls_in_parallel
 from squarepants._inputs.options import Style
 from squarepants._runtime import threads
-from squarepants._runtime.jit import kernel, routine
-from squarepants._structures.arrays import Flags, Floats, Ints, doubled
-from squarepants._structures.trees import layout_of, spread_down
+from squarepants._runtime.jit import inlined, kernel, routine
+from squarepants._structures.arrays import Flags, Floats, Ints
+from squarepants._structures.trees import large_subtrees, layout_of, spread_down
+
+_ROWS_PER_CALL = 8 * threads.GRAIN
 
 
 class Fences(NamedTuple):
@@ -55,9 +59,11 @@ def plan_nested(
 
     Also returns which nodes are *fused*: too tight inside for any curve, or within such a node.
     """
-    hulls = flat_hulls(xy, children, keep=True)
+    subtrees = large_subtrees(children, threads.GRAIN)
+    hulls = hulls_in_parallel(xy, children, subtrees)
     lines, gaps = separators(xy, children, hulls, chart.axes_only)
-    plan = new_plan(xy, hulls, np.concatenate([lines, sheet.borders(xy, children)]), chart)
+    borders = sheet.borders(xy, children)
+    plan = new_plan(xy, hulls, np.concatenate([lines, borders]) if len(borders) else lines, chart)
     most, depth = np.full(2, np.inf), np.zeros(2 * len(xy) - 1, np.int64)
     if style.margin is not None:
         most = (
@@ -72,7 +78,7 @@ def plan_nested(
         [np.zeros(len(xy), np.bool_), too_tight(gaps, plan.magnitude[len(xy) :])]
     )
     spread_down(children, fused)
-    return put_up_fences(plan, children, fused), fused
+    return put_up_fences(plan, children, fused, subtrees), fused
 
 
 def new_plan(xy: Floats, hulls: Hulls, lines: Floats, chart: Chart) -> Plan:
@@ -95,23 +101,50 @@ def too_tight(gaps: Floats, magnitudes: Floats) -> Flags:
     return gaps < CLEARANCE / 4 * magnitudes
 
 
-def put_up_fences(plan: Plan, children: Ints, fused: Flags) -> Plan:
-    """Fence in every node but those below a fused one."""
-    borders = np.arange(len(children), len(plan.lines), dtype=np.int64)
-    used = plan.fences.stop[-1] = len(borders)
-    plan.fences.code[:used], plan.fences.limit[:used] = 2 * borders, 0.0
-    row = len(children) - 1
-    while row >= 0:
-        row, used, full = _hand_down(plan, children, fused, row, used)
-        if used < 0:
-            raise ValueError(
-                "float64 has no room for all the curves beside the tightest gap. Use less padding, "
-                "or round the coordinates so that the closest sites coincide."
-            )
-        if full:
-            code, limit = doubled(plan.fences.code), doubled(plan.fences.limit)
-            plan = plan._replace(fences=plan.fences._replace(code=code, limit=limit))
+def put_up_fences(
+    plan: Plan, children: Ints, fused: Flags, subtrees: Sequence[tuple[int, int]] = ()
+) -> Plan:
+    """Fence in every node but those below a fused one. Threads take the `subtrees`."""
+    while not _fenced(plan, children, fused, subtrees):
+        code, limit = (
+            np.empty(3 * len(plan.fences.code), np.int64),
+            np.empty(3 * len(plan.fences.code)),
+        )
+        plan = plan._replace(fences=plan.fences._replace(code=code, limit=limit))
     return plan
+
+
+def _fenced(plan: Plan, children: Ints, fused: Flags, subtrees: Sequence[tuple[int, int]]) -> bool:
+    """Whether the slots sufficed. Each subtree has its share, and the rows above have the rest."""
+    borders, slots = (
+        np.arange(len(children), len(plan.lines), dtype=np.int64),
+        len(plan.fences.code),
+    )
+    plan.fences.stop[-1] = len(borders)
+    plan.fences.code[: len(borders)], plan.fences.limit[: len(borders)] = 2 * borders, 0.0
+
+    def fill(runs: list[tuple[int, int]], used: int, end: int) -> bool:
+        own = plan._replace(fences=plan.fences._replace(code=plan.fences.code[:end]))
+        for start, stop in runs[::-1]:
+            for row in range(stop - 1, start - 1, -_ROWS_PER_CALL):
+                threads.checkpoint()
+                lowest = max(row + 1 - _ROWS_PER_CALL, start)
+                used, full = _hand_down(own, children, fused, row, lowest, used)
+                if full:
+                    return False
+                if used < 0:
+                    raise ValueError(
+                        "float64 has no room for all the curves beside the tightest gap. Use less "
+                        "padding, or round the coordinates so that the closest sites coincide."
+                    )
+        return True
+
+    edges = [0, *itertools.chain(*subtrees), len(children)]
+    shares = [(stop - start) * (slots * 9 // 10) // len(children) for start, stop in subtrees]
+    ends = list(itertools.accumulate(shares, initial=slots - sum(shares)))
+    return fill(list(zip(edges[::2], edges[1::2], strict=True)), len(borders), ends[0]) and all(
+        threads.run(lambda i: fill([subtrees[i]], ends[i], ends[i + 1]), range(len(subtrees)))
+    )
 
 
 @kernel
@@ -163,18 +196,18 @@ def spacing(perimeter: float, sites: int) -> float:
 
 @kernel
 def _hand_down(
-    plan: Plan, children: Ints, fused: Flags, row: int, used: int
-) -> tuple[int, int, bool]:
-    """Pass fences to children, for a while.
+    plan: Plan, children: Ints, fused: Flags, row: int, lowest: int, used: int
+) -> tuple[int, bool]:
+    """Pass fences to children, from a row down to the `lowest`.
 
-    Returns the next row, the slots used (−1 if a lane is too narrow), and whether slots ran out.
+    Returns the slots used (−1 if a lane is too narrow), and whether slots ran out.
     """
     fences = plan.fences
-    for current in range(row, max(row - 8 * threads.GRAIN, -1), -1):
+    for current in range(row, lowest - 1, -1):
         node = len(plan.xy) + current
         first, last = fences.start[node], fences.stop[node]
         if used + 2 * (last - first + 1) > len(fences.code):
-            return current, used, True
+            return used, True
         for side in range(0 if fused[node] else 2):
             child = children[current, side]
             fences.start[child] = used
@@ -182,12 +215,12 @@ def _hand_down(
                 code = fences.code[slot] if slot < last else 2 * current + side
                 used = _move_in(plan, child, code, fences.limit[slot] if slot < last else 0.0, used)
                 if used < 0:
-                    return current, used, False
+                    return used, False
             fences.stop[child] = used
-    return max(row - 8 * threads.GRAIN, -1), used, False
+    return used, False
 
 
-@routine
+@inlined
 def _move_in(plan: Plan, node: int, code: int, limit: float, used: int) -> int:
     """Move a fence one lane towards a node, and record it if it would touch the node's outline."""
     nx, ny, x0, y0 = fence_line(plan, code)
@@ -205,7 +238,7 @@ def _move_in(plan: Plan, node: int, code: int, limit: float, used: int) -> int:
     return used + 1
 
 
-@routine
+@inlined
 def fence_line(plan: Plan, code: int) -> tuple[float, float, float, float]:
     """A fence's outward normal, and the point from which its limit is measured."""
     line, sign = plan.lines[code // 2], 1 - 2 * (code % 2)

@@ -10,7 +10,7 @@ import numpy as np
 
 from squarepants._geometry.hulls import Hulls
 from squarepants._runtime import threads
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import inlined, kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 
 Vector = tuple[float, float]
@@ -50,7 +50,7 @@ def _separate(
             lines[row, 2 + axis] = (xy[near, axis] + xy[far, axis]) / 2
 
 
-@routine
+@inlined
 def extreme(xy: Floats, hulls: Hulls, node: int, direction: Vector) -> int:
     """The vertex of a hull that lies farthest in a direction."""
     first = best = hulls.vertices[hulls.start[node]]

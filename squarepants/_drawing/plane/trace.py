@@ -9,16 +9,16 @@ import numpy as np
 from squarepants._drawing.plane.plan import Plan, fence_line
 from squarepants._geometry.plane.clearance import LANE
 from squarepants._geometry.plane.support import COSINES, DIRECTIONS, SINES
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import inlined, kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 
 _CORNERS = 16
 
 # Anticlockwise from the leftmost corner, which comes again at the end.
-_ROUND = -np.array([COSINES, SINES]).T[
+ROUND = -np.array([COSINES, SINES]).T[
     np.arange(_CORNERS + 1, dtype=np.int64) * DIRECTIONS // _CORNERS % DIRECTIONS
 ]
-_ROUND = np.ascontiguousarray(_ROUND)
+ROUND = np.ascontiguousarray(ROUND)
 
 
 def trace(plan: Plan, nodes: Ints) -> tuple[Floats, Ints, Floats]:
@@ -58,34 +58,35 @@ def _box(plan: Plan, node: int, ring: Floats) -> int:
     return 4
 
 
-@routine
+@inlined
 def _rounded(plan: Plan, node: int, ring: Floats) -> int:
     """The Minkowski sum: merge the edges of the hull and of the polygon, by direction."""
     xy, vertices = plan.xy, plan.hulls.vertices
     first, count = plan.hulls.start[node], plan.hulls.stop[node] - plan.hulls.start[node]
     rx, ry = plan.radius[node, 0], plan.radius[node, 1]
     edges = count if count > 1 else 0
-    edge = corner = 0
-    for size in range(edges + _CORNERS):
+    size = corner = 0
+    for edge in range(edges + 1):
         a = vertices[first + (edge if edge < count else 0)]
-        ring[size, 0] = xy[a, 0] + rx * _ROUND[corner, 0]
-        ring[size, 1] = xy[a, 1] + ry * _ROUND[corner, 1]
-        if edge == edges or corner == _CORNERS:
-            take_edge = edge < edges
-        else:
-            b = vertices[first + (edge + 1 if edge + 1 < count else 0)]
-            dx, dy = xy[b, 0] - xy[a, 0], xy[b, 1] - xy[a, 1]
-            rightward = dx > 0 or (dx == 0 and dy > 0)
-            if rightward != (corner < _CORNERS // 2):
-                take_edge = rightward
-            else:
-                across = rx * (_ROUND[corner + 1, 0] - _ROUND[corner, 0])
-                take_edge = dx * ry * (_ROUND[corner + 1, 1] - _ROUND[corner, 1]) > dy * across
-        edge, corner = edge + take_edge, corner + (not take_edge)
+        b = vertices[first + (edge + 1 if edge + 1 < count else 0)]
+        x, y = xy[a, 0], xy[a, 1]
+        dx, dy = xy[b, 0] - x, xy[b, 1] - y
+        # The polygon's first half runs rightward. Only there can such an edge come between.
+        least = 0 if dx > 0 or (dx == 0 and dy > 0) else _CORNERS // 2
+        stop = _CORNERS - 1 if edge == edges else least + _CORNERS // 2
+        while corner < stop:
+            if edge < edges and corner >= least:
+                across = rx * (ROUND[corner + 1, 0] - ROUND[corner, 0])
+                if dx * ry * (ROUND[corner + 1, 1] - ROUND[corner, 1]) > dy * across:
+                    break
+            ring[size, 0], ring[size, 1] = x + rx * ROUND[corner, 0], y + ry * ROUND[corner, 1]
+            size, corner = size + 1, corner + 1
+        ring[size, 0], ring[size, 1] = x + rx * ROUND[corner, 0], y + ry * ROUND[corner, 1]
+        size += 1
     return edges + _CORNERS
 
 
-@routine
+@inlined
 def _clip(plan: Plan, slot: int, ring: Floats, size: int, clipped: Floats) -> int:
     """Cut off what lies beyond a fence, as Sutherland and Hodgman do."""
     nx, ny, x0, y0 = fence_line(plan, plan.fences.code[slot])
@@ -112,15 +113,16 @@ def _clip(plan: Plan, slot: int, ring: Floats, size: int, clipped: Floats) -> in
 @routine
 def _close(ring: Floats, size: int, blur: float, out: Floats) -> tuple[int, float]:
     """Copy a ring and close it, without vertices so close that roundoff could have swapped them."""
-    out[0, 0], out[0, 1] = ring[0, 0], ring[0, 1]
+    last_x, last_y = out[0, 0], out[0, 1] = ring[0, 0], ring[0, 1]
     kept, longest = 1, 0.0
-    for i in range(1, size + 1):
-        x, y = ring[i % size, 0], ring[i % size, 1]
-        step = abs(x - out[kept - 1, 0]) + abs(y - out[kept - 1, 1])
-        longest = max(longest, step)
-        if step <= blur and i < size:
-            continue
-        kept -= step <= blur
-        out[kept, 0], out[kept, 1] = x, y
-        kept += 1
-    return kept, longest
+    for i in range(1, size):
+        x, y = ring[i, 0], ring[i, 1]
+        step = abs(x - last_x) + abs(y - last_y)
+        longest = step if step > longest else longest
+        if step > blur:
+            last_x, last_y = out[kept, 0], out[kept, 1] = x, y
+            kept += 1
+    step = abs(ring[0, 0] - last_x) + abs(ring[0, 1] - last_y)
+    end = kept - (step <= blur)
+    out[end, 0], out[end, 1] = ring[0, 0], ring[0, 1]
+    return end + 1, max(longest, step)

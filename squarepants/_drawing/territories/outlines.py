@@ -1,13 +1,17 @@
 """The padded hulls of zones, planned like nested outlines of which only one level is drawn."""
 
 import math
+from typing import Any
 
 import numpy as np
+import shapely
 
 from squarepants._drawing.plane.drawing import FlatDrawing
 from squarepants._drawing.plane.plan import Plan, lone_radius, new_plan, put_up_fences
+from squarepants._drawing.plane.trace import ROUND
 from squarepants._drawing.territories.division import Division
 from squarepants._geometry.plane.clearance import LANE
+from squarepants._geometry.polygons import oriented
 from squarepants._inputs.options import Style
 from squarepants._runtime.jit import kernel
 from squarepants._structures.arrays import Floats, Ints, Objects
@@ -66,12 +70,12 @@ class Padder:
         spacing = self._perimeters / (2 * np.sqrt(np.maximum(sites - 1, 1)))
         return self._with_lone_sites(padding * spacing * np.log2(sites))
 
-    def outlines(self, style: Style) -> Objects:
-        division, least, most, units = self._division, self._least, self._most, self._units
-        xy, children, sheet = division.xy, division.children, division.sheet
-        zones = division.ids[: division.zones]
+    def _plan(self, style: Style) -> Plan:
+        """With the zones' radii, and no fences."""
+        division, least, most = self._division, self._least, self._most
+        xy, children, zones = division.xy, division.children, division.ids[: division.zones]
         within = np.zeros((len(children) - len(division.top), 4))
-        lines = np.concatenate([within, division.lines, sheet.borders(xy, children)])
+        lines = np.concatenate([within, division.lines, division.sheet.borders(xy, children)])
         plan = new_plan(xy, division.hulls, lines, division.chart)
         radii = np.minimum(
             self._radii(plan, style.room), np.inf if style.margin is None else style.margin
@@ -80,16 +84,30 @@ class Padder:
             np.maximum(-least, most).max(axis=1), division.chart.least
         )
         plan.radius[zones] = np.maximum(
-            radii[:, None] / units, 16 * LANE * plan.magnitude[zones, None]
+            radii[:, None] / self._units, 16 * LANE * plan.magnitude[zones, None]
         )
         plan.height[zones] = 1
-        _cover_children(plan, children, len(within))
+        return plan
+
+    def outlines(self, style: Style) -> Objects:
+        division, plan = self._division, self._plan(style)
+        children, zones = division.children, division.ids[: division.zones]
+        _cover_children(plan, children, len(children) - len(division.top))
         fused = np.zeros(len(plan.height), np.bool_)
         fused[zones] = True
         spread_down(children, fused)
-        return FlatDrawing(put_up_fences(plan, children, fused), fused, children, sheet).filled(
-            zones
-        )
+        plan = put_up_fences(plan, children, fused)
+        return FlatDrawing(plan, fused, children, division.sheet).filled(zones)
+
+    def only_outline(self) -> Any:
+        """That of a single zone. Unless it meets the map's edge, no kernel need be compiled."""
+        division, plan = self._division, self._plan(Style())
+        xy = (division.xy[:, None] + plan.radius[-1] * ROUND).reshape(-1, 2)
+        borders = plan.lines[len(division.children) :]
+        if (((xy[:, None] - borders[:, 2:]) * borders[:, :2]).sum(axis=2) >= 0).any():
+            return self.outlines(Style())[0]
+        hull = shapely.segmentize(shapely.multipoints(xy).convex_hull, division.sheet.longest_edge)
+        return division.sheet.finish(oriented(np.array([hull], object)))[0]
 
 
 @kernel

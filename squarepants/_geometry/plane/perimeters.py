@@ -9,8 +9,11 @@ from squarepants._geometry.hulls import (
     convex_hull,
     gather,
     merge_all,
+    new_hulls,
     store,
+    workspace_for,
 )
+from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.rows import X, Y, bounds
@@ -21,6 +24,37 @@ _TINY = 2.0**-400
 def flat_hulls(xy: Floats, children: Ints, *, keep: bool) -> Hulls:
     """The hulls of a `SiteTree` whose leaves lie at `xy`."""
     return merge_all(lambda *state: _merge(xy, children, *state), len(xy), len(children), keep=keep)
+
+
+def hulls_in_parallel(xy: Floats, children: Ints, subtrees: list[tuple[int, int]]) -> Hulls:
+    """`flat_hulls` that are kept. Each of the `subtrees` fills its own stretch of the vertices.
+
+    A hull is stored after that of the row before, so the rows between them follow in those too.
+    """
+    if not subtrees:
+        return flat_hulls(xy, children, keep=True)
+    sites, firsts = len(xy), [0, *(start for start, _ in subtrees), len(children)]
+    offsets = [sites * (i + 1) + 8 * first for i, first in enumerate(firsts)]
+    hulls = new_hulls(sites, offsets[-1], True)
+
+    def merged(stretch: int, row: int, stop: int) -> bool:
+        own = hulls._replace(vertices=hulls.vertices[: offsets[stretch + 1]])
+        workspace, before = workspace_for(sites), -1
+        while before < row < stop:
+            threads.checkpoint()
+            before, row = row, _merge(xy, children[:stop], own, workspace, row)
+        return row >= stop
+
+    stretches = list(enumerate(subtrees, 1))
+    for i, (start, _) in stretches:
+        if start > 0:
+            hulls.stop[sites + start - 1] = offsets[i]
+        merged(i, start, start + 1)
+    fitted = all(threads.run(lambda own: merged(own[0], own[1][0] + 1, own[1][1]), stretches))
+    stops = enumerate([0, *(stop for _, stop in subtrees)])
+    if fitted and all(merged(i, stop, firsts[i + 1]) for i, stop in stops):
+        return hulls
+    return flat_hulls(xy, children, keep=True)  # they have too many corners for their stretches
 
 
 @kernel
