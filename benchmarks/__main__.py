@@ -50,6 +50,7 @@ SECTIONS = {
     "hyperbolic-speed": hyperbolic.speed,
     "hyperbolic-curves": hyperbolic.curves,
     "dask-zones": scattered.zones,
+    "dask-footprints": scattered.footprints,
     "dask-pants": scattered.pants,
 }
 

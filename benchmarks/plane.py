@@ -107,25 +107,34 @@ def _peak_gigabytes(shape):
     return peak_gigabytes()
 
 
+def _freed(call, *arguments, **options):
+    """A call whose time includes freeing its result."""
+    return lambda: call(*arguments, **options) is None
+
+
 def speed():
     columns = []
     for shape in ("uniform", "blobs"):
         points = datasets.generated(shape, MILLION)
-        index, paper, genie, default, pants, lonlat = seconds(
+        flat, round_ = _series(points, lonlat=False), _series(points, lonlat=True)
+        xy, curve = shapely.get_coordinates(flat.sqp.pants().to_numpy(), return_index=True)
+        index, paper, genie, default, creating, pants, lonlat = seconds(
             partial(cKDTree, points),
             partial(squarepants.cluster, points, method="paper"),
             partial(genieclust.Genie().fit, points),
             partial(squarepants.cluster, points),
-            _series(points, lonlat=False).sqp.pants,
-            _series(points, lonlat=True).sqp.pants,
+            _freed(shapely.linestrings, xy, indices=curve),
+            _freed(flat.sqp.pants),
+            _freed(round_.sqp.pants),
         )
-        pairs = [(paper, index, 1), (default, genie, 1), (pants, genie, 2.5), (lonlat, pants, 1.5)]
+        floor = index + creating
+        pairs = [(paper, index, 1), (default, genie, 1), (pants, floor, 1.6), (lonlat, pants, 1.5)]
         columns.append([f"{judged(a / b, most)} ({a:.2f} s ÷ {b:.2f} s)" for a, b, most in pairs])
         columns[-1].append(judged(in_new_process(_peak_gigabytes, shape), 2.5))
     measures = [
         '`cluster(method="paper")` ÷ building `cKDTree` (≤ 1)',
         "`cluster` ÷ `Genie().fit` (≤ 1)",
-        "`sqp.pants()` ÷ `Genie().fit` (≤ 2.5)",
+        "`sqp.pants()` ÷ its floor (≤ 1.6)",
         "`sqp.pants()` in lon/lat ÷ projected (≤ 1.5)",
         "Peak memory of a process that runs `sqp.pants()`, in GB (< 2.5)",
     ]

@@ -11,6 +11,7 @@ from pathlib import Path
 import dask
 import dask_geopandas
 import distributed
+import geopandas as gpd
 import numpy as np
 import pyarrow
 import pyarrow.parquet
@@ -53,6 +54,17 @@ def _write(folder, shape, rows, files):
             folder / f"{part}.parquet",
             use_dictionary=False,
         )
+    return folder
+
+
+def _write_footprints(folder, rows, files):
+    """Squares of about a tenth of the spacing in a town."""
+    folder = Path(folder, "footprints")
+    folder.mkdir()
+    for part in range(files):
+        xy = _points("clumped", rows // files, part)
+        boxes = gpd.GeoDataFrame(geometry=shapely.box(*xy.T, *(xy + 2e-5).T))
+        boxes.to_parquet(folder / f"{part}.parquet")
     return folder
 
 
@@ -127,7 +139,7 @@ def _length(folder):
     return own / points.sqp.pants().length.sum()
 
 
-def _shuffles(folder):
+def _shuffles(folder, repeats=2):
     found = {}
 
     def run(name, shuffle):
@@ -141,7 +153,7 @@ def _shuffles(folder):
         times = seconds(
             partial(run, "ours", lambda ddf: ddf.sqp.partition(32)),
             partial(run, "theirs", lambda ddf: ddf.spatial_shuffle(npartitions=32)),
-            repeats=2,
+            repeats=repeats,
         )
     overlaps = [
         (shapely.STRtree(areas).query(areas, "intersects").shape[1] - len(areas)) // 2
@@ -184,6 +196,25 @@ def zones():
         ],
     ]
     yield table(["Zones and partitions", "Result"], rows)
+
+
+def footprints():
+    with tempfile.TemporaryDirectory() as root:
+        folder = _write_footprints(root, 4 * MILLION, 32)
+        times, overlaps, deviations = in_new_process(_shuffles, folder, 1)
+    ours, theirs = (32 + 2 * pairs for pairs in overlaps)
+    rows = [
+        ["Time ÷ `spatial_shuffle` (≤ 1)", ratio(*times, 1)],
+        [
+            "Pairs of partitions in a self-join ÷ theirs (≤ 0.5)",
+            f"{judged(ours / theirs, 0.5)} ({ours} ÷ {theirs})",
+        ],
+        [
+            "Deviation in %, ours (≤ 2) / theirs",
+            f"{judged(deviations[0], 2, 1)} / {deviations[1]:.1f}",
+        ],
+    ]
+    yield table(["4 × 10⁶ clumped footprints into 32 partitions", "Result"], rows)
 
 
 def pants():

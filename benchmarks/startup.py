@@ -45,10 +45,10 @@ def first_and_later_runs():
         backend = min(float(_run(_BACKEND, folder)) for _ in range(5))
     rows = [
         [
-            "First `sqp.pants()`, compiling included, ÷ `import geopandas` (≤ 30)",
-            f"{judged(first / peer, 30, 1)} ({first:.1f} s ÷ {peer:.2f} s)",
+            "First `sqp.pants()`, compiling included, ÷ `import geopandas` (≤ 15.3)",
+            f"{judged(first / peer, 15.3, 1)} ({first:.1f} s ÷ {peer:.2f} s)",
         ],
-        ["First `sqp.zones(8).territories()`, likewise (≤ 30)", ratio(zones, peer, 30, 1)],
+        ["First `sqp.zones(8).territories()`, likewise (≤ 10.4)", ratio(zones, peer, 10.4, 1)],
         [
             "A later process, import to result, ÷ the same (≤ 3)",
             f"{judged(later / peer, 3, 1)} ({later:.2f} s)",
