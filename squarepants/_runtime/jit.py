@@ -21,19 +21,22 @@ KERNELS: list[Any] = []
 """Every compiled entry point that has been imported."""
 
 
-_ALLOCATING = {"arange", "array", "copy", "empty", "empty_like", "full", "ones", "zeros"}
-
-
 def kernel(function: Function) -> Function:
     """Compile an entry point: called from Python, cached on disk, and run without the GIL."""
+    return _entry_point(function, allocates=True)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A `kernel` that makes no arrays and calls only routines, and so compiles a tenth sooner."""
+    return _entry_point(function, allocates=False)
+
+
+def _entry_point(function: Function, allocates: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return cast(Function, _silently(function))
-    # Counting references takes a tenth of the time to compile, and only new arrays need it.
-    allocates = not _ALLOCATING.isdisjoint(function.__code__.co_names)
     compiled = _compile(function, **counting_references(allocates))
-    compiled._cache = KernelCache(
-        function, [kernel, routine, inlined]
-    )  # a Numba that ignores this compiles anew
+    tools = [kernel if allocates else lean_kernel, routine, inlined]
+    compiled._cache = KernelCache(function, tools)  # a Numba that ignores this compiles anew
     compiled.compile = collector_paused()(compiled.compile)
     KERNELS.append(compiled)
     return cast(Function, compiled)

@@ -5,6 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import squarepants
+from squarepants._clustering.plane.quadtree import quadtree
+from squarepants._drawing.plane import plan
+from squarepants._geometry.plane.perimeters import hulls_in_parallel
+from squarepants._structures.trees import large_subtrees
 
 from oracles import assert_pants, clusters_of
 from samples import AWKWARD, airports, public_points, uniform
@@ -111,3 +115,23 @@ def test_the_check_names_the_fault(curves, message):
     squarepants.check_pants([ring(-1, 3), ring(-2, 5, 2)], points)
     with pytest.raises(ValueError, match=message):
         squarepants.check_pants(curves, points)
+
+
+@pytest.mark.parametrize("name", ["uniform", "circle", "heavy tails"])
+def test_subtrees_on_threads_give_the_same_curves(name, monkeypatch):
+    points = AWKWARD[name]
+    tree, again = (squarepants.cluster(points, effort="low") for _ in range(2))
+    alone = tree.pants(min_size=1)
+    monkeypatch.setattr(plan, "large_subtrees", lambda children, _: large_subtrees(children, 5))
+    assert shapely.equals_exact(again.pants(min_size=1), alone).all()
+
+
+def test_hulls_with_too_many_corners_for_their_stretches():
+    angles = np.linspace(0, 3, 4000)
+    xy = np.column_stack([np.cos(angles), np.sin(angles)])
+    tree = quadtree(xy[::-1].copy(), 1e-100, 1.0)
+    xy, subtrees = xy[::-1][tree.order], large_subtrees(tree.children, 500)
+    assert subtrees
+    for some in (subtrees, subtrees[:1]):
+        hulls = hulls_in_parallel(xy, tree.children, some)
+        assert sorted(hulls.vertices[hulls.start[-1] : hulls.stop[-1]]) == list(range(4000))

@@ -23,7 +23,7 @@ from squarepants._clustering.topdown import batches_of
 from squarepants._geometry.plane.chart import Chart
 from squarepants._geometry.plane.support import perimeter, union
 from squarepants._runtime import threads
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._runtime.vectors import constant, load, save
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.rows import bounds
@@ -48,7 +48,7 @@ def improve_crowns(canvas: Canvas, chart: Chart, spans: Ints, width: int, grain:
         wider = 1
 
 
-@kernel
+@lean_kernel
 def _improve_batch(
     canvas: Canvas, chart: Chart, block: Block, treelet: Treelet, spans: Ints, below: Ints
 ) -> int:

@@ -15,7 +15,7 @@ from squarepants._clustering.topdown import cell_range, divide, split_all
 from squarepants._geometry.hulls import Workspace, workspace_for
 from squarepants._geometry.plane.clearance import CLEARANCE, clear_cut, magnitude
 from squarepants._geometry.plane.perimeters import flat_hull
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.rows import NUMBER, Box, X, Y, bounds, copy_row, numbered, swap_rows
 from squarepants._structures.trees import SiteTree
@@ -46,7 +46,7 @@ def grow_quadtrees(rows: Floats, children: Ints, spans: Ints, least: float, stre
     split_all(lambda *task: _split_squares(rows, spare, children, least, *task), cells, "quadtree")
 
 
-@kernel
+@lean_kernel
 def _plant(rows: Floats, cells: Floats, stretch: float, workspace: Workspace) -> None:
     """Give each cell its bounding square, and the axis whose pairing of quadrants is shorter."""
     for cell in range(len(cells)):
@@ -85,7 +85,7 @@ def _pair_length(
     return flat_hull(work, count)[1] if quadrants == 3 else 0.0
 
 
-@kernel
+@lean_kernel
 def _split_squares(
     rows: Floats,
     spare: Floats,

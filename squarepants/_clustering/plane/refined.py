@@ -27,7 +27,7 @@ from squarepants._clustering.topdown import cell_range, divide, split_all
 from squarepants._geometry.plane.chart import Chart
 from squarepants._geometry.plane.clearance import CLEARANCE, clear_cut, magnitude
 from squarepants._runtime import threads
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._runtime.vectors import save
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import Groups
@@ -81,7 +81,7 @@ def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, search: Search) -> N
     improve_crowns(canvas, chart, spans, search.width, grain)
 
 
-@kernel
+@lean_kernel
 def _split_cells(
     canvas: Canvas, chart: Chart, scratch: Scratch, stack: Floats, height: int, steps: int
 ) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 
 _BITS = 31
@@ -21,7 +21,7 @@ def z_keys(xy: Floats) -> Ints:
     return keys
 
 
-@kernel
+@lean_kernel
 def _interleave(xy: Floats, left: float, bottom: float, side: float, keys: Ints) -> None:
     scale = (2**_BITS - 1) / side
     for i in range(len(xy)):
@@ -57,7 +57,7 @@ def _remoteness(xy: Floats, i: int) -> float:
     return min(before, abs(xy[i, 0] - xy[b, 0]) + abs(xy[i, 1] - xy[b, 1]))
 
 
-@kernel
+@lean_kernel
 def _take_runs(xy: Floats, loads: Floats, count: int, chosen: Ints, sums: Floats) -> int:
     """Runs are short where points are heavy, for balance, or remote, since those make the hulls."""
     load = space = 0.0

@@ -21,7 +21,7 @@ from squarepants._geometry.plane.clearance import CLEARANCE, LANE
 from squarepants._geometry.plane.perimeters import hulls_in_parallel
 from squarepants._inputs.options import Style
 from squarepants._runtime import threads
-from squarepants._runtime.jit import inlined, kernel, routine
+from squarepants._runtime.jit import inlined, lean_kernel, routine
 from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._structures.trees import large_subtrees, layout_of, spread_down
 
@@ -147,7 +147,7 @@ def _fenced(plan: Plan, children: Ints, fused: Flags, subtrees: Sequence[tuple[i
     )
 
 
-@kernel
+@lean_kernel
 def _grow_radii(
     plan: Plan,
     children: Ints,
@@ -194,7 +194,7 @@ def spacing(perimeter: float, sites: int) -> float:
     return perimeter / (2 * math.sqrt(sites - 1))
 
 
-@kernel
+@lean_kernel
 def _hand_down(
     plan: Plan, children: Ints, fused: Flags, row: int, lowest: int, used: int
 ) -> tuple[int, bool]:

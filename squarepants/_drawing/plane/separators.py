@@ -10,7 +10,7 @@ import numpy as np
 
 from squarepants._geometry.hulls import Hulls
 from squarepants._runtime import threads
-from squarepants._runtime.jit import inlined, kernel, routine
+from squarepants._runtime.jit import inlined, lean_kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 
 Vector = tuple[float, float]
@@ -26,7 +26,7 @@ def separators(xy: Floats, children: Ints, hulls: Hulls, axes_only: bool) -> tup
     return lines, gaps
 
 
-@kernel
+@lean_kernel
 def _separate(
     xy: Floats,
     children: Ints,

@@ -9,7 +9,7 @@ import numpy as np
 from squarepants._drawing.plane.plan import Plan, fence_line
 from squarepants._geometry.plane.clearance import LANE
 from squarepants._geometry.plane.support import COSINES, DIRECTIONS, SINES
-from squarepants._runtime.jit import inlined, kernel, routine
+from squarepants._runtime.jit import inlined, lean_kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 
 _CORNERS = 16
@@ -31,7 +31,7 @@ def trace(plan: Plan, nodes: Ints) -> tuple[Floats, Ints, Floats]:
     return vertices, offsets, steps
 
 
-@kernel
+@lean_kernel
 def _trace(
     plan: Plan, nodes: Ints, rings: Floats, vertices: Floats, offsets: Ints, steps: Floats
 ) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from squarepants._geometry.plane.perimeters import flat_hulls
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._structures.arrays import Flags, Floats, Ints, offsets_of
 from squarepants._structures.groups import groups_of, join_groups
 
@@ -36,7 +36,7 @@ def hull_corners(xy: Floats, labels: Ints) -> Ints:
     return rows[np.unique(hulls.vertices[slots])]
 
 
-@kernel
+@lean_kernel
 def _mark_outer(xy: Floats, labels: Ints, extremes: Ints, reach: Floats, outer: Flags) -> None:
     """As Akl and Toussaint do, drop what lies inside the octagon of a label's extreme points."""
     for i in range(len(xy)):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from squarepants._runtime import threads
-from squarepants._runtime.jit import kernel
+from squarepants._runtime.jit import lean_kernel
 from squarepants._structures.arrays import Flags, Floats, Ints, for_kernel
 
 
@@ -22,7 +22,7 @@ _ABREAST = 64
 """Points descend in batches, so that the processor need not wait for each step of each."""
 
 
-@kernel
+@lean_kernel
 def _descend(xy: Floats, top: Ints, lines: Floats, labels: Ints) -> None:
     zones = len(top) + 1
     for start in range(0, len(xy), _ABREAST):
@@ -47,7 +47,7 @@ def near_lines(xy: Floats, top: Ints, lines: Floats, widths: Floats) -> tuple[In
     return labels, near
 
 
-@kernel
+@lean_kernel
 def _mark_near(xy: Floats, top: Ints, lines: Floats, widths: Floats, near: Flags) -> None:
     for i in range(len(xy)):
         row = len(top) - 1

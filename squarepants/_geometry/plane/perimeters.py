@@ -14,7 +14,7 @@ from squarepants._geometry.hulls import (
     workspace_for,
 )
 from squarepants._runtime import threads
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.rows import X, Y, bounds
 
@@ -57,7 +57,7 @@ def hulls_in_parallel(xy: Floats, children: Ints, subtrees: list[tuple[int, int]
     return flat_hulls(xy, children, keep=True)  # they have too many corners for their stretches
 
 
-@kernel
+@lean_kernel
 def _merge(xy: Floats, children: Ints, hulls: Hulls, workspace: Workspace, row: int) -> int:
     work = 0
     while can_merge(hulls, children, row, work):
