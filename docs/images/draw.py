@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 from pathlib import Path
 
 import airportsdata
@@ -18,7 +19,7 @@ DATA = Path(os.environ["SQUAREPANTS_DATA"]).resolve()
 COUNTIES = gpd.read_parquet(DATA / "census/us_counties_2010.parquet")
 TRACTS = pd.read_csv(DATA / "census/us_tracts_2020.csv.gz", dtype={"geoid": str})
 TRACTS = gpd.GeoDataFrame(TRACTS, geometry=gpd.points_from_xy(TRACTS.lon, TRACTS.lat), crs=4326)
-OHIO, OKLAHOMA, TEXAS = "39", "40", "48"
+MICHIGAN, OHIO, OKLAHOMA, TEXAS = "26", "39", "40", "48"
 
 
 def state(frame, code):
@@ -49,13 +50,50 @@ def districts(left, right):
     counties.boundary.plot(ax=left, color="0.75", linewidth=0.4)
     zones = counties.sqp.zones(5, load="population", tolerance=0.01)
     zones.plot(ax=left, markersize=0).set_axis_off()
+    G, nodes = streets(right)
+    nodes.sqp.zones(12, graph=G, edge_load="length").plot(ax=right, markersize=4).set_axis_off()
+
+
+def streets(ax):
     G = nx.read_graphml(DATA / "streets/piedmont.graphml")
     place = {node: (float(data["x"]), float(data["y"])) for node, data in G.nodes(data=True)}
     nodes = gpd.GeoSeries.from_xy(*zip(*place.values(), strict=True), crs=4326).set_axis(list(G))
     nx.draw_networkx_edges(
-        nx.Graph((u, v) for u, v in G.edges() if u != v), place, ax=right, edge_color="0.6"
+        nx.Graph((u, v) for u, v in G.edges() if u != v), place, ax=ax, edge_color="0.6"
     )
-    nodes.sqp.zones(12, graph=G, edge_load="length").plot(ax=right, markersize=4).set_axis_off()
+    return G, nodes
+
+
+def rules(ax):
+    example = re.search(r"```python\n(.*?)zones.plot", Path("../rules.md").read_text(), re.DOTALL)
+    exec(example[1], names := {})
+    names["counties"].boundary.plot(ax=ax, color="0.75", linewidth=0.4)
+    names["zones"].plot(ax=ax, markersize=0, legend=True).set_axis_off()
+
+
+def depots(left, right):
+    land = state(COUNTIES, OHIO)
+    tracts = state(TRACTS, OHIO).clip(land).sort_index()
+    offices = tracts.sample(12, random_state=3).set_axis(list("ABCDEFGHIJKL"))
+    tracts.sqp.zones(load="population", depots=offices).plot(within=land, ax=left).set_axis_off()
+    G, nodes = streets(right)
+    nodes = nodes[nodes.index.isin(max(nx.strongly_connected_components(G), key=len))]
+    yards = nodes.sample(4, random_state=0).set_axis(list("ABCD"))
+    nodes.sqp.zones(graph=G, depots=yards).plot(ax=right, markersize=4).set_axis_off()
+
+
+def replanning(left, right):
+    before, land = tracts_in_zones(OHIO, 10)
+    before.plot(within=land, ax=left).set_axis_off()
+    after = state(TRACTS, OHIO).clip(land).sqp.zones(11, load="population", current=before.labels)
+    after.plot(within=land, ax=right).set_axis_off()
+
+
+def land(left, right):
+    for ax, code, k in ((left, MICHIGAN, 12), (right, TEXAS, 100)):
+        pieces = state(COUNTIES, code).dissolve().to_crs(5070).sqp.subdivide(k)
+        pieces.plot(ax=ax, color=plt.get_cmap("Set3")(pieces["piece"] % 12), ec="0.3", lw=0.6)
+        ax.set_axis_off()
 
 
 def cut(left, right):
@@ -84,6 +122,10 @@ with contextlib.chdir(Path(__file__).parent):
         territories: (8.7, 5.5),
         states: (12, 6),
         districts: (12, 4.2),
+        rules: (7, 5.5),
+        depots: (12, 5),
+        replanning: (12, 5.5),
+        land: (12, 5.5),
         cut: (12, 5.2),
         celegans: (12, 6),
     }.items():
