@@ -68,7 +68,7 @@ def rules(ax):
     example = re.search(r"```python\n(.*?)zones.plot", Path("../rules.md").read_text(), re.DOTALL)
     exec(example[1], names := {})
     names["counties"].boundary.plot(ax=ax, color="0.75", linewidth=0.4)
-    names["zones"].plot(ax=ax, markersize=0, legend=True).set_axis_off()
+    names["zones"].plot(ax=ax, markersize=0).set_axis_off()
 
 
 def depots(left, right):
@@ -83,9 +83,9 @@ def depots(left, right):
 
 
 def replanning(left, right):
-    before, land = tracts_in_zones(OHIO, 10)
+    before, land = tracts_in_zones(OHIO, 8)
     before.plot(within=land, ax=left).set_axis_off()
-    after = state(TRACTS, OHIO).clip(land).sqp.zones(11, load="population", current=before.labels)
+    after = state(TRACTS, OHIO).clip(land).sqp.zones(9, load="population", current=before.labels)
     after.plot(within=land, ax=right).set_axis_off()
 
 
