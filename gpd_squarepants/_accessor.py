@@ -252,7 +252,11 @@ class Accessor:
         `labels` is a column's name, a Series, a mapping or a sequence, and missing values are rows
         in no zone. The other arguments are those of `zones`.
         """
-        read_column(self._frame, labels, np.empty(0, np.int64), "labels")
+        given = read_column(
+            self._frame, labels, np.arange(len(self._frame), dtype=np.int64), "labels"
+        )
+        if given is None or pd.Series(given).isna().all():
+            raise ValueError("labels gives no row a zone. Name the column that holds the plan.")
         request = Request(
             load=load, shares=shares, depots=depots, current=labels, contiguous=contiguous
         )

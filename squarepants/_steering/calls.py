@@ -42,6 +42,8 @@ from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import NO_EDGES
 from squarepants._structures.groups import split_by
 
+_GIVEN = "the labels given"
+
 
 class Rows(NamedTuple):
     """What a front end hands over. A graph alone has no `points`."""
@@ -68,7 +70,7 @@ def zone_rows(rows: Rows, request: Request, *, as_it_is: bool = False) -> ZoneMa
     places = reading.ground.places
     assert places is not None
     if as_it_is:
-        return NearestMap(_measured(reading), places, _bonds(reading, "given"))
+        return NearestMap(_measured(reading), places, _bonds(reading, _GIVEN))
     tally, solution = _solved(reading)
     cuts, options = [v.answer.found for v in solution.verdicts], Options(space=rows.space)
     if not all(isinstance(own, Cuts) for own in cuts):
@@ -201,7 +203,7 @@ def _bonds(reading: _Reading, how: str) -> Bonds:
     ground, rules, neighbours, islands, _ = reading
     places, together = ground.places, pairs_together(rules)
     assert places is not None
-    facts = {"made by": how} if neighbours is None or how == "given" else {}
+    facts = {"made by": how} if neighbours is None or how == _GIVEN else {}
     fences = ground.barriers
     if ground.regions is not None:
         lines = shapely.boundary(ground.regions[0].polygons)

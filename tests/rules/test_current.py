@@ -56,6 +56,8 @@ def test_an_interleaved_plan_is_measured_and_drawn_as_it_is():
     assert_hold(plan.territories().geometry, shops.geometry[:297], [0, 1, 2] * 99)
     assert plan.plot().collections
     assert plan.explore().get_root().render()
+    with pytest.raises(ValueError, match="labels gives no row a zone"):
+        shops.sqp.as_zones([None] * 300)
 
 
 @pytest.mark.parametrize("kind", KINDS)
