@@ -23,7 +23,7 @@ class Effort(NamedTuple):
 
 EFFORTS = {
     "low": Effort(8, 2, 8, 0),
-    "medium": Effort(100, 3, 12, 10),
+    "medium": Effort(100, 3, 10, 8),
     "high": Effort(1500, 60, 100, 200),
 }
 

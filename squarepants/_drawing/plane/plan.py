@@ -78,7 +78,11 @@ def plan_nested(
         [np.zeros(len(xy), np.bool_), too_tight(gaps, plan.magnitude[len(xy) :])]
     )
     spread_down(children, fused)
-    return put_up_fences(plan, children, fused, subtrees), fused
+    plan, none = put_up_fences(plan, children, fused, subtrees), np.empty(0, np.int64)
+    # Tracing needs none of these, and memory peaks while it runs.
+    return plan._replace(
+        hulls=hulls._replace(perimeters=np.empty(0)), height=none, size=none
+    ), fused
 
 
 def new_plan(xy: Floats, hulls: Hulls, lines: Floats, chart: Chart) -> Plan:
