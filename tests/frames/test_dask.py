@@ -239,12 +239,13 @@ def die_once(part, flag, partition_info=None):
     return part
 
 
+@pytest.mark.usefixtures("small_sketch")
 @pytest.mark.filterwarnings("ignore:Sending large graph")
 def test_on_processes_with_a_cold_cache_and_a_worker_killed(tmp_path):
-    gdf, flag = clumps(200_000), tmp_path / "flag"
+    gdf, flag = clumps(30_000), tmp_path / "flag"
     spread(gdf, 8).to_parquet(tmp_path / "points")
     source = dask_geopandas.read_parquet(tmp_path / "points")
-    wanted = source.sqp.pants().compute()
+    wanted = source.sqp.pants(partition_size=12_000).compute()
     squarepants.check_pants(wanted, gdf)
     labels = source.sqp.zones(9).labels.compute()
     # The workers must compile a few kernels side by side. All of them would only take longer.
@@ -268,7 +269,7 @@ def test_on_processes_with_a_cold_cache_and_a_worker_killed(tmp_path):
         flag.touch()
         assert ddf.sqp.zones(9).labels.compute().equals(labels)
         assert not flag.exists()
-        curves = ddf.sqp.pants()
+        curves = ddf.sqp.pants(partition_size=12_000)
         flag.touch()
         found = curves.compute()
         assert not flag.exists()
