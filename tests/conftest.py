@@ -16,6 +16,9 @@ plt.switch_backend("agg")
 _HOME = str(Path(squarepants.__file__).parents[1])
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [_HOME, os.environ.get("PYTHONPATH")]))
 
+# Workers share the cores already, and BLAS's idle threads would spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 # The first example may wait for the compiler.
 settings.register_profile(
     "seeded",

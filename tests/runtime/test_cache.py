@@ -21,9 +21,11 @@ callee.write_text(callee.read_text("utf-8").replace("return size - 1", "return s
 @pytest.fixture
 def copy(tmp_path):
     source = Path(squarepants.__file__).parent
-    return shutil.copytree(
-        source, tmp_path / "squarepants", ignore=shutil.ignore_patterns("__pycache__")
-    )
+
+    def kernels(folder, _):  # the subpackages' bytecode may stay
+        return ["__pycache__"] if Path(folder) == source else []
+
+    return shutil.copytree(source, tmp_path / "squarepants", ignore=kernels)
 
 
 def start(folder, *arguments, **environment):

@@ -9,6 +9,7 @@ from squarepants._dividing.connected.aims import Aim, aims_of
 from squarepants._dividing.connected.anchoring import Entangled, pieces_of
 from squarepants._dividing.connected.bottlenecks import fewest_districts, worst_bottleneck
 from squarepants._dividing.connected.graph import Graph, graph_of, induced
+from squarepants._dividing.connected.listing import MOST_NODES
 from squarepants._dividing.connected.parts import Parts, needed_links, share_out
 from squarepants._dividing.connected.search import AMPLE, EFFORTS, HOPELESS, Effort, Search
 from squarepants._dividing.problem import Answer, Bounds, Neighbours, Problem, summed
@@ -30,7 +31,7 @@ _PROMISING = 0.02
 
 
 def default_effort(nodes: int, zones: int) -> Effort:
-    if nodes <= _SMALL and zones <= 12:
+    if MOST_NODES < nodes <= _SMALL and zones <= 12:
         return AMPLE
     return EFFORTS["low" if zones > 100 or nodes > 200_000 else "medium"]
 
