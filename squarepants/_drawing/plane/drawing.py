@@ -37,7 +37,7 @@ class FlatDrawing(Drawing):
         counts, pairs = np.diff(offsets), vertices.view(np.complex128)[:, 0]
         rings = np.empty(len(nodes), object)
         # Shapely builds lines of equal length more than twice as fast as ragged ones.
-        for count in np.flatnonzero(np.bincount(counts)):
+        for count in np.flatnonzero(np.bincount(counts)).tolist():
             alike = np.flatnonzero(counts == count)
             block = sliding_window_view(pairs, count)[offsets[alike]]
             rings[alike] = shapely.linestrings(block.view(np.float64).reshape(-1, count, 2))
