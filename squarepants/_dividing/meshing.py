@@ -112,7 +112,8 @@ class Mesher:
         if clumps < len(node):
             node, kept = _clumped(self._problem, spots, owner, clumps)  # type: ignore[assignment]
         xy, nodes = spots.xy[kept], node[owner[kept]]
-        edges = mesh_of(xy * (spots.stretch, 1.0))
+        scaled = xy * (spots.stretch, 1.0)
+        edges = mesh_of(scaled)
         if spots.barriers is not None:
             loads = (
                 np.bincount(node, blended(self._problem.loads))[nodes] / np.bincount(nodes)[nodes]
@@ -121,9 +122,9 @@ class Mesher:
             edges = parted(
                 xy, detours(xy, edges, spots.barriers), spots.barriers, chained(nodes), light
             )
-        edges = without_leaps(xy * (spots.stretch, 1.0), edges)
+        edges = without_leaps(scaled, edges)
         places = np.empty((int(node.max()) + 1, 2))
-        places[nodes] = xy * (spots.stretch, 1.0)
+        places[nodes] = scaled
         return _Mesh(node, Neighbours(Edges(nodes[edges.ends], edges.weights)), places)
 
 

@@ -46,11 +46,8 @@ def workspace_for(sites: int) -> Workspace:
 
 def merge_all(merger: Merger, sites: int, rows: int, *, keep: bool) -> Hulls:
     """Run `merger` over the rows of a `SiteTree`; with `keep`, of any tree or forest."""
-    hulls, workspace, row = (
-        new_hulls(sites, (8 if keep else 3) * sites, keep),
-        workspace_for(sites),
-        0,
-    )
+    hulls = new_hulls(sites, (8 if keep else 3) * sites, keep)
+    workspace, row = workspace_for(sites), 0
     while row < rows:
         threads.checkpoint()
         if hulls.stop[sites + row - 1] + sites > len(hulls.vertices):

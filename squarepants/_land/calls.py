@@ -41,20 +41,16 @@ def subdivide_rows(
         else read_amounts(read_by_zone(shares, "shares"), "shares", each="piece")
     )
     counts, found = _counts(polygons, gauge, datum, k, max_area, weights), [np.empty(0, object)]
-
-    def pieces_of(row: int) -> Objects:
-        own = np.ones(counts[row]) if weights is None else weights / weights.max()
-        try:
-            return Divider(gauge, EFFORTS[effort or "medium"])(polygons[row], own)
-        except FloatingPointError:
-            fault = "is too thin in places for float64 to cut"
-            remedy = "Ask for fewer or more even pieces, or simplify the polygon."
-            raise BadRows(np.full(1, row, np.int64), fault, remedy) from None
-
     with showing(progress), stage("pieces", int(counts.sum())) as advance:
-        for pieces in map(pieces_of, np.flatnonzero(counts).tolist()):
-            found.append(pieces)
-            advance(len(pieces))
+        for row in np.flatnonzero(counts).tolist():
+            own = np.ones(counts[row]) if weights is None else weights / weights.max()
+            try:
+                found.append(Divider(gauge, EFFORTS[effort or "medium"])(polygons[row], own))
+            except FloatingPointError:
+                fault = "is too thin in places for float64 to cut"
+                remedy = "Ask for fewer or more even pieces, or simplify the polygon."
+                raise BadRows(np.full(1, row, np.int64), fault, remedy) from None
+            advance(len(own))
     rows = np.arange(len(counts), dtype=np.int64).repeat(counts)
     return ready_to_project(np.concatenate(found), np.empty((0, 2)), Sheet(datum), rows), counts
 
@@ -66,11 +62,11 @@ def _read_polygons(shapes: Objects, datum: Datum) -> Objects:
         refuse(flat, fault, "Give polygons; buffer or polygonize makes them.")
     xy, row = shapely.get_coordinates(shapes, return_index=True)
     most = np.array([2, 0.25]) * datum.turn if datum.lonlat else 1e150
-    remedy = "Mend it" + ", and check the CRS: x is longitude." * datum.lonlat
+    remedy = "Mend it, and check the CRS: x is longitude." if datum.lonlat else "Mend it."
     refuse(
         np.isin(range(len(shapes)), row[~(abs(xy) <= most).all(axis=1)]),
         "has a coordinate that is NaN or out of range",
-        remedy.rstrip(".") + ".",
+        remedy,
     )
     polygons = oriented(repaired(shapes))
     if lost := int(shapely.is_empty(polygons).sum()):

@@ -47,8 +47,9 @@ class Divider:
         if found is not None and found[2]:
             return found[0]
         other = self._by_halves(plot, shares, anchors)
-        longer = found is not None and shapely.length(found[0]).sum() < shapely.length(other).sum()
-        return found[0] if found is not None and longer else other
+        if found is not None and shapely.length(found[0]).sum() < shapely.length(other).sum():
+            return found[0]
+        return other
 
     def _within(self, areas: Objects, shares: list[Floats], anchors: list[Any]) -> Objects:
         self._nested = True
