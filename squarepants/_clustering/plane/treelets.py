@@ -27,7 +27,7 @@ class Treelet(NamedTuple):
     cost: Floats
     part: Ints
     listed: Ints
-    settled: Ints  # for each node, a fingerprint of the last treelet that was solved there
+    settled: Floats  # for each node, the length of the last treelet that was solved there
 
 
 def new_treelet(leaves: int) -> Treelet:
@@ -39,7 +39,7 @@ def new_treelet(leaves: int) -> Treelet:
         cost=np.empty(1 << leaves),
         part=np.empty(1 << leaves, np.int64),
         listed=np.empty(BLOCK, np.int64),
-        settled=np.empty(2 * BLOCK, np.int64),
+        settled=np.empty(2 * BLOCK),
     )
 
 
@@ -55,10 +55,9 @@ def restructure(block: Block, root: int, treelet: Treelet, passes: int) -> None:
             if block.size[node] < width and node != root:
                 continue
             count, current = _grow(block, node, treelet)
-            fingerprint = np.float64(current).view(np.int64)
-            if fingerprint != treelet.settled[node]:
-                treelet.settled[node] = fingerprint
-                if _solve(block, treelet, count) < current * (1 - 1e-12):
+            if current != treelet.settled[node]:
+                treelet.settled[node] = current
+                if _improves(block, treelet, count, current):
                     _rebuild(block, treelet, count)
 
 
@@ -80,9 +79,19 @@ def _grow(block: Block, node: int, treelet: Treelet) -> tuple[int, float]:
 
 
 @routine
-def _solve(block: Block, treelet: Treelet, count: int) -> float:
+def _improves(block: Block, treelet: Treelet, count: int, current: float) -> bool:
+    """Solve the treelet, at first with no care for overlaps, which is faster and mostly enough."""
+    for careful in range(2):
+        if _solve(block, treelet, count, careful > 0) >= current * (1 - 1e-12):
+            return False
+        if _is_disjoint(block, treelet, count):
+            break
+    return True
+
+
+@routine
+def _solve(block: Block, treelet: Treelet, count: int, careful: bool) -> float:
     table, cost = treelet.support, treelet.cost
-    gaps = load(block.support, GAPS)
     for i in range(count):
         top = 1 << i
         leaf = load(block.support, treelet.leaves[i])
@@ -93,15 +102,35 @@ def _solve(block: Block, treelet: Treelet, count: int) -> float:
             whole = union(leaf, load(table, rest))
             save(table, subset, whole)
             least, chosen = cheapest_split(cost, subset, rest)
-            if not apart(load(table, chosen), load(table, subset ^ chosen), gaps):
+            if careful and not _are_apart(block, table, subset, chosen):
                 least, part = np.inf, rest
                 while part > 0:
                     both = cost[part] + cost[subset ^ part]
-                    if both < least and apart(load(table, part), load(table, subset ^ part), gaps):
+                    if both < least and _are_apart(block, table, subset, part):
                         least, chosen = both, part
                     part = (part - 1) & rest
             cost[subset], treelet.part[subset] = least + perimeter(whole), chosen
     return cost[(1 << count) - 1]
+
+
+@routine
+def _is_disjoint(block: Block, treelet: Treelet, count: int) -> bool:
+    """Whether all siblings are apart in the tree that was found."""
+    masks, taken = treelet.masks, 1
+    masks[0] = (1 << count) - 1
+    for i in range(count - 1):
+        part = treelet.part[masks[i]]
+        if not _are_apart(block, treelet.support, masks[i], part):
+            return False
+        for _ in range(2):
+            masks[taken] = part = masks[i] ^ part
+            taken += part & (part - 1) > 0
+    return True
+
+
+@routine
+def _are_apart(block: Block, table: Floats, subset: int, part: int) -> bool:
+    return apart(load(table, part), load(table, subset ^ part), load(block.support, GAPS))
 
 
 @routine
