@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 WIDTH = 32
 
 Vectors: TypeAlias = NDArray[np.float64]
+Singles: TypeAlias = NDArray[np.float32]
 
 Twin = TypeVar("Twin", bound=Callable[..., Any])
 
@@ -34,7 +35,6 @@ class _VectorModel(models.PrimitiveModel):
 
 
 VECTOR = _VectorType("Vector")
-_TABLE, _LIST = types.float64[:, ::1], types.float64[::1]
 
 
 TWINS: list[tuple[Any, Callable[..., Any]]] = []
@@ -83,16 +83,18 @@ def lowered(signature: Any, emit: Callable[..., Any]) -> tuple[Any, Callable[...
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
+    data = context.data_model_manager[kind].get(builder, array, "data")
     start = builder.gep(data, [builder.mul(row, row.type(WIDTH))])
-    return builder.bitcast(start, LLVM_VECTOR.as_pointer())
+    return builder.bitcast(
+        start, ir.VectorType(context.get_data_type(kind.dtype), WIDTH).as_pointer()
+    )
 
 
-def _load(typing: Any, table: Any, row: Any) -> Any:
+def _load(typing: Any, kind: Any, row: Any) -> Any:
     def emit(context: Any, builder: Any, table: Any, row: Any) -> Any:
-        return builder.load(_address(context, builder, _TABLE, table, row), align=8)
+        return builder.load(_address(context, builder, kind, table, row), align=8)
 
-    return lowered(VECTOR(_TABLE, types.int64), emit)
+    return lowered(VECTOR(kind, types.int64), emit)
 
 
 @compiled_as(_load)
@@ -101,12 +103,12 @@ def load(table: Vectors, row: int) -> Vectors:
     return table[row].copy()
 
 
-def _save(typing: Any, table: Any, row: Any, vector: Any) -> Any:
+def _save(typing: Any, kind: Any, row: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, table: Any, row: Any, vector: Any) -> Any:
-        builder.store(vector, _address(context, builder, _TABLE, table, row), align=8)
+        builder.store(vector, _address(context, builder, kind, table, row), align=8)
         return context.get_dummy_value()
 
-    return lowered(types.none(_TABLE, types.int64, VECTOR), emit)
+    return lowered(types.none(kind, types.int64, VECTOR), emit)
 
 
 @compiled_as(_save)
@@ -125,22 +127,26 @@ def constant(value: float) -> Vectors:
     return np.full(WIDTH, value, np.float64)
 
 
-def _within(typing: Any, xs: Any, ys: Any, batch: Any, x: Any, y: Any, radius: Any) -> Any:
+def _within(typing: Any, kind: Any, ys: Any, batch: Any, x: Any, y: Any, radius: Any) -> Any:
     def emit(context: Any, builder: Any, xs: Any, ys: Any, batch: Any, *circle: Any) -> Any:
-        x, y, radius = (repeat(builder, value) for value in circle)
-        dx = builder.fsub(builder.load(_address(context, builder, _LIST, xs, batch), align=8), x)
-        dy = builder.fsub(builder.load(_address(context, builder, _LIST, ys, batch), align=8), y)
+        xs, ys = (
+            builder.load(_address(context, builder, kind, v, batch), align=4) for v in (xs, ys)
+        )
+        x, y, radius = (builder.fptrunc(repeat(builder, value), xs.type) for value in circle)
+        dx, dy = builder.fsub(xs, x), builder.fsub(ys, y)
         squares = builder.fadd(builder.fmul(dx, dx), builder.fmul(dy, dy))
         return less(builder, squares, builder.fmul(radius, radius))
 
-    return lowered(types.int64(_LIST, _LIST, types.int64, *[types.float64] * 3), emit)
+    return lowered(types.int64(kind, kind, types.int64, *[types.float64] * 3), emit)
 
 
 @compiled_as(_within)
-def within(xs: Vectors, ys: Vectors, batch: int, x: float, y: float, radius: float) -> int:
+def within(xs: Singles, ys: Singles, batch: int, x: float, y: float, radius: float) -> int:
     """A bit for each of the `WIDTH` points of a batch, set if it is within `radius` of (x, y)."""
-    dx, dy = xs.reshape(-1, WIDTH)[batch] - x, ys.reshape(-1, WIDTH)[batch] - y
-    return sum(1 << i for i in np.flatnonzero(dx * dx + dy * dy < radius * radius).tolist())
+    dx = xs.reshape(-1, WIDTH)[batch] - np.float32(x)
+    dy = ys.reshape(-1, WIDTH)[batch] - np.float32(y)
+    near = dx * dx + dy * dy < np.square(np.float32(radius))
+    return sum(1 << i for i in np.flatnonzero(near).tolist())
 
 
 def _lowest_bit(typing: Any, bits: Any) -> Any:

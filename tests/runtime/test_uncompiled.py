@@ -64,7 +64,8 @@ def exercise(operations):
         save(table, 2, union(a, of_point(x, y)))
         save(table, 3, curve(b))
         save(table, 4, constant(x))
-        near = within(table[:2].reshape(-1), table[1:3].reshape(-1), 1, x, y, 0.7)
+        singles = table.astype(np.float32).reshape(-1)
+        near = within(singles, singles[WIDTH:], 1, x, y, 0.7)
         return perimeter(a), apart(a, b, constant(1 + y)), near, lowest_bit(bits)
 
     return use

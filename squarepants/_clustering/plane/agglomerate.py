@@ -20,14 +20,17 @@ from squarepants._clustering.plane.block import (
 )
 from squarepants._geometry.plane.support import perimeter, union
 from squarepants._runtime.jit import routine
-from squarepants._runtime.vectors import WIDTH, load, lowest_bit, within
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._runtime.vectors import WIDTH, Singles, load, lowest_bit, within
+from squarepants._structures.arrays import Ints
 
 _DAMAGE = 0.3
 """The weight of the clusters that a cut breaks, against the perimeters of its two sides."""
 
 _BALANCE = 0.6
 """A cut's smaller side keeps this share of the smaller sibling, or peeling would always win."""
+
+_BLUR = 2.0**-21
+"""More than single precision can add to a distance in a frame, whose coordinates are within ±1."""
 
 
 class Merging(NamedTuple):
@@ -36,13 +39,13 @@ class Merging(NamedTuple):
     chain: Ints
     listed: Ints
     unchecked: Ints
-    x: Floats
-    y: Floats
+    x: Singles  # the pieces' anchors, roughly, which halves the time to search them
+    y: Singles
 
 
 def new_merging() -> Merging:
     unused, chain, listed, unchecked = np.empty((4, BLOCK), np.int64)
-    x, y = np.zeros((2, BLOCK))
+    x, y = np.zeros((2, BLOCK), np.float32)
     return Merging(np.empty((2, BLOCK), np.int64), unused, chain, listed, unchecked, x, y)
 
 
@@ -120,7 +123,7 @@ def _nearest(block: Block, work: Merging, pieces: Ints, count: int, tip: int, pr
     shortest = perimeter(union(own, load(block.support, pieces[best])))
     for batch in range((count + WIDTH - 1) // WIDTH):
         # A hull is at least twice as long as the distance between two points inside it.
-        near = within(work.x, work.y, batch, work.x[tip], work.y[tip], 0.51 * shortest)
+        near = within(work.x, work.y, batch, work.x[tip], work.y[tip], 0.51 * shortest + _BLUR)
         near &= (1 << min(count - batch * WIDTH, WIDTH)) - 1
         for known in (tip, best):
             near &= ~((known // WIDTH == batch) << known % WIDTH)
@@ -150,12 +153,7 @@ def _gentlest_cut(
                 sweep.add_site(bins, table, child, 1.0, stride)
                 continue
             damage = _DAMAGE * (block.length[listed[i]] - block.length[child]) / block.size[child]
-            for axis in range(0, sweep.AXES, stride):
-                first = sweep.bin_of(bins, axis, -table[child, axis + sweep.AXES])
-                last = sweep.bin_of(bins, axis, table[child, axis])
-                # Both bins hold a site of the child, so the sweep skips neither.
-                bins.damage[first] += damage
-                bins.damage[last] -= damage
+            sweep.add_damage(bins, table, child, damage, stride)
     smaller = min(block.size[block.children[node, 0]], block.size[block.children[node, 1]])
     fewest = float(int(smaller * _BALANCE))
     return sweep.best_cut(bins, float(block.size[node]), fewest, stride, table[GAPS, 0])

@@ -60,18 +60,32 @@ def clear(bins: Bins, table: Floats, whole: int, stride: int) -> None:
 
 
 @routine
-def bin_of(bins: Bins, axis: int, reach: float) -> int:
+def _bin_of(bins: Bins, axis: int, reach: float) -> int:
     return axis * BINS + min(int((reach - bins.origin[axis]) * bins.density[axis]), BINS - 1)
 
 
 @routine
 def add_site(bins: Bins, table: Floats, site: int, weight: float, stride: int) -> None:
+    # Finding all the bins first lets the processor work on several at once.
+    for axis in range(0, AXES, stride):
+        bins.filled[axis] = _bin_of(bins, axis, table[site, axis])
     support = load(table, site)
     for axis in range(0, AXES, stride):
-        row = bin_of(bins, axis, table[site, axis])
+        row = bins.filled[axis]
         held = row if bins.weight[row] > 0 else _EMPTY
         save(bins.support, row, union(support, load(bins.support, held)))
         bins.weight[row] += weight
+
+
+@routine
+def add_damage(bins: Bins, table: Floats, cluster: int, damage: float, stride: int) -> None:
+    """Charge the cuts that would break a cluster. Its sites fill the bins at both of its ends."""
+    for axis in range(0, AXES, stride):
+        bins.filled[axis] = _bin_of(bins, axis, -table[cluster, axis + AXES])
+        bins.filled[axis + AXES] = _bin_of(bins, axis, table[cluster, axis])
+    for axis in range(0, AXES, stride):
+        bins.damage[bins.filled[axis]] += damage
+        bins.damage[bins.filled[axis + AXES]] -= damage
 
 
 @routine
