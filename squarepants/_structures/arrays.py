@@ -1,5 +1,6 @@
 """The array types that kernels take. All are C-contiguous and writable."""
 
+import mmap
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -28,6 +29,14 @@ def doubled(buffer: NDArray[Any]) -> NDArray[Any]:
     larger = np.empty((2 * len(buffer), *buffer.shape[1:]), buffer.dtype)
     larger[: len(buffer)] = buffer
     return larger
+
+
+def mostly_unused(count: int, kind: type) -> NDArray[Any]:
+    """A buffer of which scattered stretches get filled. NumPy's huge pages would waste memory."""
+    size = count * np.dtype(kind).itemsize
+    if size < 1 << 22:
+        return np.empty(count, kind)
+    return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), kind)
 
 
 def for_kernel(array: NDArray[Any]) -> NDArray[Any]:

@@ -22,7 +22,7 @@ from squarepants._geometry.plane.perimeters import hulls_in_parallel
 from squarepants._inputs.options import Style
 from squarepants._runtime import threads
 from squarepants._runtime.jit import inlined, lean_kernel, routine
-from squarepants._structures.arrays import Flags, Floats, Ints
+from squarepants._structures.arrays import Flags, Floats, Ints, mostly_unused
 from squarepants._structures.trees import large_subtrees, layout_of, spread_down
 
 _ROWS_PER_CALL = 8 * threads.GRAIN
@@ -77,7 +77,8 @@ def plan_nested(
     fused = np.concatenate(
         [np.zeros(len(xy), np.bool_), too_tight(gaps, plan.magnitude[len(xy) :])]
     )
-    spread_down(children, fused)
+    if fused.any():
+        spread_down(children, fused)
     plan, none = put_up_fences(plan, children, fused, subtrees), np.empty(0, np.int64)
     # Tracing needs none of these, and memory peaks while it runs.
     return plan._replace(
@@ -89,11 +90,15 @@ def new_plan(xy: Floats, hulls: Hulls, lines: Floats, chart: Chart) -> Plan:
     """With no radii or fences yet, and magnitudes only for the leaves."""
     nodes = 2 * len(xy) - 1
     first, last, height = (np.zeros(nodes, np.int64) for _ in range(3))
-    fences = Fences(first, last, np.empty(3 * nodes + 64, np.int64), np.empty(3 * nodes + 64))
+    fences = Fences(first, last, *_slots(3 * nodes + 64))
     magnitude, size = np.zeros(nodes), np.ones(nodes, np.int64)
     magnitude[: len(xy)] = np.maximum(np.maximum(abs(xy[:, 0]), abs(xy[:, 1])), chart.least)
     radius = np.zeros((nodes, 2))
     return Plan(xy, hulls, lines, fences, radius, magnitude, height, size, chart.axes_only)
+
+
+def _slots(count: int) -> tuple[Ints, Floats]:
+    return mostly_unused(count, np.int64), mostly_unused(count, np.float64)
 
 
 def lone_radius(plan: Plan) -> float:
@@ -110,10 +115,7 @@ def put_up_fences(
 ) -> Plan:
     """Fence in every node but those below a fused one. Threads take the `subtrees`."""
     while not _fenced(plan, children, fused, subtrees):
-        code, limit = (
-            np.empty(3 * len(plan.fences.code), np.int64),
-            np.empty(3 * len(plan.fences.code)),
-        )
+        code, limit = _slots(3 * len(plan.fences.code))
         plan = plan._replace(fences=plan.fences._replace(code=code, limit=limit))
     return plan
 
@@ -172,13 +174,10 @@ def _grow_radii(
         plan.height[node] = max(plan.height[left], plan.height[right]) + 1
         plan.size[node] = plan.size[left] + plan.size[right]
         plan.magnitude[node] = max(plan.magnitude[left], plan.magnitude[right])
-        first, last = hulls.start[node], hulls.stop[node]
-        stretch = stretch_at(xy[hulls.vertices[first], 1]) if degrees else 1.0
-        length, a = 0.0, hulls.vertices[last - 1]
-        for slot in range(first, last):
-            b = hulls.vertices[slot]
-            length += math.sqrt(((xy[a, 0] - xy[b, 0]) * stretch) ** 2 + (xy[a, 1] - xy[b, 1]) ** 2)
-            a = b
+        length, stretch = hulls.perimeters[node], 1.0
+        if degrees:
+            stretch = stretch_at(xy[hulls.vertices[hulls.start[node]], 1])
+            length = _stretched_perimeter(xy, hulls, node, stretch)
         step = padding * spacing(length, plan.size[node])
         for axis in range(2):
             inner = max(radius[left, axis], radius[right, axis])
@@ -190,6 +189,16 @@ def _grow_radii(
             for child in (left, right):
                 if child < len(xy):
                     radius[child, axis] = radius[node, axis] / 2
+
+
+@routine
+def _stretched_perimeter(xy: Floats, hulls: Hulls, node: int, stretch: float) -> float:
+    length, a = 0.0, hulls.vertices[hulls.stop[node] - 1]
+    for slot in range(hulls.start[node], hulls.stop[node]):
+        b = hulls.vertices[slot]
+        length += math.sqrt(((xy[a, 0] - xy[b, 0]) * stretch) ** 2 + (xy[a, 1] - xy[b, 1]) ** 2)
+        a = b
+    return length
 
 
 @routine
