@@ -53,7 +53,7 @@ def _parts(value: Any) -> Iterator[Any]:
     if isinstance(value, type):
         # A named tuple reaches compiled code as its fields, in order.
         fields = inspect.get_annotations(value)
-        yield tuple(fields)
+        yield from (tuple(fields), value.__bases__)
         yield from (hint for hint in fields.values() if isinstance(hint, type))
         yield from (member for member in vars(value).values() if isinstance(member, FunctionType))
     elif isinstance(value, FunctionType):

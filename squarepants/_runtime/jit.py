@@ -11,9 +11,10 @@ import numba
 import numpy as np
 from numba.core.types.misc import unliteral
 
+from squarepants._runtime import bare, primitives
 from squarepants._runtime.cache import KernelCache
 from squarepants._runtime.collector import collector_paused
-from squarepants._runtime.shortcuts import LinkOnlyCompiler, counting_references
+from squarepants._runtime.shortcuts import LeanCompiler, LinkOnlyCompiler, counting_references
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,19 +24,25 @@ KERNELS: list[Any] = []
 
 def kernel(function: Function) -> Function:
     """Compile an entry point: called from Python, cached on disk, and run without the GIL."""
-    return _entry_point(function, allocates=True)
+    return _entry_point(function, kernel, **counting_references(True))
 
 
 def lean_kernel(function: Function) -> Function:
-    """A `kernel` that makes no arrays and calls only routines, and so compiles a tenth sooner."""
-    return _entry_point(function, allocates=False)
+    """A `kernel` that makes no arrays and calls only routines. It compiles sooner and runs faster.
+
+    Its arrays are *bare*, so no index may be negative, in it or in the routines that it calls.
+    """
+    options = {"pipeline_class": LeanCompiler, **counting_references(False)}
+    compiled: Any = _entry_point(function, lean_kernel, **options)
+    compiled.as_routine = routine(function)  # for callers whose arrays are bare already
+    return cast(Function, compiled)
 
 
-def _entry_point(function: Function, allocates: bool) -> Function:
+def _entry_point(function: Function, decorator: Any, **options: Any) -> Function:
     if numba.config.DISABLE_JIT:
         return cast(Function, _silently(function))
-    compiled = _compile(function, **counting_references(allocates))
-    tools = [kernel if allocates else lean_kernel, routine, inlined]
+    compiled = _compile(function, **options)
+    tools = [decorator, routine, inlined, bare.OPERATIONS, primitives.OPERATIONS]
     compiled._cache = KernelCache(function, tools)  # a Numba that ignores this compiles anew
     compiled.compile = collector_paused()(compiled.compile)
     KERNELS.append(compiled)

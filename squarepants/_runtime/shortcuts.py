@@ -10,6 +10,10 @@ import numba
 from numba.core.compiler import Compiler
 from numba.core.cpu import CPUTargetOptions
 from numba.core.runtime import rtsys
+from numba.core.untyped_passes import IRProcessing
+
+from squarepants._runtime.bare import stripped
+from squarepants._runtime.primitives import Substitution
 
 _SUITED = (0, 60) <= numba.version_info.short <= (0, 68)
 
@@ -27,7 +31,55 @@ def counting_references(wanted: bool) -> dict[str, bool]:
     return {"_nrt": wanted} if hasattr(CPUTargetOptions, "_nrt") else {}
 
 
-class LinkOnlyCompiler(Compiler):
+_NEEDLESS = (
+    "DeadBranchPrune",
+    "DumpParforDiagnostics",
+    "FindLiterallyCalls",
+    "IRLegalization",
+    "InlineClosureLikes",
+    "InlineInlinables",
+    "InlineOverloads",
+    "LiteralPropagationSubPipelinePass",
+    "LiteralUnroll",
+    "MakeFunctionToJitFunction",
+    "NopythonRewrites",
+    "PreLowerStripPhis",
+    "ReconstructSSA",
+    "RewriteDynamicRaises",
+    "RewriteSemanticConstants",
+    "WithLifting",
+)
+
+
+class _BriefCompiler(Compiler):
+    """Skip the passes for closures, array expressions and other things that plain loops lack.
+
+    So a variable keeps one type. A pass that Numba has renamed is simply not skipped.
+    """
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        if _SUITED:
+            pipeline.passes = [
+                step for step in pipeline.passes if step[0].__name__ not in _NEEDLESS
+            ]
+            pipeline.add_pass_after(Substitution, IRProcessing)
+            pipeline.finalize()
+        return [pipeline]
+
+
+class LeanCompiler(_BriefCompiler):
+    """Compile a kernel for bare arrays, and offer it to Python as one for ordinary arrays."""
+
+    def compile_extra(self, function: Any) -> Any:
+        if not _SUITED:
+            return super().compile_extra(function)
+        given, self.state.args = self.state.args, tuple(map(stripped, self.state.args))
+        result = super().compile_extra(function)
+        return result._replace(signature=result.signature.return_type(*given))
+
+
+class LinkOnlyCompiler(_BriefCompiler):
     """Compile a routine only as far as linking needs.
 
     Numba optimises each function and emits its machine code, and then does both again inside every

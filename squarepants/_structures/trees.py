@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import kernel, lean_kernel, routine
 from squarepants._structures.arrays import Flags, Floats, Ints, offsets_of
 from squarepants._structures.heap import pop, push
 
@@ -89,7 +89,7 @@ def layout_of(children: Ints, leaves: int) -> Layout:
     return layout
 
 
-@kernel
+@lean_kernel
 def _fill_layout(children: Ints, layout: Layout) -> None:
     order, start, size, parent, depth = layout
     n = len(order)
@@ -164,7 +164,7 @@ def split_order(children: Ints, priority: Floats, rows: Ints, heights: Floats) -
                 size = push(keys, items, size, -priority[below], -below)
 
 
-@kernel
+@lean_kernel
 def spread_down(children: Ints, marked: Flags) -> None:
     """Mark every node below a marked node."""
     n = len(children) + 1
@@ -173,7 +173,7 @@ def spread_down(children: Ints, marked: Flags) -> None:
             marked[children[row, 0]] = marked[children[row, 1]] = True
 
 
-@kernel
+@lean_kernel
 def greatest_below(children: Ints, values: Floats) -> None:
     """Give each cluster the greatest value of its leaves, in every column."""
     for row in range(len(children)):
@@ -182,7 +182,7 @@ def greatest_below(children: Ints, values: Floats) -> None:
             values[len(children) + 1 + row, column] = max(left[column], right[column])
 
 
-@kernel
+@lean_kernel
 def join_evenly(nodes: Ints, offsets: Ints, children: Ints, first_id: int, tops: Ints) -> None:
     """Join each run of `nodes` into a balanced tree, filling `children` and each run's top.
 

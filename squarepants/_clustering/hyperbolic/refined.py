@@ -19,7 +19,7 @@ from squarepants._geometry.hulls import Workspace, turn, workspace_for
 from squarepants._geometry.hyperbolic.halfplane import distance, klein
 from squarepants._geometry.plane.chart import KLEIN, Chart
 from squarepants._runtime import threads
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.rows import (
     NUMBER,
@@ -62,7 +62,7 @@ def refine_curved(xy: Floats, least: float, search: Search) -> SiteTree:
     return SiteTree(canvas.rows[:, NUMBER].astype(np.int64), canvas.children)
 
 
-@kernel
+@lean_kernel
 def _split_cells(
     canvas: Canvas, compact: Ints, sweep: _Sweep, stack: Floats, height: int, steps: int
 ) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from squarepants._geometry.plane.support import of_point, perimeter, union
-from squarepants._runtime.jit import kernel
+from squarepants._runtime.jit import lean_kernel
 from squarepants._runtime.vectors import aligned_table, load, save
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.trees import SiteTree
@@ -20,7 +20,7 @@ def estimate_cost(xy: Floats, tree: SiteTree) -> float:
     return _sum_supports(xy, tree.order, tree.children, aligned_table(int(waiting.max()) + 2))
 
 
-@kernel
+@lean_kernel
 def _sum_supports(xy: Floats, order: Ints, children: Ints, stack: Floats) -> float:
     total, height = 0.0, 0
     for row in range(len(children)):

@@ -18,7 +18,7 @@ from squarepants._dividing.straight.window import (
     place_cut,
 )
 from squarepants._geometry.plane.support import Support, of_point, perimeter, union
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._runtime.vectors import aligned_table, constant, load, save
 from squarepants._structures.arrays import Floats, Ints
 
@@ -78,7 +78,7 @@ def new_scratch(sample: Sample) -> Scratch:
     )
 
 
-@kernel
+@lean_kernel
 def list_cuts(
     sample: Sample, lo: int, hi: int, zone: int, zones: int, window: Window, scratch: Scratch
 ) -> int:
@@ -133,7 +133,7 @@ def _measure_slabs(sample: Sample, order: NDArray[np.int32], slabs: int, scratch
     for slab in range(slabs):
         support = constant(-np.inf)
         for i in range(start, scratch.ends[slab]):
-            point = np.uint32(order[i])  # unsigned, which spares a test for negative indices
+            point = order[i]
             x, y, weight = sample.xy[point, 0], sample.xy[point, 1], sample.loads[point]
             support = union(support, of_point(x, y))
             mass, sum_x, sum_y = mass + weight, sum_x + weight * x, sum_y + weight * y

@@ -1,5 +1,7 @@
 """Rank a cell's cuts by finishing each of the most promising greedily, and seeing what it costs."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from squarepants._dividing.straight.candidates import (
@@ -16,10 +18,16 @@ from squarepants._dividing.straight.candidates import (
 )
 from squarepants._dividing.straight.window import Window
 from squarepants._runtime import threads
-from squarepants._runtime.jit import kernel, routine
-from squarepants._structures.arrays import Flags, Floats
+from squarepants._runtime.jit import lean_kernel, routine
+from squarepants._structures.arrays import Flags, Floats, Ints
 
 _POINTS_PER_CALL = 1 << 14
+
+
+class _Room(NamedTuple):
+    marks: Flags
+    spare: np.ndarray
+    stack: Ints  # (lo, hi, first zone, zones) of the cells that wait to be cut
 
 
 def ranked_cuts(sample: Sample, zone: int, zones: int, window: Window, tries: int) -> Floats:
@@ -33,17 +41,11 @@ def ranked_cuts(sample: Sample, zone: int, zones: int, window: Window, tries: in
 
     def finish(span: tuple[int, int]) -> None:
         copy = sample._replace(order=np.empty_like(sample.order))
-        marks, spare = np.empty(count, np.bool_), np.empty(count + 1, np.int32)
+        room = _Room(
+            np.empty(count, np.bool_), np.empty(count + 1, np.int32), np.empty((zones, 4), np.int64)
+        )
         _finish_each(
-            sample,
-            copy,
-            tried[span[0] : span[1]],
-            zone,
-            zones,
-            window,
-            new_scratch(sample),
-            marks,
-            spare,
+            sample, copy, tried[slice(*span)], zone, zones, window, new_scratch(sample), room
         )
 
     threads.run(finish, threads.spans(len(tried), max(_POINTS_PER_CALL // count, 1)))
@@ -51,7 +53,7 @@ def ranked_cuts(sample: Sample, zone: int, zones: int, window: Window, tries: in
     return cuts
 
 
-@kernel
+@lean_kernel
 def _finish_each(
     sample: Sample,
     copy: Sample,
@@ -60,12 +62,10 @@ def _finish_each(
     zones: int,
     window: Window,
     scratch: Scratch,
-    marks: Flags,
-    spare: np.ndarray,
+    room: _Room,
 ) -> None:
     """Replace each cut's guessed cost by that of the zones to which greedy cuts lead."""
-    axes, count = sample.order.shape
-    stack = np.empty((zones, 4), np.int64)
+    (axes, count), stack = sample.order.shape, room.stack
     for first in range(len(cuts)):
         for axis in range(axes):
             for i in range(count):
@@ -75,7 +75,7 @@ def _finish_each(
             middle, low = lo + int(cut[SITES]), int(cut[LOW])
             total += cut[SETTLED]
             if within > 2:
-                _part(copy.order, int(cut[AXIS]), lo, middle, hi, marks, spare)
+                _part(copy.order, int(cut[AXIS]), lo, middle, hi, room.marks, room.spare)
             for side in ((lo, middle, own, low), (middle, hi, own + low, within - low)):
                 for i in range(4):
                     stack[height, i] = side[i]

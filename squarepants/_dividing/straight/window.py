@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from squarepants._dividing.problem import Bounds
-from squarepants._runtime.jit import inlined, kernel, routine
+from squarepants._runtime.jit import inlined, lean_kernel, routine
 from squarepants._structures.arrays import Floats
 
 _SPENT = 0.5
@@ -56,7 +56,7 @@ def as_equal_zones(window: Window, first: int, zones: int) -> float:
     return max(root * root / _sum(window, _AIM, first, zones), 1.0)
 
 
-@kernel
+@lean_kernel
 def excess(window: Window, load: float, first: int, zones: int) -> float:
     """How badly zones that share this load must miss their bounds; 0 if they need not."""
     over = load - _sum(window, _MOST, first, zones) * window.most
@@ -75,7 +75,7 @@ def _room(window: Window, mean: float, first: int, zones: int) -> tuple[float, f
     return spent * max(down, 0.0), spent * max(up, 0.0)
 
 
-@kernel
+@lean_kernel
 def place_cut(
     reach: Floats, before: Floats, count: int, zone: int, low: int, zones: int, window: Window
 ) -> int:

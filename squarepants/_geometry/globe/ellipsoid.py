@@ -20,7 +20,7 @@ from squarepants._geometry.hulls import (
     store,
 )
 from squarepants._geometry.plane.corners import hull_corners
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.rows import NUMBER, X, Y
 
@@ -75,7 +75,7 @@ def globe_perimeters(
     return merge_all(merger, len(normals), len(children), keep=False).perimeters[len(normals) :]
 
 
-@kernel
+@lean_kernel
 def _merge(
     normals: Floats,
     positions: Floats,

@@ -11,7 +11,7 @@ from squarepants._geometry.hulls import (
     merge_all,
     store,
 )
-from squarepants._runtime.jit import kernel, routine
+from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 
 
@@ -22,7 +22,7 @@ def curved_hulls(xy: Floats, polar: Floats, children: Ints, *, keep: bool) -> Hu
     )
 
 
-@kernel
+@lean_kernel
 def _merge(
     xy: Floats, polar: Floats, children: Ints, hulls: Hulls, workspace: Workspace, row: int
 ) -> int:
@@ -32,7 +32,8 @@ def _merge(
         size = convex_hull(workspace, count, True)
         start = store(hulls, children, row, workspace, size)
         a = hulls.vertices[start + size - 1]
-        for b in hulls.vertices[start : start + size]:
+        for place in range(start, start + size):
+            b = hulls.vertices[place]
             hulls.perimeters[len(xy) + row] += _distance(polar, a, b)
             a = b
         row, work = row + 1, work + count
@@ -46,7 +47,7 @@ def _distance(polar: Floats, a: int, b: int) -> float:
     return 2 * math.asinh(math.sqrt(radial**2 + polar[a, 2] * polar[b, 2] * angular**2))
 
 
-@kernel
+@lean_kernel
 def measure_pairs(polar: Floats, first: Ints, second: Ints, distances: Floats) -> None:
     for i in range(len(distances)):
         distances[i] = _distance(polar, first[i], second[i])

@@ -51,7 +51,8 @@ def _mark_outer(xy: Floats, labels: Ints, extremes: Ints, reach: Floats, outer: 
 @routine
 def _is_inside(xy: Floats, octagon: Ints, i: int) -> bool:
     inside, a = False, octagon[7]
-    for b in octagon:
+    for way in range(8):
+        b = octagon[way]
         if a != b:
             ax, ay = xy[a, 0] - xy[i, 0], xy[a, 1] - xy[i, 1]
             if ax * (xy[b, 1] - xy[i, 1]) <= ay * (xy[b, 0] - xy[i, 0]):

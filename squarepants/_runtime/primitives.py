@@ -1,0 +1,127 @@
+"""`min`, `max`, `int` and `range` as a few instructions each.
+
+Numba compiles the first three as functions of their own, once for each kind of argument, and
+spends eighty instructions on every loop. Here `range` may stand only at the head of a loop.
+"""
+
+import builtins
+import operator
+from typing import Any
+
+from llvmlite.ir import FunctionType, InlineAsm, VoidType
+from numba import types
+from numba.core import cgutils, ir
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+
+def _extreme(typing: Any, kinds: Any, beats: Any) -> Any:
+    kind = typing.unify_types(*map(types.unliteral, kinds))
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        best, *others = _as(context, builder, signature, args, kind)
+        for other in others:
+            better = context.generic_compare(builder, beats, (kind, kind), (other, best))
+            best = builder.select(better, other, best)
+        return best
+
+    return kind(types.StarArgTuple(kinds)), emit
+
+
+def _as(context: Any, builder: Any, signature: Any, args: Any, kind: Any) -> list[Any]:
+    """The values of ``*args``, all of one kind."""
+    given = zip(cgutils.unpack_tuple(builder, args[0]), signature.args[0], strict=True)
+    return [context.cast(builder, value, own, kind) for value, own in given]
+
+
+def _min(typing: Any, *kinds: Any) -> Any:
+    return _extreme(typing, kinds, operator.lt)
+
+
+def _max(typing: Any, *kinds: Any) -> Any:
+    return _extreme(typing, kinds, operator.gt)
+
+
+def _int(typing: Any, kind: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return context.cast(builder, args[0], kind, types.int64)
+
+    return types.int64(kind), emit
+
+
+class _Steps(types.SimpleIteratorType):
+    """A range that is its own iterator: the address of the next value, the stop and the step."""
+
+
+_STEPS = _Steps("steps", types.int64)
+
+
+@register_model(_Steps)
+class _Model(models.StructModel):
+    def __init__(self, manager: Any, kind: _Steps) -> None:
+        fields = [
+            ("next", types.CPointer(types.int64)),
+            ("stop", types.int64),
+            ("step", types.int64),
+        ]
+        super().__init__(manager, kind, fields)
+
+
+def _range(typing: Any, *kinds: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        given = _as(context, builder, signature, args, types.int64)
+        zero, one = given[0].type(0), given[0].type(1)
+        start, stop, step = [zero, *given, one] if len(given) == 1 else [*given, one][:3]
+        counter = cgutils.alloca_once_value(builder, start)
+        return cgutils.make_anonymous_struct(builder, [counter, stop, step])
+
+    whole = all(isinstance(kind, types.Integer | types.Boolean) for kind in kinds)
+    return (_STEPS(types.StarArgTuple(kinds)), emit) if whole else None
+
+
+_NOTHING = InlineAsm(FunctionType(VoidType(), []), "", "", side_effect=True)
+"""Keeps LLVM from making several versions of a loop, which costs more time than it ever saves."""
+
+
+@lower_builtin("iternext", _Steps)
+def _advance(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    counter, stop, step = cgutils.unpack_tuple(builder, args[0], 3)
+    builder.call(_NOTHING, [], attrs=("readnone", "convergent"))
+    value = builder.load(counter)
+    builder.store(builder.add(value, step, flags=["nsw"]), counter)
+    rising = builder.icmp_signed(">", step, step.type(0))
+    short, past = (builder.icmp_signed(sign, value, stop) for sign in "<>")
+    return cgutils.make_anonymous_struct(builder, [value, builder.select(rising, short, past)])
+
+
+_SUBSTITUTES = {
+    "min": intrinsic(_min),
+    "max": intrinsic(_max),
+    "int": intrinsic(_int),
+    "range": intrinsic(_range),
+}
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class Substitution(FunctionPass):
+    """Put these in place of Python's own, and its routine in place of a lean kernel."""
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    @classmethod
+    def name(cls) -> str:
+        return "squarepants_substitution"
+
+    def run_pass(self, state: Any) -> bool:
+        lines = (line for b in state.func_ir.blocks.values() for line in b.find_insts(ir.Assign))
+        for used in (line.value for line in lines if isinstance(line.value, ir.Global)):
+            if used.name in _SUBSTITUTES and used.value is getattr(builtins, used.name):
+                # Numba insists that the old name stands for the old function.
+                used.name, used.value = f"our_{used.name}", _SUBSTITUTES[used.name]
+            used.value = getattr(used.value, "as_routine", used.value)
+        return True
+
+
+OPERATIONS = (_min, _max, _int, _range, _Model, _advance)
+"""What Numba finds by registration, for `fingerprint` to follow."""
