@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._clustering.plane import sweep
 from squarepants._clustering.plane.block import (
     BLOCK,
     GAPS,
@@ -18,6 +17,7 @@ from squarepants._clustering.plane.block import (
     list_clusters,
     splits_cleanly,
 )
+from squarepants._clustering.plane.sweep import AXES, Sweep, best_cut, put
 from squarepants._geometry.plane.support import perimeter, union
 from squarepants._runtime.jit import routine
 from squarepants._runtime.vectors import WIDTH, Singles, load, lowest_bit, within
@@ -50,7 +50,7 @@ def new_merging() -> Merging:
 
 
 @routine
-def agglomerate(block: Block, sites: int, work: Merging, bins: sweep.Bins, stride: int) -> int:
+def agglomerate(block: Block, sites: int, work: Merging, sweep: Sweep, stride: int) -> int:
     """Return the root of a tree on the block's sites with disjoint siblings, or −1."""
     for site in range(sites):
         work.pieces[0, site], work.unused[site] = site, BLOCK + site
@@ -61,7 +61,7 @@ def agglomerate(block: Block, sites: int, work: Merging, bins: sweep.Bins, strid
         waiting -= 1
         node = work.unchecked[waiting]
         if not splits_cleanly(block, node):
-            axis, below, _ = _gentlest_cut(block, node, work.listed, bins, stride)
+            axis, below, _ = _gentlest_cut(block, node, work.listed, sweep, stride)
             if axis < 0:
                 return -1
             _cut_and_merge(block, node, axis, below, work)
@@ -137,26 +137,27 @@ def _nearest(block: Block, work: Merging, pieces: Ints, count: int, tip: int, pr
 
 @routine
 def _gentlest_cut(
-    block: Block, node: int, listed: Ints, bins: sweep.Bins, stride: int
+    block: Block, node: int, listed: Ints, sweep: Sweep, stride: int
 ) -> tuple[int, float, float]:
     """Sweep the node, charging for each cluster that a cut would break.
 
     The charge is how much shorter the cluster is than its parent, over its size: a large cluster
     that is cut forms again in another shape, but a close pair is lost.
     """
-    table = block.support
-    sweep.clear(bins, table, node, stride)
+    table, sites, clusters = block.support, 0, 0
     for i in range(list_clusters(block, node, listed)):
         for side in range(2):
             child = block.children[listed[i], side]
             if child < BLOCK:
-                sweep.add_site(bins, table, child, 1.0, stride)
+                put(sweep.sites, sites, load(table, child), 1.0)
+                sites += 1
                 continue
             damage = _DAMAGE * (block.length[listed[i]] - block.length[child]) / block.size[child]
-            sweep.add_damage(bins, table, child, damage, stride)
+            put(sweep.clusters, clusters, load(table, child), damage)
+            clusters += 1
     smaller = min(block.size[block.children[node, 0]], block.size[block.children[node, 1]])
     fewest = float(int(smaller * _BALANCE))
-    return sweep.best_cut(bins, float(block.size[node]), fewest, stride, table[GAPS, 0])
+    return best_cut(sweep, sites, clusters, fewest, stride, table[GAPS, 0])
 
 
 @routine
@@ -170,7 +171,7 @@ def _cut_and_merge(block: Block, node: int, axis: int, below: float, work: Mergi
             if block.support[child, axis] <= below:
                 work.pieces[0, low] = child
                 low += 1
-            elif -block.support[child, axis + sweep.AXES] > below:
+            elif -block.support[child, axis + AXES] > below:
                 work.pieces[1, high] = child
                 high += 1
             else:

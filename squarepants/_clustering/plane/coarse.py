@@ -10,11 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._clustering.plane import sweep
 from squarepants._clustering.plane.frame import Frame, direction_of, locate, support_of
-from squarepants._geometry.plane.support import union
+from squarepants._clustering.plane.sweep import Sweep, best_cut, put
 from squarepants._runtime.jit import routine
-from squarepants._runtime.vectors import constant, save
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.rows import Box, X, Y, swap_rows
 
@@ -46,28 +44,15 @@ def new_grid(side: int) -> Grid:
 
 @routine
 def coarse_cut(
-    rows: Floats,
-    lo: int,
-    hi: int,
-    box: Box,
-    frame: Frame,
-    grid: Grid,
-    bins: sweep.Bins,
-    table: Floats,
+    rows: Floats, lo: int, hi: int, box: Box, frame: Frame, grid: Grid, sweep: Sweep
 ) -> int:
     """Partition the rows by a straight cut; return where they part, or −1 if it is not clear."""
     stride = max(frame.stride, _STRIDE)
     taken = _take_sample(rows, lo, hi, box, frame, grid)
-    whole, total = constant(-np.inf), 0.0
     for i in range(taken):
-        whole, total = union(whole, support_of(rows, grid.sample[i], frame)), total + grid.weight[i]
-    save(table, 0, whole)
-    sweep.clear(bins, table, 0, stride)
-    for i in range(taken):
-        save(table, 0, support_of(rows, grid.sample[i], frame))
-        sweep.add_site(bins, table, 0, grid.weight[i], stride)
+        put(sweep.sites, i, support_of(rows, grid.sample[i], frame), grid.weight[i])
     # Each side must weigh one square, less roundoff.
-    axis, below, above = sweep.best_cut(bins, total, 0.99, stride, frame.gap)
+    axis, below, above = best_cut(sweep, taken, 0, 0.99, stride, frame.gap)
     if axis < 0:
         return -1
     cut = 0.54 * below + 0.46 * above  # a lattice may have an unsampled row exactly halfway

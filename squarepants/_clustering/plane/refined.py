@@ -21,7 +21,7 @@ from squarepants._clustering.plane.frame import (
     set_gaps,
     support_of,
 )
-from squarepants._clustering.plane.sweep import Bins, new_bins
+from squarepants._clustering.plane.sweep import Sweep, new_sweep
 from squarepants._clustering.plane.treelets import Treelet, new_treelet, restructure
 from squarepants._clustering.topdown import cell_range, divide, split_all
 from squarepants._geometry.plane.chart import Chart
@@ -40,14 +40,15 @@ _PASSES = 2
 class Scratch(NamedTuple):
     block: Block
     merging: Merging
-    bins: Bins
+    sweep: Sweep
     grid: Grid
     treelet: Treelet
 
 
 def new_scratch(search: Search) -> Scratch:
     grid, treelet = new_grid(search.grid), new_treelet(search.width)
-    return Scratch(new_block(), new_merging(), new_bins(), grid, treelet)
+    sweep = new_sweep(max(len(grid.sample), BLOCK), BLOCK)
+    return Scratch(new_block(), new_merging(), sweep, grid, treelet)
 
 
 def new_canvas(rows: Floats, children: Ints) -> Canvas:
@@ -85,7 +86,7 @@ def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, search: Search) -> N
 def _split_cells(
     canvas: Canvas, chart: Chart, scratch: Scratch, stack: Floats, height: int, steps: int
 ) -> int:
-    rows, table = canvas.rows, scratch.block.support
+    rows = canvas.rows
     while height > 0 and steps > 0:
         steps -= 1
         lo, hi, base = cell_range(stack, height - 1)
@@ -95,7 +96,7 @@ def _split_cells(
         if small and _solve_block(canvas, lo, hi, base, frame, scratch):
             height -= 1
             continue
-        middle = coarse_cut(rows, lo, hi, box, frame, scratch.grid, scratch.bins, table)
+        middle = coarse_cut(rows, lo, hi, box, frame, scratch.grid, scratch.sweep)
         if middle < 0:
             axis = int(box.top - box.bottom > box.right - box.left)
             target = (box[2 * axis] + box[2 * axis + 1]) / 2
@@ -116,7 +117,7 @@ def _solve_block(
         save(block.support, i - lo, support_of(canvas.rows, i, frame))
         put_span(block, i - lo, i, i + 1, base)
     set_gaps(block, frame)
-    root = agglomerate(block, hi - lo, scratch.merging, scratch.bins, frame.stride)
+    root = agglomerate(block, hi - lo, scratch.merging, scratch.sweep, frame.stride)
     if root >= 0:
         restructure(block, root, scratch.treelet, _PASSES)
         write(block, root, canvas, lo, hi, base, scratch.treelet.listed)

@@ -18,87 +18,64 @@ AXES = DIRECTIONS // 2
 
 BINS = 48
 
-_EMPTY = AXES * BINS
-"""The row of `Bins.support` that holds the empty set."""
+
+class Items(NamedTuple):
+    """Sites and their weights, or clusters and the charge for breaking each."""
+
+    support: Floats
+    amount: Floats
 
 
 class Bins(NamedTuple):
-    """Bin b along axis a is row ``a * BINS + b``."""
+    """They serve one axis at a time, to stay in the nearest cache, and are left empty."""
 
     support: Floats
     weight: Floats
     damage: Floats  # how much more the cut after this bin is charged than the cut before it
-    origin: Floats
-    density: Floats  # bins to a unit of length, for each axis
     filled: Ints
     after: Floats
 
 
-def new_bins() -> Bins:
-    support = aligned_table(AXES * BINS + 1)
-    support[_EMPTY] = -np.inf
-    return Bins(
-        support=support,
-        weight=np.empty(AXES * BINS),
-        damage=np.empty(AXES * BINS),
-        origin=np.empty(AXES),
-        density=np.empty(AXES),
-        filled=np.empty(BINS, np.int64),
-        after=np.empty(BINS),
+class Sweep(NamedTuple):
+    sites: Items
+    clusters: Items
+    whole: Floats  # one row, for the support of all the sites
+    bins: Bins
+
+
+def new_sweep(sites: int, clusters: int) -> Sweep:
+    support, (weight, damage, after) = aligned_table(BINS), np.zeros((3, BINS))
+    support[:] = -np.inf
+    return Sweep(
+        Items(aligned_table(sites), np.empty(sites)),
+        Items(aligned_table(clusters), np.empty(clusters)),
+        aligned_table(1),
+        Bins(support, weight, damage, np.empty(BINS, np.int64), after),
     )
 
 
 @routine
-def clear(bins: Bins, table: Floats, whole: int, stride: int) -> None:
-    """Empty the bins of every `stride`-th axis, and spread them over the support in row `whole`."""
-    for axis in range(0, AXES, stride):
-        width = table[whole, axis] + table[whole, axis + AXES]
-        bins.origin[axis] = -table[whole, axis + AXES]
-        bins.density[axis] = BINS / width if width > 1e-300 else 0.0
-        for row in range(axis * BINS, (axis + 1) * BINS):
-            bins.weight[row] = bins.damage[row] = 0.0
-
-
-@routine
-def _bin_of(bins: Bins, axis: int, reach: float) -> int:
-    return axis * BINS + min(int((reach - bins.origin[axis]) * bins.density[axis]), BINS - 1)
-
-
-@routine
-def add_site(bins: Bins, table: Floats, site: int, weight: float, stride: int) -> None:
-    # Finding all the bins first lets the processor work on several at once.
-    for axis in range(0, AXES, stride):
-        bins.filled[axis] = _bin_of(bins, axis, table[site, axis])
-    support = load(table, site)
-    for axis in range(0, AXES, stride):
-        row = bins.filled[axis]
-        held = row if bins.weight[row] > 0 else _EMPTY
-        save(bins.support, row, union(support, load(bins.support, held)))
-        bins.weight[row] += weight
-
-
-@routine
-def add_damage(bins: Bins, table: Floats, cluster: int, damage: float, stride: int) -> None:
-    """Charge the cuts that would break a cluster. Its sites fill the bins at both of its ends."""
-    for axis in range(0, AXES, stride):
-        bins.filled[axis] = _bin_of(bins, axis, -table[cluster, axis + AXES])
-        bins.filled[axis + AXES] = _bin_of(bins, axis, table[cluster, axis])
-    for axis in range(0, AXES, stride):
-        bins.damage[bins.filled[axis]] += damage
-        bins.damage[bins.filled[axis + AXES]] -= damage
+def put(items: Items, i: int, support: Support, amount: float) -> None:
+    save(items.support, i, support)
+    items.amount[i] = amount
 
 
 @routine
 def best_cut(
-    bins: Bins, total: float, fewest: float, stride: int, gap: float
+    sweep: Sweep, sites: int, clusters: int, fewest: float, stride: int, gap: float
 ) -> tuple[int, float, float]:
     """The best cut that is wider than `gap` and leaves a weight of `fewest` on each side.
 
-    Returns its axis, or −1 if there is none, and where the sites on its two sides end and begin.
+    Every `stride`-th axis is tried, on the first so many sites and clusters. Returns the axis, or
+    −1 if there is none, and where the sites on the cut's two sides end and begin.
     """
+    bins, side, total = sweep.bins, constant(-np.inf), 0.0
+    for i in range(sites):
+        side, total = union(side, load(sweep.sites.support, i)), total + sweep.sites.amount[i]
+    save(sweep.whole, 0, side)
     best, least = (-1, 0.0, 0.0), np.inf
     for axis in range(0, AXES, stride):
-        count = _list_filled(bins, axis)
+        count = _fill(sweep, sites, clusters, axis)
         side, weight = constant(-np.inf), 0.0
         for i in range(count - 1, 0, -1):
             row = bins.filled[i]
@@ -115,17 +92,42 @@ def best_cut(
                 above = -bins.support[bins.filled[i + 1], axis + AXES]
                 if weight >= fewest and above - below > gap:
                     best, least = (axis, below, above), score
+        _empty(bins, count)
     return best
 
 
 @routine
-def _list_filled(bins: Bins, axis: int) -> int:
-    """List the bins that hold sites, so that the sweep has no branch that is hard to predict."""
+def _fill(sweep: Sweep, sites: int, clusters: int, axis: int) -> int:
+    """Fill the bins along an axis; list those that hold sites, and count them."""
+    bins, origin = sweep.bins, -sweep.whole[0, axis + AXES]
+    width = sweep.whole[0, axis] - origin
+    density = BINS / width if width > 1e-300 else 0.0
+    table, amount = sweep.sites
+    for i in range(sites):
+        row = _bin_of(table[i, axis], origin, density)
+        save(bins.support, row, union(load(table, i), load(bins.support, row)))
+        bins.weight[row] += amount[i]
+    table, amount = sweep.clusters
+    for i in range(clusters):  # a cluster's sites fill the bins at both of its ends
+        bins.damage[_bin_of(-table[i, axis + AXES], origin, density)] += amount[i]
+        bins.damage[_bin_of(table[i, axis], origin, density)] -= amount[i]
     count = 0
-    for row in range(axis * BINS, (axis + 1) * BINS):
+    for row in range(BINS):  # so that the sweep has no branch that is hard to predict
         bins.filled[count] = row
         count += bins.weight[row] > 0
     return count
+
+
+@routine
+def _empty(bins: Bins, count: int) -> None:
+    for i in range(count):
+        save(bins.support, bins.filled[i], constant(-np.inf))
+        bins.weight[bins.filled[i]] = bins.damage[bins.filled[i]] = 0.0
+
+
+@routine
+def _bin_of(reach: float, origin: float, density: float) -> int:
+    return min(int((reach - origin) * density), BINS - 1)
 
 
 @routine
