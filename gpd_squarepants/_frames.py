@@ -107,11 +107,10 @@ def located_rows(frame: Any, space: str | None, *, any_shape: bool = False) -> P
     """With `any_shape`, a point on each line or polygon stands for it."""
     geometry = geometry_of(frame)
     shapes, space = np.asarray(geometry.array), _space_of(geometry.crs, space)
-    counts = shapely.get_num_coordinates(shapes)
-    if len(extended := np.flatnonzero(counts > 1)) and any_shape:
+    extended = np.flatnonzero(shapely.get_num_coordinates(shapes) > 1)
+    if len(extended) and any_shape:
         shapes = shapes.copy()
         shapes[extended] = shapely.point_on_surface(shapes[extended])
-        counts = shapely.get_num_coordinates(shapes)
     elif len(extended):
         kind = shapes[extended[0]].geom_type
         remedy = "Use representative_point() to get one point a row"
@@ -119,10 +118,12 @@ def located_rows(frame: Any, space: str | None, *, any_shape: bool = False) -> P
         raise ValueError(
             str(BadRows(geometry.index[extended], f"is a {kind}, not a point", remedy))
         )
-    rows = np.flatnonzero(counts)
-    if space == "hyperboloid" and not shapely.has_z(shapes[rows]).all():
-        raise ValueError("space='hyperboloid' needs points with three coordinates: (t, x, y).")
-    xy = shapely.get_coordinates(shapes, include_z=space == "hyperboloid")
+    if space == "hyperboloid":
+        xy, rows = shapely.get_coordinates(shapes, include_z=True, return_index=True)
+        if not shapely.has_z(shapes[rows]).all():
+            raise ValueError("space='hyperboloid' needs points with three coordinates: (t, x, y).")
+    else:  # bounds are read in a third of the time of coordinates
+        rows, xy = np.arange(len(shapes), dtype=np.int64), shapely.bounds(shapes)[:, :2].copy()
     if np.isnan(xy).any():
         known = ~np.isnan(xy).any(axis=1)
         rows, xy = rows[known], xy[known]
