@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from squarepants._runtime import threads
 from squarepants._runtime.jit import routine
 from squarepants._structures.arrays import Flags, Floats, Ints, offsets_of
 from squarepants._structures.trees import join_evenly
@@ -49,7 +50,7 @@ def distinct(xy: Floats) -> tuple[Floats, Groups]:
 
     Everything downstream sees only this order, so no result depends on the order of the rows.
     """
-    order = np.argsort(xy[:, 0].copy())
+    order = _argsort(xy[:, 0].copy())
     ordered = xy.take(order, axis=0)
     new = _changes(ordered[:, 0])
     if not new.all():
@@ -64,6 +65,19 @@ def distinct(xy: Floats) -> tuple[Floats, Groups]:
         return ordered, Groups(order, np.arange(len(xy) + 1, dtype=np.int64))
     order = np.sort(np.cumsum(new, dtype=np.int64) * len(xy) + order) % len(xy)
     return ordered[new], Groups(order, np.append(np.flatnonzero(new), len(xy)))
+
+
+def _argsort(values: Floats) -> Ints:
+    """`np.argsort`, with a thread each for the low and the high values if there are many."""
+    if len(values) < 4 * threads.GRAIN:
+        return np.argsort(values)
+
+    def in_order(chosen: Flags) -> Ints:
+        rows = np.flatnonzero(chosen)
+        return rows[np.argsort(values[rows])]
+
+    low = values < np.median(values[:: len(values) // 1000])
+    return np.concatenate(threads.run(in_order, [low, ~low]))
 
 
 def _changes(values: Floats) -> Flags:

@@ -12,6 +12,7 @@ from squarepants._clustering.plane.effort import Search
 from squarepants._clustering.plane.estimate import ERROR, estimate_cost
 from squarepants._geometry.datum import Datum
 from squarepants._spaces.euclidean import EuclideanSites
+from squarepants._structures.groups import distinct
 
 from oracles import assert_hierarchy, clusters_of, hulls_meet, optimum, perimeter
 from samples import AWKWARD, lattice, uniform
@@ -206,3 +207,12 @@ def test_a_large_lattice_is_no_costlier_than_its_quadtree():
     assert squarepants.cluster(points).cost <= squarepants.cluster(points, method="paper").cost * (
         1 + 1e-12
     )
+
+
+@pytest.mark.parametrize("on_one_line", [0.0, 0.7, 1.0])
+def test_many_sites_are_sorted_in_halves_as_if_at_once(on_one_line):
+    xy = np.random.default_rng(0).random((140_000, 2))
+    xy[xy[:, 1] < on_one_line, 0] = 0.0
+    sites, groups = distinct(xy)
+    assert np.array_equal(groups.rows, np.lexsort(xy.T[::-1]))
+    assert np.array_equal(sites, xy[groups.rows])
