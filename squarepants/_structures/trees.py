@@ -4,6 +4,8 @@ A tree on n leaves is an (n − 1, 2) array `children`. Leaves are nodes 0..n−
 and children come before parents, so every attribute is one sweep up or down the rows.
 """
 
+import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +42,12 @@ def large_subtrees(children: Ints, least: int) -> list[tuple[int, int]]:
         elif stop - start >= least:
             found.append((start, stop))
     return sorted(found) if len(found) > 1 else []
+
+
+def rows_above(subtrees: Sequence[tuple[int, int]], rows: int) -> list[tuple[int, int]]:
+    """The runs of rows before, between and after the `large_subtrees`."""
+    edges = [0, *itertools.chain(*subtrees), rows]
+    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 class Forest(NamedTuple):

@@ -9,6 +9,7 @@ beside a tight gap are squeezed.
 import itertools
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from squarepants._inputs.options import Style
 from squarepants._runtime import threads
 from squarepants._runtime.jit import inlined, lean_kernel, routine
 from squarepants._structures.arrays import Flags, Floats, Ints, mostly_unused
-from squarepants._structures.trees import large_subtrees, layout_of, spread_down
+from squarepants._structures.trees import large_subtrees, layout_of, rows_above, spread_down
 
 _ROWS_PER_CALL = 8 * threads.GRAIN
 
@@ -70,8 +71,11 @@ def plan_nested(
             style.margin / sheet.units(xy[:, 1].min(keepdims=True), xy[:, 1].max(keepdims=True))[0]
         )
         depth = layout_of(children, len(xy)).depth
-    for start, stop in threads.spans(len(children), 16 * threads.GRAIN):
-        _grow_radii(plan, children, style.room, most, depth, chart.kind == DEGREES, start, stop)
+    grow = partial(_grow_radii, plan, children, style.room, most, depth, chart.kind == DEGREES)
+    threads.run(lambda rows: grow(*rows), subtrees)
+    for start, stop in rows_above(subtrees, len(children)):
+        for first in range(start, stop, _ROWS_PER_CALL):
+            grow(first, min(first + _ROWS_PER_CALL, stop))
     if len(xy) == 1:
         plan.radius[:] = np.maximum(np.minimum(lone_radius(plan), most), 4 * LANE * plan.magnitude)
     fused = np.concatenate(
@@ -145,10 +149,9 @@ def _fenced(plan: Plan, children: Ints, fused: Flags, subtrees: Sequence[tuple[i
                     )
         return True
 
-    edges = [0, *itertools.chain(*subtrees), len(children)]
     shares = [(stop - start) * (slots * 9 // 10) // len(children) for start, stop in subtrees]
     ends = list(itertools.accumulate(shares, initial=slots - sum(shares)))
-    return fill(list(zip(edges[::2], edges[1::2], strict=True)), len(borders), ends[0]) and all(
+    return fill(rows_above(subtrees, len(children)), len(borders), ends[0]) and all(
         threads.run(lambda i: fill([subtrees[i]], ends[i], ends[i + 1]), range(len(subtrees)))
     )
 
