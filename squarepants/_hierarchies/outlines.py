@@ -102,8 +102,9 @@ class Outlines:
 
     def nodes(self, ids: Ints) -> Ints:
         """The nodes of the drawing that stand for these clusters."""
-        drawn = np.flatnonzero(self._drawn)
         node_of = np.full(2 * len(self._children) + 1, -1, np.int64)
+        # Sites have the lowest ids and are seldom asked for, and they are the slow half to look up.
+        drawn = np.flatnonzero(self._drawn & (self._ids >= ids.min(initial=len(node_of))))
         node_of[self._ids[drawn]] = drawn
         nodes = node_of[ids]
         if (nodes < 0).any():
