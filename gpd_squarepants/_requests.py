@@ -31,7 +31,10 @@ def make_zones(
     if streets.graph is None and (
         streets.edge_load or streets.cut_weight or streets.weight != "auto"
     ):
-        raise ValueError("edge_load, cut_weight and weight need a graph.")
+        raise ValueError(
+            "edge_load, cut_weight and weight name attributes of a graph's edges, so they need "
+            "graph=. To balance a column of the frame, pass it as load=."
+        )
     points, geometry = read_points(frame, space, any_shape=True), geometry_of(frame)
     shapes = np.asarray(geometry.array)[points.rows] if points.extended else None
     by, group_name = _groups(frame, request.by, points)

@@ -130,3 +130,8 @@ def test_a_state_by_population(state, k):
     joined = gdf.assign(wanted=zones.labels).sjoin(tiles)
     assert len(joined) > 0.98 * len(gdf)
     assert (joined["label"] == joined["wanted"]).all()
+
+
+def test_a_load_mistaken_for_a_weight_is_pointed_to_its_option():
+    with pytest.raises(ValueError, match="pass it as load="):
+        frame(60).sqp.zones(3, weight="people")
