@@ -14,6 +14,8 @@ from numba.core import types
 from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
+from squarepants._runtime.bare import Bare, stripped
+
 WIDTH = 32
 
 Vectors: TypeAlias = NDArray[np.float64]
@@ -35,6 +37,7 @@ class _VectorModel(models.PrimitiveModel):
 
 
 VECTOR = _VectorType("Vector")
+_TABLE, _LIST = Bare(types.float64, 2), Bare(types.float32, 1)
 
 
 TWINS: list[tuple[Any, Callable[..., Any]]] = []
@@ -94,7 +97,7 @@ def _load(typing: Any, kind: Any, row: Any) -> Any:
     def emit(context: Any, builder: Any, table: Any, row: Any) -> Any:
         return builder.load(_address(context, builder, kind, table, row), align=8)
 
-    return lowered(VECTOR(kind, types.int64), emit)
+    return lowered(VECTOR(kind, types.int64), emit) if stripped(kind) == _TABLE else None
 
 
 @compiled_as(_load)
@@ -108,7 +111,8 @@ def _save(typing: Any, kind: Any, row: Any, vector: Any) -> Any:
         builder.store(vector, _address(context, builder, kind, table, row), align=8)
         return context.get_dummy_value()
 
-    return lowered(types.none(kind, types.int64, VECTOR), emit)
+    signature = types.none(kind, types.int64, VECTOR)
+    return lowered(signature, emit) if stripped(kind) == _TABLE else None
 
 
 @compiled_as(_save)
@@ -137,7 +141,8 @@ def _within(typing: Any, kind: Any, ys: Any, batch: Any, x: Any, y: Any, radius:
         squares = builder.fadd(builder.fmul(dx, dx), builder.fmul(dy, dy))
         return less(builder, squares, builder.fmul(radius, radius))
 
-    return lowered(types.int64(kind, kind, types.int64, *[types.float64] * 3), emit)
+    signature = types.int64(kind, kind, types.int64, *[types.float64] * 3)
+    return lowered(signature, emit) if stripped(kind) == _LIST else None
 
 
 @compiled_as(_within)

@@ -85,3 +85,17 @@ def test_each_twin_gives_the_same_bits(seed, bits):
     other, (x, y) = table.copy(), table[4, :2]
     assert COMPILED(table, x, y, bits) == plain(other, x, y, bits)
     assert np.array_equal(table, other)
+
+
+@pytest.mark.skipif(numba.config.DISABLE_JIT, reason="only compiled code reads raw memory")
+@pytest.mark.parametrize(
+    ("use", "array"),
+    [
+        (lambda a: support.perimeter(load(a, 0)), np.zeros((2, WIDTH), np.float32)),
+        (lambda a: save(a, 0, vectors.constant(1.0)), np.zeros((2, 2 * WIDTH))[:, ::2]),
+        (lambda a: vectors.within(a, a, 0, 0.0, 0.0, 1.0), np.zeros(2 * WIDTH, np.float32)[::2]),
+    ],
+)
+def test_an_array_that_would_be_misread_is_refused(use, array):
+    with pytest.raises(numba.TypingError, match="No implementation"):
+        numba.njit(use)(array)
