@@ -9,7 +9,6 @@ beside a tight gap are squeezed.
 import itertools
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -71,17 +70,21 @@ def plan_nested(
             style.margin / sheet.units(xy[:, 1].min(keepdims=True), xy[:, 1].max(keepdims=True))[0]
         )
         depth = layout_of(children, len(xy)).depth
-    grow = partial(_grow_radii, plan, children, style.room, most, depth, chart.kind == DEGREES)
-    threads.run(lambda rows: grow(*rows), subtrees)
-    for start, stop in rows_above(subtrees, len(children)):
-        for first in range(start, stop, _ROWS_PER_CALL):
-            grow(first, min(first + _ROWS_PER_CALL, stop))
+
+    def grow(rows: tuple[int, int]) -> None:
+        (first, end), degrees = rows, chart.kind == DEGREES
+        for lo, hi in threads.spans(end - first, _ROWS_PER_CALL):
+            _grow_radii(plan, children, style.room, most, depth, degrees, first + lo, first + hi)
+
+    threads.run(grow, subtrees)
+    for rows in rows_above(subtrees, len(children)):
+        grow(rows)
     if len(xy) == 1:
         plan.radius[:] = np.maximum(np.minimum(lone_radius(plan), most), 4 * LANE * plan.magnitude)
     fused = np.concatenate(
         [np.zeros(len(xy), np.bool_), too_tight(gaps, plan.magnitude[len(xy) :])]
     )
-    if fused.any():
+    if fused.any():  # which is rare, so most first calls need not compile this
         spread_down(children, fused)
     plan, none = put_up_fences(plan, children, fused, subtrees), np.empty(0, np.int64)
     # Tracing needs none of these, and memory peaks while it runs.
