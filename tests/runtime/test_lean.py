@@ -19,10 +19,9 @@ SMALL = st.integers(-20, 20)
 
 
 def lean(function):
-    """Neither cached nor counted among the kernels that warming up must reach."""
+    """Not counted among the kernels that warming up must reach."""
     compiled = jit.lean_kernel(function)
     jit.KERNELS.remove(compiled)
-    compiled._cache = numba.core.caching.NullCache()
     return compiled
 
 
