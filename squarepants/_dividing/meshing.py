@@ -17,7 +17,8 @@ from squarepants._dividing.depots.transport import plan_transport
 from squarepants._dividing.problem import Answer, Neighbours, Problem, Spots, blended, summed
 from squarepants._dividing.straight.sampling import z_keys
 from squarepants._dividing.straight.sandwich import sandwiched
-from squarepants._geometry.mesh import detours, mesh_of, parted, without_leaps
+from squarepants._geometry.barriers import detours, parted
+from squarepants._geometry.mesh import mesh_of, without_leaps
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges, with_free_edges
 from squarepants._structures.groups import chained

@@ -8,7 +8,7 @@ import shapely
 
 from squarepants._drawing.territories.regions import Barriers
 from squarepants._drawing.territories.tiling import faces_of
-from squarepants._geometry.mesh import crossing
+from squarepants._geometry.barriers import crossing
 from squarepants._geometry.polygons import segments_in
 from squarepants._maps.places import Places
 from squarepants._structures.arrays import Floats, Ints, Objects

@@ -7,7 +7,8 @@ import shapely
 
 from squarepants._dividing.problem import Neighbours, blended
 from squarepants._drawing.territories.regions import Barriers, read_areas, read_barriers
-from squarepants._geometry.mesh import crossing, mesh_of, parted, without_leaps
+from squarepants._geometry.barriers import crossing, parted
+from squarepants._geometry.mesh import mesh_of, without_leaps
 from squarepants._inputs.coordinates import BadRows
 from squarepants._inputs.names import Keys, read_keys
 from squarepants._inputs.options import Options

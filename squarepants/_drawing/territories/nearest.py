@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from squarepants._drawing.plane.sheet import Sheet
-from squarepants._geometry.mesh import crossing
+from squarepants._geometry.barriers import crossing
 from squarepants._structures.arrays import Floats, Ints, Objects
 
 
