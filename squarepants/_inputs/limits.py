@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from squarepants._inputs.checks import check_integer, check_number
-from squarepants._inputs.names import ByZone
 from squarepants._inputs.request import Request
+from squarepants._inputs.zone_lists import ByZone
 from squarepants._structures.arrays import Floats
 
 DEFAULT_TOLERANCE = 0.02

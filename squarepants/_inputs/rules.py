@@ -11,9 +11,10 @@ from squarepants._inputs.checks import check_choice, check_integer
 from squarepants._inputs.coordinates import refuse
 from squarepants._inputs.limits import Limit, read_amounts, read_counts, read_limits
 from squarepants._inputs.loads import read_loads
-from squarepants._inputs.names import ByZone, Keys, read_by_zone, read_keys
+from squarepants._inputs.names import Keys, read_keys
 from squarepants._inputs.options import EFFORTS
 from squarepants._inputs.request import Request
+from squarepants._inputs.zone_lists import ByZone, read_by_zone
 from squarepants._structures.arrays import Floats, Ints
 
 _NOT_NESTED = ("shares", "capacities", "depots", "current", "fixed", "by")

@@ -13,7 +13,7 @@ from squarepants._geometry.polygons import oriented, repaired
 from squarepants._inputs.checks import check_choice, check_integer, check_number
 from squarepants._inputs.coordinates import BadRows, refuse
 from squarepants._inputs.limits import read_amounts
-from squarepants._inputs.names import read_by_zone
+from squarepants._inputs.zone_lists import read_by_zone
 from squarepants._land.carving import EFFORTS
 from squarepants._land.dividing import Divider
 from squarepants._runtime.messages import amount, warn

@@ -9,8 +9,8 @@ import shapely
 from squarepants._dividing.problem import summed
 from squarepants._geometry.distances import Distances, lengths_between
 from squarepants._inputs.coordinates import BadRows, refuse
-from squarepants._inputs.names import ByZone
 from squarepants._inputs.rules import Rules
+from squarepants._inputs.zone_lists import ByZone
 from squarepants._maps.places import Places
 from squarepants._maps.zone_map import in_datum
 from squarepants._steering.ground import Ground, Network
