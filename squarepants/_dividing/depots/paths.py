@@ -5,146 +5,225 @@ passed along the cheapest chain of depots, each of which hands on load from its 
 next, and the prices rise by the distances found, so that this stays true. A last node, the *sink*,
 takes from each depot a load within its bounds: the most if its price is above the sink's, and the
 least if it is below.
+
+A chain carries no more than its smallest lot, so a crumb could make the steps endless. Capacity
+scaling prevents that. In a *phase* of scale Δ, every lot, excess, lack and room within a bound that
+is below Δ is asleep, and so each step moves at least Δ. The next scale is at most Δ / 2, and what
+then wakes first goes where the prices want it. With n units, k depots and at most m lots:
+
+- The first scale is at least 1 / 16n of all excess, so its phase has at most 16n steps.
+- When a phase ends, no waking chain joins an excess to a lack. So whatever can still be passed on
+  must use one of the m lots, 2k rooms, or k + 1 excesses and lacks while that is asleep. Each is at
+  most twice the next scale, and waking adds no more than as much again. So the next phase has at
+  most 4 (m + 3k + 1) steps.
+- The scale ends at 10⁻¹³ of the load, so there are at most 44 phases.
+
+A unit has at most one lot at a depot, so m ≤ nk; without ties it is near n + k. A search that finds
+no lack rules out its source for the phase. The argument counts only amounts. So it holds for any
+loads and distances, however they tie or round, and also if the bounds cannot be met.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from squarepants._dividing.depots.lots import (
+    UNKNOWN,
+    Lots,
+    find_cheapest,
+    hand_on,
+    has_spares,
+    main_depots,
+    offer,
+    whole_lots,
+    with_spares,
+)
 from squarepants._geometry.distances import Distances, distance
 from squarepants._runtime import threads
 from squarepants._runtime.jit import inlined, kernel, routine
 from squarepants._structures.arrays import Flags, Floats, Ints
 
-_UNKNOWN, _NONE = -2, -1
+_FIRST_SCALE = 1 / 16
+"""As a share of the mean load."""
+
+_LAST_SCALE = 1e-13
+"""As a share of all load."""
+
+_TIE = 1e-13
+"""Costs that differ by less than this share differ by rounding alone."""
+
 _WORK_PER_CALL = 1 << 24
+_FINISHED, _PAUSED, _OUT_OF_LOTS = range(3)
 
 
-class _Lots(NamedTuple):
-    """A *lot* is some of one unit's load, at one depot. Each depot's are a doubly linked list."""
-
-    unit: Ints
-    depot: Ints
-    amount: Floats
-    length: Floats  # to its depot
-    after: Ints
-    before: Ints
-    twin: Ints  # the next lot of the same unit, in a ring
-    first: Ints  # of each depot, and last that of the unused lots
-    cheapest: Ints  # depots × depots: the lot that costs least to hand on, if it is known
-    detour: Floats  # what that adds to its distance
+class Flow(NamedTuple):
+    prices: Floats
+    labels: Ints  # the depot with most of each unit's load
+    fits: bool  # whether the bounds are met
+    steps: int
 
 
 class _Network(NamedTuple):
     """The sink is last."""
 
     prices: Floats
-    excess: Floats
+    excess: Floats  # a lack is a negative one
     taken: Floats  # by the sink
     least: Floats
     most: Floats
     far: Floats
     previous: Ints
     done: Flags
+    stuck: Flags  # no lack can be reached from here in this phase
 
 
 def balanced(
     distances: Distances, loads: Floats, labels: Ints, prices: Floats, least: Floats, most: Floats
-) -> tuple[Floats, Ints, bool]:
-    """From labels that suit some prices: new prices, each unit's main depot, and if that fits."""
+) -> Flow:
+    """The cheapest flow within the bounds, from labels that suit some prices."""
     n, k = len(loads), len(prices)
-    size = 2 * n + 4 * k
-    unit, depot, after, before = np.full((4, size), _NONE, np.int64)
-    lots = _Lots(
-        unit,
-        depot,
-        np.zeros(size),
-        np.zeros(size),
-        after,
-        before,
-        twin=np.arange(size, dtype=np.int64),
-        first=np.full(k + 1, _NONE, np.int64),
-        cheapest=np.full((k, k), _UNKNOWN, np.int64),
-        detour=np.empty((k, k)),
-    )
-    unit[:n], lots.amount[:n] = np.arange(n, dtype=np.int64), loads
-    _list_all(distances, lots, labels)
-    held = np.bincount(labels, loads, k)
+    lots = whole_lots(distances, loads, labels, k)
+    network = _network(np.bincount(labels, loads, k).astype(np.float64), prices, least, most)
+    total = max(float(loads.sum()), float(network.excess.clip(0).sum()), 1e-290)
+    scale, last_scale = _FIRST_SCALE * total / max(n, 1), _LAST_SCALE * total
+    steps = 0
+    while True:
+        lots, phase_steps = _run_phase(distances, lots, network, scale)
+        steps += phase_steps
+        smaller = min(scale / 2, _largest_asleep(lots, network, scale))
+        if smaller < last_scale:
+            break
+        _wake_bounds(network, smaller, scale)
+        _wake_lots(distances, lots, network, smaller, scale)
+        scale = smaller
+    fits = bool(network.excess.max() <= 100 * k * last_scale)
+    # Loads too small to matter to any bound still belong at their best depots.
+    _wake_lots(distances, lots, network, float(np.nextafter(0, 1)), scale)
+    return Flow(network.prices[:k] - network.prices[k], main_depots(lots, labels), fits, steps)
+
+
+def _network(held: Floats, prices: Floats, least: Floats, most: Floats) -> _Network:
+    nodes = len(prices) + 1
     taken = np.where(prices > 0, most, np.where(prices < 0, least, held.clip(least, most)))
-    excess = np.append(held - taken, taken.sum() - held.sum())
-    network = _Network(
-        *(np.append(prices, 0.0), excess, taken, least, most, np.empty(k + 1)),
-        previous=np.empty(k + 1, np.int64),
-        done=np.empty(k + 1, np.bool_),
+    return _Network(
+        prices=np.append(prices, 0.0),
+        excess=np.append(held - taken, taken.sum() - held.sum()),
+        taken=taken,
+        least=least,
+        most=most,
+        far=np.empty(nodes),
+        previous=np.empty(nodes, np.int64),
+        done=np.empty(nodes, np.bool_),
+        stuck=np.empty(nodes, np.bool_),
     )
-    tiny = 1e-13 * max(loads.sum(), 1e-300)
-    while _augment(distances, lots, network, tiny):
+
+
+def _run_phase(
+    distances: Distances, lots: Lots, network: _Network, scale: float
+) -> tuple[Lots, int]:
+    """Pass on all that can be at one scale, and count the steps."""
+    network.stuck[:] = False
+    state, steps = _PAUSED, 0
+    while state != _FINISHED:
         threads.checkpoint()
-    used = np.flatnonzero(lots.amount > 0)
-    used, main = used[np.argsort(lots.amount[used], kind="stable")], labels.copy()
-    main[unit[used]] = depot[used]
-    return network.prices[:k] - network.prices[k], main, bool(excess.max() <= 100 * k * tiny)
+        state, more = _augment(distances, lots, network, scale)
+        steps += more
+        if state == _OUT_OF_LOTS:
+            lots = with_spares(lots, len(lots.unit) // 2)
+    return lots, steps
+
+
+def _largest_asleep(lots: Lots, network: _Network, scale: float) -> float:
+    rooms = network.most - network.taken, network.taken - network.least
+    amounts = np.concatenate([lots.amount, abs(network.excess), *rooms])
+    return float(amounts[amounts < scale].max(initial=0.0))
+
+
+def _wake_bounds(network: _Network, scale: float, last: float) -> None:
+    """Use up each room that slept at the `last` scale, if the prices have come to ask for that."""
+    premium = network.prices[:-1] - network.prices[-1]
+    wanted = np.where(premium > 0, network.most, network.least)
+    change = wanted - network.taken
+    priced = abs(premium) > _TIE * abs(network.prices).max()
+    woken = np.flatnonzero(priced & (scale <= abs(change)) & (abs(change) < last))
+    network.taken[woken] = wanted[woken]
+    network.excess[woken] -= change[woken]
+    network.excess[-1] += change[woken].sum()
 
 
 @kernel
-def _list_all(distances: Distances, lots: _Lots, labels: Ints) -> None:
+def _wake_lots(
+    distances: Distances, lots: Lots, network: _Network, scale: float, last: float
+) -> None:
+    """Send each lot that slept at the `last` scale to what has become its best depot."""
+    prices = network.prices
     for lot in range(len(lots.unit)):
-        if lot < len(labels):
-            lots.length[lot] = distance(distances, lot, labels[lot], np.inf)
-        _link(lots, lot, labels[lot] if lot < len(labels) else len(lots.first) - 1)
-
-
-@inlined
-def _link(lots: _Lots, lot: int, depot: int) -> None:
-    lots.depot[lot], lots.before[lot], lots.after[lot] = depot, _NONE, lots.first[depot]
-    if lots.first[depot] >= 0:
-        lots.before[lots.first[depot]] = lot
-    lots.first[depot] = lot
-
-
-@inlined
-def _unlink(lots: _Lots, lot: int) -> None:
-    if lots.before[lot] >= 0:
-        lots.after[lots.before[lot]] = lots.after[lot]
-    else:
-        lots.first[lots.depot[lot]] = lots.after[lot]
-    if lots.after[lot] >= 0:
-        lots.before[lots.after[lot]] = lots.before[lot]
+        amount, home = lots.amount[lot], lots.depot[lot]
+        if amount < scale or amount >= last:
+            continue
+        rounding = _TIE * (lots.length[lot] + abs(prices[home]))
+        best, least = home, lots.length[lot] + prices[home] - rounding
+        for depot in range(len(network.taken)):
+            cost = distance(distances, lots.unit[lot], depot, least - prices[depot]) + prices[depot]
+            if cost < least:
+                best, least = depot, cost
+        if best == home:
+            offer(distances, lots, lot)
+        else:
+            hand_on(distances, lots, lot, best, amount, scale)
+            network.excess[home] -= amount
+            network.excess[best] += amount
 
 
 @kernel
-def _augment(distances: Distances, lots: _Lots, network: _Network, tiny: float) -> bool:
-    """Pass on some excesses, and tell whether there is more to do."""
-    sink, work = len(lots.first) - 1, 0
+def _augment(distances: Distances, lots: Lots, network: _Network, scale: float) -> tuple[int, int]:
+    """Pass on some excesses. Return why it stopped, and the number of steps."""
+    sink, work, steps = len(network.taken), 0, 0
     while work < _WORK_PER_CALL:
-        source = 0
-        for node in range(sink + 1):
-            source = node if network.excess[node] > network.excess[source] else source
-        if network.excess[source] <= tiny:
-            return False
-        end, steps = _search(distances, lots, network, source, tiny / (sink + 1))
+        source = _largest_excess(network, scale)
+        if source < 0:
+            return _FINISHED, steps
+        end, searched = _search(distances, lots, network, source, scale)
+        work += searched + sink
         if end < 0:
-            return False
+            for node in range(sink + 1):
+                network.stuck[node] |= network.done[node]
+            continue
         amount, node, hops = min(network.excess[source], -network.excess[end]), end, 0
         while node != source:
             amount = min(amount, _room(lots, network, network.previous[node], node))
             node, hops = network.previous[node], hops + 1
-        spare = lots.first[sink]
-        for _ in range(hops):
-            if spare < 0:
-                return False
-            spare = lots.after[spare]
+        if not has_spares(lots, hops + 1):  # one stays spare, for waking
+            return _OUT_OF_LOTS, steps
         network.excess[source] -= amount
         network.excess[end] += amount
-        while end != source:  # from the far end, so that each lot is still the one that was found
-            _hand_on(distances, lots, network, network.previous[end], end, amount, tiny / 1000)
-            end = network.previous[end]
-        work += steps
-    return True
+        head = end
+        while head != source:  # from the far end, so that each lot is still the one that was found
+            tail = network.previous[head]
+            if head == sink:
+                network.taken[tail] += amount
+            elif tail == sink:
+                network.taken[head] -= amount
+            else:
+                hand_on(distances, lots, lots.cheapest[tail, head], head, amount, scale)
+            head = tail
+        steps += 1
+    return _PAUSED, steps
 
 
 @inlined
-def _room(lots: _Lots, network: _Network, tail: int, head: int) -> float:
+def _largest_excess(network: _Network, scale: float) -> int:
+    """The node to start from, or −1 if no waking excess or no waking lack is left."""
+    source, largest, lacking = -1, 0.0, False
+    for node in range(len(network.excess)):
+        lacking |= network.excess[node] <= -scale
+        if network.excess[node] > largest and not network.stuck[node]:
+            source, largest = node, network.excess[node]
+    return source if lacking and largest >= scale else -1
+
+
+@inlined
+def _room(lots: Lots, network: _Network, tail: int, head: int) -> float:
     if head == len(network.taken):
         return network.most[tail] - network.taken[tail]
     if tail == len(network.taken):
@@ -154,24 +233,24 @@ def _room(lots: _Lots, network: _Network, tail: int, head: int) -> float:
 
 @routine
 def _search(
-    distances: Distances, lots: _Lots, network: _Network, source: int, tiny: float
+    distances: Distances, lots: Lots, network: _Network, source: int, scale: float
 ) -> tuple[int, int]:
     """Dijkstra's, to the nearest node that lacks load, or −1. Also returns the work done."""
     far, prices, sink, work = network.far, network.prices, len(network.taken), 0
     for node in range(sink + 1):
         far[node], network.done[node] = np.inf, False
     far[source], tail = 0.0, source
-    while network.excess[tail] >= -tiny:
+    while network.excess[tail] > -scale:
         network.done[tail], nearest, least = True, -1, np.inf
         for head in range(sink + 1):
             if network.done[head]:
                 continue
             step = far[tail] + prices[head] - prices[tail]
             if head == sink or tail == sink:
-                step = step if _room(lots, network, tail, head) > tiny else np.inf
+                step = step if _room(lots, network, tail, head) >= scale else np.inf
             else:
-                if lots.cheapest[tail, head] == _UNKNOWN:
-                    work += _find_cheapest(distances, lots, tail, head)
+                if lots.cheapest[tail, head] == UNKNOWN:
+                    work += find_cheapest(distances, lots, tail, head, scale)
                 step += lots.detour[tail, head]
             if step < far[head]:
                 far[head], network.previous[head] = max(step, far[tail]), tail
@@ -183,60 +262,3 @@ def _search(
     for node in range(sink + 1):
         prices[node] += (far[tail] - far[node]) if network.done[node] else 0.0
     return tail, work
-
-
-@inlined
-def _find_cheapest(distances: Distances, lots: _Lots, tail: int, head: int) -> int:
-    best, least, lot, work = _NONE, np.inf, lots.first[tail], 1
-    while lot >= 0:
-        more = (
-            distance(distances, lots.unit[lot], head, least + lots.length[lot]) - lots.length[lot]
-        )
-        if more < least:
-            best, least = lot, more
-        lot, work = lots.after[lot], work + 1
-    lots.cheapest[tail, head], lots.detour[tail, head] = best, least
-    return work
-
-
-@routine
-def _hand_on(
-    distances: Distances,
-    lots: _Lots,
-    network: _Network,
-    tail: int,
-    head: int,
-    amount: float,
-    crumb: float,
-) -> None:
-    sink = len(network.taken)
-    if head == sink or tail == sink:
-        network.taken[min(tail, head)] += amount if head == sink else -amount
-        return
-    lot = lots.cheapest[tail, head]
-    given = lots.twin[lot]
-    while given != lot and lots.depot[given] != head:
-        given = lots.twin[given]
-    if given == lot:
-        given, unit = lots.first[sink], lots.unit[lot]
-        _unlink(lots, given)
-        _link(lots, given, head)
-        lots.unit[given], lots.length[given] = unit, distance(distances, unit, head, np.inf)
-        lots.twin[given], lots.twin[lot] = lots.twin[lot], given
-        for other in range(sink):
-            known = lots.detour[head, other] + lots.length[given]
-            if lots.cheapest[head, other] != _UNKNOWN:
-                more = distance(distances, unit, other, known) - lots.length[given]
-                if more < lots.detour[head, other]:
-                    lots.cheapest[head, other], lots.detour[head, other] = given, more
-    lots.amount[given] += amount
-    lots.amount[lot] -= amount
-    if lots.amount[lot] <= crumb:
-        while lots.twin[given] != lot:
-            given = lots.twin[given]
-        lots.twin[given], lots.amount[lot] = lots.twin[lot], 0.0
-        _unlink(lots, lot)
-        _link(lots, lot, sink)
-        for other in range(sink):
-            if lots.cheapest[tail, other] == lot:
-                lots.cheapest[tail, other] = _UNKNOWN

@@ -1,7 +1,8 @@
 """The transport problem: each unit's load to depots, within their bounds, at the least distance.
 
 Its dual is one price for each depot. Prices from a sample leave in doubt only the units near a
-border, and those are then placed exactly. Any prices prove a lower bound.
+border, and those are then placed exactly. If that leaves another unit misplaced, at least half as
+many again are doubted, so the rounds are logarithmic in number. Any prices prove a lower bound.
 """
 
 from dataclasses import replace
@@ -75,6 +76,7 @@ def _attainable(least: Floats, most: Floats, total: float) -> tuple[Floats, Floa
     """Bounds that the total fits, wider than those given only if it does not fit those."""
     least, most = np.maximum(least, 0.0), np.maximum(most, 0.0)
     least = least * (total / least.sum()) if least.sum() > total else least
+    most = np.minimum(most, 2 * total)  # a vast capacity would magnify its price's rounding
     return least, most + max(total - most.sum(), 0.0) / len(most)
 
 
@@ -111,7 +113,7 @@ def _solved(
                 own if count >= len(own) else own[np.argpartition(margins[own], count)[:count]]
             ] = True
         some, rest = np.flatnonzero(doubted), np.bincount(labels, loads * ~doubted, k)
-        prices, placed, fits = balanced(
+        prices, placed, fits, _ = balanced(
             distances.among(some), loads[some], labels[some], prices, least - rest, most - rest
         )
         before, (labels, _, margins) = labels, _choices(distances, prices)
