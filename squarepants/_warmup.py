@@ -106,6 +106,7 @@ def _rules() -> None:
     request = _bridge.Request(2, fixed=request.fixed, effort="low")
     _bridge.zone_nodes(_bridge.Rows(labels=steps, network=(False, path, None, None)), request)
     squarepants.zones(_points(200), depots=_points(4)[:3])
+    squarepants.zones(_points(300), load=1 + _points(300)[:, 0] ** 2, depots=_points(4)[:3])
 
 
 def _land() -> None:

@@ -6,7 +6,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import linprog
+from scipy.optimize import linear_sum_assignment, linprog
 from scipy.spatial.distance import cdist
 
 import gpd_squarepants  # noqa: F401
@@ -45,6 +45,42 @@ def test_many_points_are_placed_as_well_as_few():
     zones = squarepants.zones(uniform(60_000), depots=uniform(12, 1) / 2, tolerance=0)
     assert zones.loads.tolist() == [5000] * 12
     assert zones.ratio == pytest.approx(1)
+
+
+@pytest.mark.parametrize("k", [50, 100])
+def test_dozens_of_depots_at_any_seed(k):
+    at = np.random.default_rng(99).random((k, 2)) * 1e5
+    for seed in range(10):
+        xy = np.random.default_rng(seed).random((2000, 2)) * 1e5
+        zones = squarepants.zones(xy, depots=at)
+        lengths = cdist(xy, at)
+        assert zones.loads.tolist() == [2000 // k] * k
+        if seed == 0:
+            seats = lengths.repeat(2000 // k, axis=1)
+            assert zones.cost == pytest.approx(seats[linear_sum_assignment(seats)].sum())
+        assert zones.ratio == pytest.approx(1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("capped", [False, True])
+def test_dozens_of_depots_take_uneven_loads_whole(seed, capped):
+    loads = np.random.default_rng(seed).lognormal(0, 0.7, 2000)
+    due = loads.sum() / 50
+    options = {"capacities": [1.02 * due] * 50} if capped else {"tolerance": 0.02}
+    zones = squarepants.zones(uniform(2000, seed), load=loads, depots=uniform(50, 99), **options)
+    held = np.bincount(zones.labels, loads)
+    assert held.max() <= 1.02 * due
+    assert capped or held.min() >= 0.98 * due
+    assert 1 <= zones.ratio < 1.01
+
+
+def test_a_vast_capacity_spoils_no_bound():
+    xy, at = uniform(300), uniform(5, 1)
+    zones = squarepants.zones(xy, depots=at, capacities=[20, 20, 20, 1e18, 1e18])
+    most = np.array([20, 20, 20, 300, 300])
+    best = least_travel(cdist(xy, at), np.ones(300), 0 * most, most)
+    assert zones.cost == pytest.approx(best)
+    assert zones.lower_bound == pytest.approx(best)
 
 
 def test_distances_across_the_antimeridian_are_real():
