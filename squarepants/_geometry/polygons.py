@@ -58,9 +58,20 @@ def oriented(polygons: Objects) -> Objects:
     return shapely.reverse(shapely.normalize(polygons))
 
 
+def made_valid(geometries: Any) -> Objects:
+    """A repair that keeps all land: what any shell encloses, less that shell's own holes.
+
+    Shapely's default counts crossings instead, which makes a hole wherever land is covered twice.
+    """
+    shapes = np.array(geometries, object, ndmin=1)
+    broken = ~shapely.is_valid(shapes)
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    return shapes
+
+
 def areas_in(geometries: Any) -> Objects:
     """The polygons that some geometries are made of, repaired, without their points and lines."""
-    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(geometries)))
+    parts = shapely.get_parts(shapely.get_parts(made_valid(geometries)))
     return parts[shapely.area(parts) > 0]
 
 
