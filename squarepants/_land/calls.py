@@ -22,6 +22,9 @@ from squarepants._structures.arrays import Floats, Ints, Objects
 
 MOST_PIECES = 1_000_000
 
+_LEAST_SHARE = 1e-15
+"""A smaller one is lost in the sum of the others."""
+
 
 def subdivide_rows(
     shapes: Objects,
@@ -44,15 +47,25 @@ def subdivide_rows(
     with showing(progress), stage("pieces", int(counts.sum())) as advance:
         for row in np.flatnonzero(counts).tolist():
             own = np.ones(counts[row]) if weights is None else weights / weights.max()
+            if own.min() < _LEAST_SHARE * own.sum():
+                raise _beyond_precision(row, own)
             try:
                 found.append(Divider(gauge, EFFORTS[effort or "medium"])(polygons[row], own))
             except FloatingPointError:
-                fault = "is too thin in places for float64 to cut"
-                remedy = "Ask for fewer or more even pieces, or simplify the polygon."
-                raise BadRows(np.full(1, row, np.int64), fault, remedy) from None
+                raise _beyond_precision(row, own) from None
             advance(len(own))
     rows = np.arange(len(counts), dtype=np.int64).repeat(counts)
     return ready_to_project(np.concatenate(found), np.empty((0, 2)), Sheet(datum), rows), counts
+
+
+def _beyond_precision(row: int, shares: Floats) -> BadRows:
+    if (least := shares.min() / shares.sum()) < 1 / MOST_PIECES:
+        fault = f"cannot be cut finely enough for a piece with {least:.2g} of its area"
+        remedy = "Make the smallest shares larger, or leave them out."
+    else:
+        fault = "is too thin in places for float64 to cut"
+        remedy = "Ask for fewer or more even pieces, or simplify the polygon."
+    return BadRows(np.full(1, row, np.int64), fault, remedy)
 
 
 def _read_polygons(shapes: Objects, datum: Datum) -> Objects:

@@ -9,15 +9,19 @@ from squarepants._geometry.areas import Gauge
 from squarepants._geometry.polygons import oriented
 from squarepants._land.carving import Effort, carved, diagrams
 from squarepants._land.islands import claims
+from squarepants._land.nipping import nipped
 from squarepants._land.plot import Plot
 from squarepants._land.touring import halved
 from squarepants._runtime import threads
-from squarepants._structures.arrays import Floats, Objects
+from squarepants._structures.arrays import Floats, Ints, Objects
 
 _MOST_CELLS = 128
 """More pieces than this are made in groups, of about the next number."""
 
 _GROUP = 100
+
+_SPECK = 1e-5
+"""A smaller share of a plot is cut off at a corner."""
 
 
 class Divider:
@@ -43,10 +47,24 @@ class Divider:
         if len(plot.parts) > 1:
             return self._of_parts(plot, shares)
         framed = None if anchors is None else plot.framed(anchors)
+        if shares.min() < _SPECK:
+            least = int(shares.argmin())
+            cut = nipped(plot, shares[least], None if framed is None else framed[least])
+            if cut is not None:
+                sides = [
+                    np.full(1, least, np.int64),
+                    np.flatnonzero(np.arange(len(shares), dtype=np.int64) != least),
+                ]
+                return self._in_sides(cut, sides, shares, anchors)
         found = carved(plot, shares, framed, self._effort)
         if found is not None and found[2]:
             return found[0]
-        other = self._by_halves(plot, shares, anchors)
+        try:
+            other = self._by_halves(plot, shares, anchors)
+        except FloatingPointError:
+            if found is None:
+                raise
+            return found[0]
         if found is not None and shapely.length(found[0]).sum() < shapely.length(other).sum():
             return found[0]
         return other
@@ -67,9 +85,15 @@ class Divider:
         which, halves = halved(
             plot, np.cumsum(shares[order], dtype=np.float64)[counts - 1], centres
         )
-        sides = np.split(order, [counts[which]])
+        return self._in_sides(halves, np.split(order, [counts[which]]), shares, anchors)
+
+    def _in_sides(
+        self, areas: Objects, sides: list[Ints], shares: Floats, anchors: Floats | None
+    ) -> Objects:
+        """Divide each area among the pieces that its side lists."""
         own = [None if anchors is None else anchors[side] for side in sides]
-        return self._within(halves, [shares[side] for side in sides], own)[np.argsort(order)]
+        pieces = self._within(areas, [shares[side] for side in sides], own)
+        return pieces[np.argsort(np.concatenate(sides))]
 
     def _of_parts(self, plot: Plot, shares: Floats) -> Objects:
         """A diagram of the whole says where the pieces lie, and then each part is divided alone."""

@@ -85,6 +85,89 @@ def test_small_islands_go_whole_to_a_near_piece():
         assert (holder - island).distance(island) < 5
 
 
+@pytest.mark.parametrize(("side", "k"), [(20, 12), (20, 7), (9, 5), (6, 36), (5, 40)])
+def test_islands_of_one_size(side, k):
+    corners = np.mgrid[:side, :side].reshape(2, -1)
+    land = shapely.multipolygons(shapely.box(*(corners + 0.2), *(corners + 0.7)))
+    assert_pieces(subdivide(land, k), land, [1] * k, connected=False)
+
+
+@pytest.mark.parametrize("share", [1e-3, 1e-5, 1e-8, 1e-10])
+def test_a_slight_share_of_several_islands(share):
+    land = shapely.MultiPolygon([shapely.box(3 * i, 0, 3 * i + 2, 1 + i / 7) for i in range(3)])
+    shares = [1, share, 1, share]
+    assert_pieces(subdivide(land, shares=shares), land, shares, connected=False)
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_specks_are_cut_off_any_shape(name):
+    shares = [4e-7, 1, 8e-7, 2]
+    assert_pieces(subdivide(SHAPES[name], shares=shares), SHAPES[name], shares)
+
+
+@pytest.mark.parametrize("seed", range(25, 35))
+def test_islands_of_very_different_sizes(seed):
+    random = np.random.default_rng(seed)
+    side = random.integers(2, 12)
+    corners = np.mgrid[:side, :side].reshape(2, -1)
+    widths = random.choice([1e-3, 0.1, 0.9], side**2)
+    land = shapely.multipolygons(shapely.box(*corners, *(corners + widths)))
+    assert_pieces(subdivide(land, 3), land, [1] * 3, connected=False)
+
+
+def test_a_speck_in_lonlat_has_the_ellipsoids_area():
+    land = gpd.GeoSeries([shapely.box(0, 20, 40, 70)], crs=4326)
+    speck, rest = land.sqp.subdivide(shares=[1e-6, 1]).geometry
+    both = gpd.GeoSeries([speck.segmentize(1e-4), rest.segmentize(1e-2)], crs=4326)
+    areas = both.to_crs("+proj=cea +ellps=WGS84").area
+    assert areas[0] / areas[1] == pytest.approx(1e-6, rel=1e-6, abs=0)
+
+
+TWO = [shapely.box(0, 0, 10, 10), shapely.box(5, 5, 15, 15)]
+LOOP = [(0, 0), (10, 0), (10, 7), (3, 7), (3, 3), (7, 3), (7, 10), (0, 10)]
+
+
+@pytest.mark.parametrize(
+    ("land", "area"),
+    [
+        (shapely.MultiPolygon(TWO), 175),
+        (shapely.MultiPolygon([TWO[0], TWO[0]]), 100),
+        (shapely.MultiPolygon([TWO[0], shapely.box(2, 2, 4, 4)]), 100),
+        (shapely.MultiPolygon([TWO[0] - shapely.box(4, 4, 6, 6), TWO[1]]), 172),
+        (shapely.GeometryCollection([shapely.MultiPolygon(TWO), shapely.Point(0, 20)]), 175),
+        (shapely.Polygon(LOOP), 91),
+        (
+            shapely.Polygon(
+                TWO[0].exterior, [shapely.box(x, 2, x + 3, 4).exterior for x in (2, 4)]
+            ),
+            90,
+        ),
+    ],
+    ids=["overlap", "twice", "nested", "over a hole", "collection", "loop", "overlapping holes"],
+)
+def test_a_repair_keeps_all_land(land, area):
+    assert shapely.area(subdivide(land, 3)) == pytest.approx([area / 3] * 3)
+
+
+def test_a_repair_keeps_what_any_ring_winds_around():
+    for seed in range(100):
+        random = np.random.default_rng(seed)
+        ring = shapely.Polygon(random.integers(0, 7, (9, 2)))
+        probes = random.random((300, 2)) * 6
+        rays = (shapely.get_coordinates(ring) - probes[:, None]) @ (1, 1j)
+        is_land = abs(np.angle(rays[:, 1:] / rays[:, :-1]).sum(axis=1)) > np.pi
+        (piece,) = subdivide(ring, 1)
+        assert np.array_equal(shapely.contains_xy(piece, *probes.T), is_land)
+
+
+def test_territories_keep_land_that_is_covered_twice():
+    shops = gpd.GeoSeries.from_xy([1, 7, 8, 14], [1, 7, 8, 14], crs=32631)
+    tiles = shops.sqp.zones(2).territories(within=shapely.MultiPolygon(TWO))
+    assert tiles.area.sum() == pytest.approx(175)
+    parcels = gpd.GeoSeries([shapely.MultiPolygon(TWO), shapely.box(15, 5, 25, 15)], crs=32631)
+    assert sorted(parcels.sqp.zones(2).territories().area) == pytest.approx([100, 175])
+
+
 @pytest.mark.parametrize("box", [(0, 20, 40, 70), (10, 50, 10.001, 50.001), (-180, -90, 180, -60)])
 def test_areas_in_lonlat_are_the_ellipsoids(box):
     land = gpd.GeoSeries([shapely.box(*box)], crs=4326)
@@ -130,6 +213,7 @@ def test_pieces_repeat_their_rows():
         ({"k": "crews"}, "not a column"),
         ({"max_area": 1e-9}, "limit is 1,000,000.*square units of m"),
         ({"shares": [1, 0]}, "piece 1 0"),
+        ({"shares": [1, 1e-300]}, "1e-300 of its area.*smallest shares larger"),
         ({"k": 3, "shares": [1, 1]}, "Leave k out"),
     ],
 )
