@@ -1,5 +1,6 @@
 """Zones around depots: travel against the linear program, and time against general solvers."""
 
+import time
 import warnings
 from functools import partial
 
@@ -161,3 +162,36 @@ def speed():
         ["The same: `ratio`", f"{found[0].ratio:.4f}"],
     ]
     yield table(["Measure", "Result"], rows)
+
+
+def _cpu_seconds(k, uneven, seed):
+    random = np.random.default_rng(seed)
+    points, depots = random.random((40 * k, 2)), random.random((k, 2))
+    loads = random.lognormal(0, 0.7, len(points)) if uneven else None
+    times = []
+    for _ in range(3 if k <= 100 else 1):
+        start = time.process_time()
+        found = squarepants.zones(points, load=loads, depots=depots)
+        times.append(time.process_time() - start)
+    return min(times), found.ratio, found.deviation
+
+
+def seeds(counts=((10, 50), (30, 50), (100, 30), (300, 10), (1000, 10))):
+    """For each number of depots, with 40 points each, over so many seeds."""
+    rows = []
+    for k, count in counts:
+        for uneven in (False, True):
+            runs = [_cpu_seconds(k, uneven, seed) for seed in range(count)]
+            times, ratios, deviations = np.transpose(runs)
+            rows.append(
+                [
+                    f"{k:,}",
+                    "Lognormal" if uneven else "Equal",
+                    count,
+                    ratio(times.max(), np.median(times), 5),
+                    f"{ratios.max():.4f}",
+                    judged(100 * deviations.max(), 2),
+                ]
+            )
+    header = ["Depots", "Loads", "Seeds", "CPU time, worst ÷ median (≤ 5)", "Worst `ratio`"]
+    yield table([*header, "Worst deviation, %"], rows)
