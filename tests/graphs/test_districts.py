@@ -1,4 +1,5 @@
 import copy
+import functools
 import itertools
 import warnings
 from collections import Counter
@@ -83,6 +84,40 @@ def test_the_border_is_the_least_on_small_graphs(seed):
     assert border(G, found, "weight") == pytest.approx(best)
 
 
+def can_be_divided(G, load, k, limits):
+    """Whether any connected districts meet the limits, by trying all sets of nodes."""
+    G, total = nx.Graph(G), sum(load.values())
+    regions, zones = k if isinstance(k, tuple) else (k, k)
+
+    @functools.cache
+    def fits(nodes, count):
+        held = sum(map(load.get, nodes))
+        if abs(held * count - total) > limits.get("tolerance", np.inf) * total:
+            return False
+        if count == zones and not limits.get("min_load", 0) <= held <= limits.get("max_load", held):
+            return False
+        if not nx.is_connected(G.subgraph(nodes)):
+            return False
+        return count == zones or splits(nodes, zones // regions, zones)
+
+    @functools.cache
+    def splits(nodes, pieces, count):
+        """Into so many pieces, at the level that has `count` in all."""
+        if len(nodes) < pieces:
+            return False
+        if pieces == 1:
+            return fits(nodes, count)
+        first, *others = nodes
+        for size in range(len(others)):
+            for company in itertools.combinations(others, size):
+                piece = frozenset([first, *company])
+                if fits(piece, count) and splits(nodes - piece, pieces - 1, count):
+                    return True
+        return False
+
+    return splits(frozenset(G), regions, regions)
+
+
 @settings(max_examples=80)
 @given(
     st.lists(
@@ -109,7 +144,7 @@ def test_any_small_multigraph(edges, k, limits):
                 **limits,
             )
         except nx.NetworkXError:
-            assert limits or k == (2, 4) or k > len(G) or not any(load.values())
+            assert not any(load.values()) or not can_be_divided(G, load, k, limits)
             return
     assert nx.community.is_partition(G, parts)
     assert len(parts) == np.max(k)

@@ -83,7 +83,13 @@ def test_little_more_moves_than_must(kind):
     assert zones.summary()["gained"]["a"] == moves["load"][moves["after"] == "a"].sum()
     assert zones.summary()["lost"]["b"] == moves["load"][moves["before"] == "b"].sum()
     assert_tiling(zones.territories().geometry)
-    assert "from" in zones.explore().get_root().render()
+    page = zones.explore()
+    (rings,) = (own for own in page._children.values() if getattr(own, "layer_name", "") == "moved")
+    assert [feature["properties"]["tip"] for feature in rings.data["features"]] == [
+        f"<b>row</b> {row}<br><b>moved from</b> {today[row]}<br><b>to</b> {zones.labels[row]}"
+        for row in rows.index[changed]
+    ]
+    assert "moved from" in page.get_root().render()
     assert len(zones.plot().collections) > len(rows.sqp.as_zones(today).plot().collections)
 
 
