@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from squarepants._bridge import Ints
+from gpd_squarepants._frames import named
+from squarepants._bridge import Ints, listed, read_keys, respellings, warn
 
 
 def read_column(frame: Any, given: Any, rows: Ints, option: str, missing: Any = None) -> Any:
@@ -59,7 +60,34 @@ def _aligned(frame: Any, given: Any, option: str) -> Any:
             f"{option} shares no index label with the frame, so it cannot be aligned. Pass "
             f"{option}.to_numpy() to go by position."
         )
+    if option in ("current", "fixed", "together", "by") and isinstance(given, pd.Series):
+        _warn_of_lost_entries(frame, given, option)
     return given.reindex(frame.index)
+
+
+def _warn_of_lost_entries(frame: Any, given: pd.Series, option: str) -> None:
+    """A plan or a grouping may cover more than the frame, but a rule for a row needs that row."""
+    lost = given.index[given.notna().to_numpy() & ~given.index.isin(frame.index)].tolist()
+    if not lost:
+        return
+    meant = respellings(lost, frame.index[~frame.index.isin(given.index)].unique().tolist())
+    if option in ("current", "by"):
+        lost = list(meant)
+    if lost:
+        hint = f" The frame has {listed(list(meant.values()))}." if meant else ""
+        warn(
+            f"The frame's index lacks {len(lost):,} of the labels of {option}: {listed(lost)}. "
+            f"Their entries are ignored.{hint} Mend the labels, or drop those entries."
+        )
+
+
+def tidy_groups(values: pd.Index) -> pd.Index:
+    """One column of `by`, read as the engine reads names. If it is tidy, it is returned itself."""
+    keys = read_keys(values, len(values), "by", missing_is_group=True)
+    if len(keys.names) == values.nunique():
+        return values
+    tidy = pd.Index(named(keys.codes, keys.names), name=values.name, tupleize_cols=False)
+    return tidy.astype(values.dtype) if isinstance(values, pd.CategoricalIndex) else tidy
 
 
 def read_loads(frame: Any, load: Any, rows: Ints) -> Any:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
+from gpd_squarepants._columns import tidy_groups
 from gpd_squarepants._frames import Points
 from squarepants._bridge import Cut, Ints, Levels, Tree, warn
 
@@ -64,7 +65,19 @@ def _positions(frame: Any, by: Any) -> pd.Series:
     lists = grouped[_POSITION].agg(list)
     if lost := len(frame) - sum(map(len, lists)):
         raise ValueError(f"{lost:,} rows fall in no group, as missing times do. Drop them first.")
+    lists = _with_tidy_keys(lists)
     return pd.Series([np.sort(np.array(rows, np.int64)) for rows in lists], lists.index, object)
+
+
+def _with_tidy_keys(lists: pd.Series) -> pd.Series:
+    """Merge the groups whose keys are one name. They are read for each row, as a rule's are."""
+    keys = lists.index.repeat(np.array([len(rows) for rows in lists], np.int64))
+    levels = [keys.get_level_values(level) for level in range(keys.nlevels)]
+    tidy = [tidy_groups(level) for level in levels]
+    if all(after is before for after, before in zip(tidy, levels, strict=True)):
+        return lists
+    positions = pd.Series(np.concatenate(lists.tolist()))
+    return positions.groupby(tidy, dropna=False, observed=True).agg(list)
 
 
 class ShortGroups:

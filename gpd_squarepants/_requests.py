@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gpd_squarepants._columns import read_column, read_loads
+from gpd_squarepants._columns import read_column, read_loads, tidy_groups
 from gpd_squarepants._frames import Points, geometry_of, read_points
 from gpd_squarepants._geohierarchy import GeoHierarchy
 from gpd_squarepants._geozones import GeoZones
@@ -42,7 +42,8 @@ def make_zones(
         option: read_column(frame, getattr(request, option), points.rows, option)
         for option in ("current", "fixed", "together")
     }
-    request = replace(request, load=read_loads(frame, request.load, points.rows), by=by, **by_row)
+    loads = read_loads(frame, request.load, points.rows)
+    request = replace(request, load=loads, by=by, audit=as_it_is, **by_row)
     with points.naming_rows():
         network = None
         if streets.graph is not None:
@@ -63,9 +64,15 @@ def _groups(frame: Any, by: Any, points: Points) -> tuple[Any, Any]:
         return gpd.GeoSeries(shapely.get_parts(by)), "group"
     columns = getattr(frame, "columns", ())
     if isinstance(by, list) and by and all(isinstance(n, str) and n in columns for n in by):
-        by = by[0] if len(by) == 1 else pd.MultiIndex.from_frame(frame[by]).to_flat_index()
+        by = by[0] if len(by) == 1 else _combined(frame, by)
     name = by if isinstance(by, str) else getattr(by, "name", None)
     return read_column(frame, by, points.rows, "by"), "group" if name is None else name
+
+
+def _combined(frame: Any, columns: list[str]) -> pd.Index:
+    """A tuple for each row."""
+    levels = [tidy_groups(pd.Index(frame[name], tupleize_cols=False)) for name in columns]
+    return pd.MultiIndex.from_arrays(levels).to_flat_index()
 
 
 def _network(points: Points, streets: Streets, depots: Any) -> tuple[Any, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from nx_squarepants._graphs import GraphError, Weight, list_edges, number_or_nan
 from nx_squarepants._networks import depot_positions, read_network
+from nx_squarepants._plans import is_sets, with_zone_names
 from squarepants._bridge import BadRows, Request, Rows, zone_nodes
 
 
@@ -31,6 +32,7 @@ def district_sets(
         option: _values(G, nodes, getattr(request, option), option, None)
         for option in ("current", "fixed", "together", "by")
     }
+    by_node |= with_zone_names(request, by_node, depots)
     request = replace(request, load=_loads(G, nodes, request.load), depots=depots, **by_node)
     network = read_network(G, listing, edge_load, cut_weight, weight, lengths=depots is not None)
     try:
@@ -70,11 +72,7 @@ def _values(G: nx.Graph, nodes: np.ndarray, given: Any, option: str, missing: An
     """From an attribute, a mapping, or a list of sets. A node that those lack is `missing`."""
     if given is None:
         return None
-    if (
-        isinstance(given, list | tuple)
-        and option != "load"
-        and all(isinstance(s, set | frozenset | list) for s in given)
-    ):
+    if option != "load" and is_sets(given):
         sets, given = given, {node: i for i, members in enumerate(given) for node in members}
         for node in (
             node for i, members in enumerate(sets) for node in members if given[node] != i

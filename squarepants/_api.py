@@ -1,6 +1,6 @@
 """The engine's public functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -243,7 +243,8 @@ def zones(
     together : array_like, optional
         Rows with the same value share a zone. Those with None are free.
     by : array_like, optional
-        Each row's group. No zone crosses a group, and zones are balanced within each.
+        Each row's group. No zone crosses a group, and zones are balanced within each. This and
+        the three before it may be mappings by the row's position. In all, a blank is like None.
     space : {"euclidean", "lonlat"}
     effort : {"low", "medium", "high"}, optional
         How hard to search for short outlines. By default, less for more sites and zones.
@@ -279,18 +280,27 @@ def zones(
         effort=effort,
         progress=progress,
     )
+    _check_indexes(points, request)
+    return Zones(zone_rows(Rows(points, space), request), Hierarchy)
+
+
+def _check_indexes(points: Any, request: Request) -> None:
+    """Rows go by position here, so an index must not say otherwise."""
+    if not hasattr(points, "reindex"):
+        return
     for option in ("load", "current", "fixed", "together", "by"):
         given = getattr(request, option)
-        if (
-            hasattr(given, "reindex")
-            and hasattr(points, "reindex")
-            and not hasattr(given, "geometry")
-            and not given.index.equals(points.index)
-        ):
+        is_pandas = hasattr(given, "reindex") and not hasattr(given, "geometry")
+        if is_pandas and not given.index.equals(points.index):
             raise ValueError(
                 f"{option} and points have different indexes. Use {option}.reindex, or .sqp.zones."
             )
-    return Zones(zone_rows(Rows(points, space), request), Hierarchy)
+        by_position = option != "load" and isinstance(given, Mapping)
+        if by_position and points.index.tolist() != list(range(len(points))):
+            raise ValueError(
+                f"The keys of {option} are positions here, but points has an index of its own. "
+                "Use .sqp.zones to go by its labels."
+            )
 
 
 def subdivide(

@@ -9,8 +9,10 @@ from squarepants._hierarchies.graphs import bisection_tree, cluster_edges
 from squarepants._hierarchies.points import cluster_points
 from squarepants._hierarchies.tree import Tree
 from squarepants._inputs.coordinates import BadRows
+from squarepants._inputs.names import Keys, read_keys
 from squarepants._inputs.options import Cut, Levels, Options, Style
 from squarepants._inputs.request import Request
+from squarepants._inputs.spellings import listed, respellings
 from squarepants._land.calls import subdivide_rows
 from squarepants._maps.straight import CutMap
 from squarepants._maps.zone_map import ZoneMap, assign_points
@@ -29,6 +31,7 @@ __all__ = [
     "Datum",
     "Floats",
     "Ints",
+    "Keys",
     "Levels",
     "Options",
     "Request",
@@ -46,10 +49,13 @@ __all__ = [
     "count_trees",
     "find_trees",
     "in_wgs84",
+    "listed",
     "partition_parts",
     "paths_to_subtree",
     "random_tree",
+    "read_keys",
     "require",
+    "respellings",
     "subdivide_rows",
     "subtree_to_metric",
     "warn",

@@ -29,3 +29,4 @@ class Request:
     effort: str | None = None
     seed: int = 0
     progress: bool = False
+    audit: bool = False  # whether `current` is the `labels` of a plan that is only measured

@@ -1,23 +1,31 @@
 """Check a request for zones once, and turn its names into numbers."""
 
-import itertools
 import math
-import numbers
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from squarepants._inputs.checks import check_choice, check_integer
-from squarepants._inputs.coordinates import refuse
 from squarepants._inputs.limits import Limit, read_amounts, read_counts, read_limits
 from squarepants._inputs.loads import read_loads
 from squarepants._inputs.names import Keys, read_keys
 from squarepants._inputs.options import EFFORTS
 from squarepants._inputs.request import Request
-from squarepants._inputs.zone_lists import ByZone, read_by_zone
+from squarepants._inputs.roster import (
+    fixed_zones,
+    naming_option,
+    read_fixed,
+    roster,
+    warn_if_plan_is_lost,
+)
+from squarepants._inputs.zone_lists import ByZone, read_by_zone, with_known_keys
 from squarepants._structures.arrays import Floats, Ints
 
 _NOT_NESTED = ("shares", "capacities", "depots", "current", "fixed", "by")
+
+_FEW_ZONES = 1000
+"""Up to this, too large a k is cheap to carry to the solver, which knows the largest that works."""
 
 
 class Rules(NamedTuple):
@@ -42,19 +50,27 @@ class Rules(NamedTuple):
 def read_rules(request: Request, rows: int) -> Rules:
     _check_options(request)
     loads, load_names = read_loads(request.load, rows)
-    current, fixed, together, by = (
-        None if (given := getattr(request, option)) is None else read_keys(given, rows, option)
-        for option in ("current", "fixed", "together", "by")
-    )
-    current, by = current and current.sorted(), by and _every_row_grouped(by.sorted())
+    lists = _zone_lists(request)
+    naming = naming_option(lists)
+    known = (lists[naming].names if naming else None) or []
+    current = _current(request, rows, known)
+    if current and not known:
+        known = current.names
+    fixed = None if request.fixed is None else read_fixed(request.fixed, rows, known)
+    together = None if request.together is None else read_keys(request.together, rows, "together")
+    by = _groups(request, rows)
     quotas = _quotas(request.k, by) if hasattr(request.k, "items") else None
-    counts = read_counts(request.k if quotas is None else int(quotas.sum()))
+    counts = read_counts(request.k if quotas is None else sum(quotas))
+    # With no rows, only the options are being checked.
+    if counts and not lists and rows:
+        _check_count(counts[-1], rows)
     for option in _NOT_NESTED:
         if len(counts) > 1 and getattr(request, option) is not None:
             raise ValueError(f"A nested k cannot be combined with {option}. Give a single level.")
-    lists = _zone_lists(request)
-    counts, names = _roster(counts, lists, current, fixed)
-    lists = {option: _in_order(given, names, option) for option, given in lists.items()}
+    counts, names = roster(counts, lists, current, fixed)
+    lists = {option: given.in_order_of(names, option) for option, given in lists.items()}
+    if current and naming and names and not request.audit:
+        warn_if_plan_is_lost(current, names, naming)
     limits = read_limits(request, load_names, lists.get("capacities"))
     if not counts and all(limit.least == 0 and limit.most == math.inf for limit in limits):
         raise ValueError("Give k, or a min_load above 0, or a max_load.")
@@ -69,10 +85,10 @@ def read_rules(request: Request, rows: int) -> Rules:
         depots=lists.get("depots"),
         current=current,
         home=current and current.positions_in(names or []),
-        fixed=fixed and _fixed_zones(fixed, names, counts),
+        fixed=fixed and fixed_zones(fixed, names, counts),
         together=together,
         by=by,
-        quotas=quotas,
+        quotas=None if quotas is None else np.array(quotas, np.int64),
     )
 
 
@@ -84,22 +100,44 @@ def _check_options(request: Request) -> None:
         raise ValueError(f"contiguous must be True, False or None, not {request.contiguous!r}.")
 
 
-def _every_row_grouped(by: Keys) -> Keys:
+def _check_count(zones: int, rows: int) -> None:
+    if zones > max(rows, _FEW_ZONES):
+        raise ValueError(
+            f"k={zones:,} is more than the number of rows or nodes, {rows:,}, and each zone needs "
+            "one of its own. Use a smaller k."
+        )
+
+
+def _current(request: Request, rows: int, known: list[Hashable]) -> Keys | None:
+    if request.current is None:
+        return None
+    current = read_keys(request.current, rows, "labels" if request.audit else "current", known)
+    if request.audit and not current.names:
+        raise ValueError("labels gives no row a zone. Name the column that holds the plan.")
+    return current.sorted()
+
+
+def _groups(request: Request, rows: int) -> Keys | None:
     """Rows with a missing value are a group of their own."""
+    if request.by is None:
+        return None
+    known = list(dict(request.k.items())) if hasattr(request.k, "items") else []
+    by = read_keys(request.by, rows, "by", known, missing_is_group=True).sorted()
     if (by.codes >= 0).all():
         return by
     return Keys(np.where(by.codes < 0, len(by.names), by.codes), [*by.names, None])
 
 
-def _quotas(k: Any, by: Keys | None) -> Ints:
+def _quotas(k: Any, by: Keys | None) -> list[int]:
     if by is None:
         raise TypeError("k can be a mapping only with by, whose groups are then its keys.")
-    given = dict(k.items())
-    for name in (name for name in by.names if name not in given):
-        raise ValueError(f"k gives no count for the group {name!r} of by. Add it.")
-    for name in set(given).difference(by.names):
-        raise ValueError(f"k gives a count for {name!r}, but no row is in that group of by.")
-    return np.array([check_integer(f"k[{n!r}]", given[n], 1) for n in by.names], np.int64)
+    given = with_known_keys(dict(k.items()), by.names, "k")
+    if absent := [name for name in by.names if name not in given]:
+        raise ValueError(f"k gives no count for the group {absent[0]!r} of by. Add it.")
+    groups = set(by.names)
+    if empty := [name for name in given if name not in groups]:
+        raise ValueError(f"k gives a count for {empty[0]!r}, but no row is in that group of by.")
+    return [check_integer(f"k[{name!r}]", given[name], 1) for name in by.names]
 
 
 def _zone_lists(request: Request) -> dict[str, ByZone]:
@@ -107,69 +145,3 @@ def _zone_lists(request: Request) -> dict[str, ByZone]:
     given = {option: getattr(request, option) for option in ("depots", "shares", "capacities")}
     given["depots"] = getattr(request.depots, "geometry", request.depots)
     return {option: read_by_zone(v, option) for option, v in given.items() if v is not None}
-
-
-def _roster(
-    counts: tuple[int, ...], lists: dict[str, ByZone], current: Keys | None, fixed: Keys | None
-) -> tuple[tuple[int, ...], list[Any] | None]:
-    """The number of zones, and their names if they have any."""
-    source = "k"
-    for option, given in lists.items():
-        if counts and counts[-1] != len(given.values):
-            raise ValueError(
-                f"{option} lists {len(given.values):,} zones, but {source} gives {counts[-1]:,}. "
-                + ("Leave k out." if source == "k" else "Make them agree.")
-            )
-        counts, source = (len(given.values),), option
-    for given in lists.values():
-        if given.names is not None:
-            return counts, given.names
-    if current is not None:
-        known, option = current.names, "current"
-    elif fixed is not None and not all(isinstance(n, numbers.Integral) for n in fixed.names):
-        known, option = fixed.sorted().names, "fixed"
-    else:
-        return counts, None
-    if not counts and option == "current":
-        if not known:
-            raise ValueError("current gives no row a zone. Give k, or leave current out.")
-        counts = (len(known),)
-    if counts and counts[-1] < len(known):
-        raise ValueError(
-            f"{option} has {len(known):,} zones, but {source} gives {counts[-1]:,}. To drop zones, "
-            "name those that stay, as in shares={'north': 1, 'south': 1}."
-        )
-    return counts, _with_new_names(known, max(counts, default=len(known)))
-
-
-def _with_new_names(names: list[Any], count: int) -> list[Any]:
-    if all(type(name) is int for name in names):
-        fresh: Any = itertools.count(max(names, default=-1) + 1)
-    else:
-        fresh = (name for i in itertools.count(1) if (name := f"new {i}") not in names)
-    return [*names, *itertools.islice(fresh, count - len(names))]
-
-
-def _in_order(given: ByZone, names: list[Any] | None, option: str) -> ByZone:
-    if given.names is None or names is None:
-        return ByZone(given.values, names)
-    values = dict(zip(given.names, given.values, strict=True))
-    for name in (name for name in names if name not in values):
-        raise ValueError(
-            f"{option} has no entry for the zone {name!r}. depots, shares and capacities must "
-            "name the same zones."
-        )
-    return ByZone([values[name] for name in names], names)
-
-
-def _fixed_zones(fixed: Keys, names: list[Any] | None, counts: tuple[int, ...]) -> Ints:
-    if not counts:
-        raise ValueError("fixed needs to know the zones. Give k, shares or capacities with it.")
-    zones, numbered = fixed.positions_in(names or []), list(range(counts[-1]))
-    if not any(isinstance(name, numbers.Number) for name in names or []):
-        zones = np.where(zones < 0, fixed.positions_in(numbered), zones)
-    if (lost := (zones < 0) & (fixed.codes >= 0)).any():
-        known = ", ".join(map(repr, (names or numbered)[:12])) + ", …" * (counts[-1] > 12)
-        name = fixed.names[fixed.codes[lost.argmax()]]
-        refuse(lost, f"is fixed to {name!r}, which is no zone", f"The zones are {known}.")
-    return zones

@@ -1,10 +1,19 @@
 """Read an option that has an entry for each zone, such as shares or depots."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
-from squarepants._inputs.names import is_missing, plain
+from squarepants._inputs.names import warn_of_respellings
+from squarepants._inputs.spellings import (
+    first_alike,
+    is_missing,
+    listed,
+    plain,
+    printed,
+    respellings,
+)
+from squarepants._runtime.messages import warn
 
 
 class ByZone(NamedTuple):
@@ -15,6 +24,18 @@ class ByZone(NamedTuple):
 
     def name(self, zone: int) -> Any:
         return zone if self.names is None else self.names[zone]
+
+    def in_order_of(self, names: list[Any] | None, option: str) -> "ByZone":
+        """The entries of the zones that have those names."""
+        if self.names is None or names is None:
+            return ByZone(self.values, names)
+        values = with_known_keys(dict(zip(self.names, self.values, strict=True)), names, option)
+        if absent := [name for name in names if name not in values]:
+            raise ValueError(
+                f"{option} has no entry for the zone {absent[0]!r}, but for {listed(self.names)}. "
+                "depots, shares and capacities must name the same zones."
+            )
+        return ByZone([values[name] for name in names], names)
 
 
 def read_by_zone(given: Any, option: str) -> ByZone:
@@ -38,4 +59,26 @@ def read_by_zone(given: Any, option: str) -> ByZone:
         if count > 1 or is_missing(name):
             fault = f"the zone {name!r} more than once" if count > 1 else "a zone with no name"
             raise ValueError(f"{option} lists {fault}. Give each zone a name of its own.")
-    return ByZone(values, names if hasattr(given, "items") else None)
+    if not hasattr(given, "items"):
+        return ByZone(values, None)
+    if any(printed(name) == "" for name in names):
+        warn(f"{option} lists a zone whose name is blank. Name it, or leave it out.")
+    elif twins := first_alike(names, printed):
+        warn(
+            f"{option} lists {listed(twins)}, which print alike but count as different zones. If "
+            "they are one, merge their entries."
+        )
+    return ByZone(values, names)
+
+
+def with_known_keys(
+    entries: dict[Hashable, object], known: list[Hashable], option: str
+) -> dict[Hashable, object]:
+    """A known name that has no entry takes that of its only lookalike."""
+    lacking = [name for name in known if name not in entries]
+    exact = set(known)
+    changes = respellings((key for key in entries if key not in exact), lacking)
+    claims = Counter(changes.values())
+    changes = {key: name for key, name in changes.items() if claims[name] == 1}
+    warn_of_respellings(changes, option)
+    return {changes.get(key, key): value for key, value in entries.items()}
