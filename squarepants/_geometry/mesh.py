@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from squarepants._geometry.plane.delaunay import CORNERS, Triangulation
+from squarepants._geometry.plane.voronoi import triangulate_rows
 from squarepants._structures.arrays import Floats, Ints, offsets_of
 from squarepants._structures.graphs import Edges, forest_of
-from squarepants._structures.groups import distinct
 
 _FLATTEST = -0.85
 """The cosine of the widest angle that may face an edge. Flatter triangles line the hull."""
@@ -18,10 +19,12 @@ def mesh_of(xy: Floats) -> Edges:
 
     It is Delaunay's, without the long edges that pass close by another point.
     """
-    sites, (rows, offsets) = distinct(xy)
-    ends, lengths = _triangulated(sites)
+    mesh, (rows, offsets), power = triangulate_rows(xy)
+    ends = _unobstructed_edges(mesh)
+    lengths = np.hypot(*(mesh.xy[ends[:, 0]] - mesh.xy[ends[:, 1]]).T)
+    lengths /= np.ldexp(np.ptp(xy, axis=0).max(), power)
     # Points are about an edge's length apart, so a border crosses one edge in each such length.
-    near = np.full(len(sites), np.inf)
+    near = np.full(len(offsets) - 1, np.inf)
     np.minimum.at(near, ends.ravel(), lengths.repeat(2))
     prices = np.sqrt(np.minimum(lengths, near[ends].sum(axis=1))) * np.minimum(
         near[ends].sum(axis=1) / lengths, 1.0
@@ -34,26 +37,16 @@ def mesh_of(xy: Floats) -> Edges:
     )
 
 
-def _triangulated(xy: Floats) -> tuple[Ints, Floats]:
-    from scipy.spatial import Delaunay
-
-    if len(xy) < 2:
-        return np.empty((0, 2), np.int64), np.empty(0)
-    xy = (xy - xy.mean(axis=0)) / np.ptp(xy, axis=0).max()
-    # Four far points make even points on a line a sound input.
-    far = 4.0 * np.array([(1.0, 1.1), (1.2, -1.0), (-1.0, 1.3), (-1.4, -1.0)])
-    every = np.concatenate([xy, far])
-    mesh = Delaunay(every)
-    corners, beyond = mesh.simplices.astype(np.int64), mesh.neighbors
-    a, b = (every[np.roll(corners, turn, axis=1)] - every[corners] for turn in (1, 2))
-    flat = (a * b).sum(axis=2) < _FLATTEST * np.sqrt((a * a).sum(axis=2) * (b * b).sum(axis=2))
-    own, side = np.nonzero(beyond > np.arange(len(corners), dtype=np.int64)[:, None])
-    other = beyond[own, side]
-    kept = ~flat[own, side] & ~flat[other, (beyond[other] == own[:, None]).argmax(axis=1)]
-    ends = np.column_stack([corners[own, side - 1], corners[own, side - 2]])[kept]
-    # Qhull leaves out points that lie within its roundoff of another.
-    ends = np.concatenate([ends[ends.max(axis=1) < len(xy)], mesh.coplanar[:, ::2]])
-    return ends, np.maximum(np.hypot(*(xy[ends[:, 0]] - xy[ends[:, 1]]).T), 1e-150)
+def _unobstructed_edges(mesh: Triangulation) -> Ints:
+    """Those between the given points that no nearly flat angle faces."""
+    corners = mesh.xy[mesh.origin.reshape(-1, 3)]
+    apex = np.roll(corners, 1, axis=1)  # the corner that faces each half-edge
+    a, b = corners - apex, np.roll(corners, 2, axis=1) - apex
+    lengths = np.hypot(a[..., 0], a[..., 1]) * np.hypot(b[..., 0], b[..., 1])
+    flat = ((a * b).sum(axis=2) < _FLATTEST * lengths).ravel()
+    halves, ends = mesh.edges()
+    given = ends.max(axis=1) < len(mesh.xy) - CORNERS
+    return ends[given & ~flat[halves] & ~flat[mesh.twin[halves]]]
 
 
 def without_leaps(xy: Floats, edges: Edges) -> Edges:
