@@ -8,9 +8,10 @@ import numpy as np
 from squarepants._drawing.territories.regions import Barriers
 from squarepants._drawing.territories.tiling import merged
 from squarepants._geometry.mesh import mesh_of
-from squarepants._maps.patches import Patches, barrier_borders, beyond_barriers
+from squarepants._maps.patches import Patches
 from squarepants._maps.places import Areas, Places
 from squarepants._maps.sectors import Sectors, chain_of
+from squarepants._maps.shadows import Shadows, shadows_of
 from squarepants._maps.tally import Tally
 from squarepants._maps.zone_map import ZoneMap
 from squarepants._runtime.messages import warn, with_unit
@@ -64,17 +65,20 @@ class NearestMap(ZoneMap):
         return None if isinstance(self.places, Areas) else super()._footprints
 
     @cached_property
-    def _hidden(self) -> Patches | None:
-        return self._barriers and beyond_barriers(self.places, self.tally.labels, self._barriers)
+    def _shadows(self) -> Shadows | None:
+        return self._barriers and shadows_of(self.places, self.tally.labels, self._barriers)
 
     def _locate(self, xy: Floats) -> Ints:
         labels = self.tally.labels[self.places.row_at(xy)]
-        return labels if self._hidden is None else self._hidden.applied(self._on_map(xy), labels)
+        if self._shadows is None:
+            return labels
+        return self._shadows.patches.applied(self._on_map(xy), labels)
 
     def _borders(self, region: Any) -> Floats:
-        if self._barriers is None:
+        if self._barriers is None or self._shadows is None:
             return self.places.borders(self.tally.labels, region)
-        return barrier_borders(self.places, self.tally.labels, self._barriers, region)
+        cells = self.places.borders(self.tally.labels, region, self._barriers.charted)
+        return np.concatenate([cells, self._shadows.borders])
 
     def _tiles(self, region: Any) -> Objects:
         places, labels = self.places, self.tally.labels

@@ -33,6 +33,10 @@ class WorldSheet(Sheet):
         self._turn, self._west, self._left, self._right = datum.turn, west, left, right
         self._seam, self._taken = (left + right) / 2 - 180, taken
 
+    @property
+    def west(self) -> float:
+        return self._in_units(self._west)
+
     def _in_units(self, degrees: Any) -> Any:
         return degrees if self._turn == 360 else degrees * self._turn / 360
 
@@ -89,7 +93,7 @@ class WorldSheet(Sheet):
         return self._in_units(copies[(x.max(axis=1) > 0) & (x.min(axis=1) < 360)])
 
     def wrap(self, polygons: Objects) -> Objects:
-        return onto_map(polygons, self._in_units(self._west), self._turn)
+        return onto_map(polygons, self.west, self._turn)
 
     def close_seam(self, outline: Any) -> Any:
         def snap(xy: Floats) -> Floats:
@@ -104,4 +108,4 @@ class WorldSheet(Sheet):
         return oriented(shapely.union_all(areas_in(snapped)))
 
     def seal(self, polygons: Objects) -> Objects:
-        return seal(polygons, self._taken, self._in_units(self._west), self._turn)
+        return seal(polygons, self._taken, self.west, self._turn)

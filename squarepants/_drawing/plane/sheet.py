@@ -16,6 +16,11 @@ class Sheet:
     def __init__(self, datum: Datum) -> None:
         self.datum = datum
 
+    @property
+    def west(self) -> float:
+        """The least x on the map."""
+        return -np.inf
+
     def covering(self, xy: Floats) -> "Sheet":
         """This sheet, with room for more sites of its chart."""
         return self
