@@ -1,9 +1,10 @@
 """Give each place that a barrier hides from its nearest row to a row that can reach it.
 
-The barriers, and rays past their tips as each row sees them, cut the row's Voronoi cell into the
-face that holds the row and some *hidden* ones. Hidden faces that no barrier parts make a *shadow*,
-which is shared by nearness among the rows whose own faces border on it. A row that gets there only
-around a tip counts as lying beyond that tip, as far again as the way to it.
+The barriers, and rays past their tips as each row sees them, cut the row's Voronoi cell into faces
+that it sees and *hidden* ones. Hidden faces that no barrier parts make a *shadow*, which is shared
+by nearness among the rows whose faces border on it. A row that gets there only around a tip counts
+as lying beyond the place where it enters, as far again as it has come. A shadow also ends at a
+barrier's *sequel*, where that would run if it went on, or one bank's rows would claim the other.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from squarepants._geometry.barriers import crossing
 from squarepants._geometry.polygons import Rings, segments_in
 from squarepants._maps.patches import Patches
 from squarepants._maps.places import Places
-from squarepants._structures.arrays import Flags, Floats, Ints
+from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import components
 from squarepants._structures.groups import distinct, split_by
 
@@ -34,40 +35,38 @@ class Shadows(NamedTuple):
 class _Rays(NamedTuple):
     segments: Floats  # from a tip to just past the side of the cell that it is in
     rows: Ints  # whose cell that is
-    mirrored: Floats  # that row's place, mirrored in the tip
-
-
-class _Claims(NamedTuple):
-    """Who may have part of which hidden face, and from where the way is measured."""
-
-    faces: Ints
-    rows: Ints
-    xy: Floats
 
 
 def shadows_of(places: Places, labels: Ints, barriers: Barriers) -> Shadows:
     frame = _frame(places, barriers)
     rays = _rays_past_tips(places, barriers, frame.length)
-    lines = np.concatenate([barriers.segments, rays.segments, segments_in(frame)])
+    sequels = _sequels(barriers, frame.length)
+    lines = np.concatenate([barriers.segments, rays.segments, sequels, segments_in(frame)])
     cells = places.borders(labels, frame, barriers.charted)
     faces, inner = faces_of(frame, np.concatenate([cells, lines]))
-    hidden = np.ones(len(faces), np.bool_)
+
+    row_of = places.row_at(inner)
+    views = np.stack([places.xy[row_of], inner], axis=1)
+    hidden = crossing(views, shapely.linestrings(barriers.segments))
     hidden[shapely.STRtree(shapely.points(places.xy)).query(faces, "intersects")[0]] = False
 
     near = _ROUNDOFF * np.abs(frame.bounds).max()
-    sides, middles = _shared_edges(faces, hidden)
-    is_open = _line_under(middles, barriers.segments, near) < 0
-    sides, middles = sides[is_open], middles[is_open]
+    sides, edges = _shared_edges(faces)
+    walls = np.concatenate([barriers.segments, sequels])
+    is_open = hidden[sides].any(axis=1) & (_line_under(edges.mean(axis=1), walls, near) < 0)
+    sides, edges = sides[is_open], edges[is_open]
+    sides = np.where(hidden[sides[:, :1]], sides, sides[:, ::-1])
     shadow_of = components(sides[hidden[sides[:, 1]]], len(faces))
     rim = ~hidden[sides[:, 1]]
-    claims = _claims(places, rays, sides[rim, 0], places.row_at(inner), middles[rim], near)
+    claimed = sides[rim, 0]
+    rows, xy = _claims(places, rays, sequels, row_of[claimed], edges[rim], near)
 
     polygons, owners, borders = [np.empty(0, object)], [np.empty(0, np.int64)], [lines]
     faces_in = split_by(shadow_of, int(shadow_of.max()) + 1)
-    for shadow, own in enumerate(split_by(shadow_of[claims.faces], len(faces_in))):
+    for shadow, own in enumerate(split_by(shadow_of[claimed], len(faces_in))):
         if len(own):
             area = faces[faces_in[shadow]]
-            shared = _shared_out(area, claims.xy[own], labels[claims.rows[own]], places)
+            shared = _shared_out(area, xy[own], labels[rows[own]], places)
             polygons.append(shared.patches.polygons)
             owners.append(shared.patches.labels)
             borders.append(shared.borders)
@@ -107,19 +106,38 @@ def _rays_past_tips(places: Places, barriers: Barriers, longest: float) -> _Rays
         in_cell = (places.row_at(tips + middle * step) == rows)[:, None]
         inside, outside = np.where(in_cell, middle, inside), np.where(in_cell, outside, middle)
     stops = tips + (outside + _ROUNDOFF * longest) * step
-    return _Rays(np.stack([tips, stops], axis=1), rows, tips + sight)
+    return _Rays(np.stack([tips, stops], axis=1), rows)
 
 
-def _shared_edges(faces: np.ndarray, hidden: Flags) -> tuple[Ints, Floats]:
-    """The two faces at each edge of a hidden face, a hidden one first; and the edge's middle."""
+def _sequels(barriers: Barriers, length: float) -> Floats:
+    """Each connected barrier, continued straight on from the two ends of its longest reach."""
+    xy, groups = distinct(barriers.segments.reshape(-1, 2))
+    part = components(groups.labels().reshape(-1, 2), len(xy))
+
+    def farthest_from(starts: Floats) -> Floats:
+        order = np.lexsort((np.hypot(*(xy - starts[part]).T), part))
+        return xy[order[np.cumsum(np.bincount(part), dtype=np.int64) - 1]]
+
+    one = farthest_from(xy[np.unique(part, return_index=True)[1]])
+    other = farthest_from(one)
+    reach = np.hypot(*(other - one).T)
+    # Short barriers have no banks to speak of, and may be very many.
+    long = reach > length / 100
+    tips, backs = np.concatenate([one[long], other[long]]), np.concatenate([other[long], one[long]])
+    steps = (tips - backs) / np.tile(reach[long], 2)[:, None]
+    return np.stack([tips, tips + length * steps], axis=1)
+
+
+def _shared_edges(faces: Objects) -> tuple[Ints, Floats]:
+    """The two faces at each inner edge, and its two ends."""
     rings = Rings.of(faces)
     first = rings.edges()
     face = rings.owner[rings.part[rings.ring[first]]]
-    middles, (edges, offsets) = distinct((rings.xy[first] + rings.xy[first + 1]) / 2)
+    ends = np.stack([rings.xy[first], rings.xy[first + 1]], axis=1)
+    edges, offsets = distinct(ends.mean(axis=1))[1]
     shared = np.flatnonzero(np.diff(offsets) == 2)
-    sides = face[edges[offsets[shared, None] + (0, 1)]]
-    sides = np.where(hidden[sides[:, :1]], sides, sides[:, ::-1])
-    return sides[hidden[sides[:, 0]]], middles[shared][hidden[sides[:, 0]]]
+    both = edges[offsets[shared, None] + (0, 1)]
+    return face[both], ends[both[:, 0]]
 
 
 def _line_under(xy: Floats, segments: Floats, near: float) -> Ints:
@@ -131,17 +149,25 @@ def _line_under(xy: Floats, segments: Floats, near: float) -> Ints:
 
 
 def _claims(
-    places: Places, rays: _Rays, faces: Ints, row_of: Ints, middles: Floats, near: float
-) -> _Claims:
-    """For edges between a hidden face and a row's own. Each is a ray, or the side of a cell."""
+    places: Places, rays: _Rays, sequels: Floats, hidden_from: Ints, edges: Floats, near: float
+) -> tuple[Ints, Floats]:
+    """The row that reaches a hidden face across each edge, and the place from which it counts."""
+    middles = edges.mean(axis=1)
     nearest = places.nearest_rows(middles, 2)
-    rows = np.where(nearest[:, 0] == row_of[faces], nearest[:, -1], nearest[:, 0])
-    xy, ray = places.xy[rows], _line_under(middles, rays.segments, near)
-    rows[ray >= 0], xy[ray >= 0] = rays.rows[ray[ray >= 0]], rays.mirrored[ray[ray >= 0]]
-    return _Claims(faces, rows, xy)
+    rows = np.where(nearest[:, 0] == hidden_from, nearest[:, -1], nearest[:, 0])
+    ray = _line_under(middles, rays.segments, near)
+    rows[ray >= 0] = rays.rows[ray[ray >= 0]]
+
+    xy = places.xy[rows]
+    goes_around = (ray >= 0) | crossing(
+        np.stack([xy, middles], axis=1), shapely.linestrings(sequels)
+    )
+    lengths = np.linalg.norm(edges - xy[:, None], axis=2)
+    entries = np.where(lengths[:, :1] <= lengths[:, 1:], edges[:, 0], edges[:, 1])
+    return rows, np.where(goes_around[:, None], 2 * entries - xy, xy)
 
 
-def _shared_out(faces: np.ndarray, xy: Floats, labels: Ints, places: Places) -> Shadows:
+def _shared_out(faces: Objects, xy: Floats, labels: Ints, places: Places) -> Shadows:
     """One shadow, by the nearest of some labelled points."""
     from scipy.spatial import KDTree
 
