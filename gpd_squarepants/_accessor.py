@@ -139,7 +139,7 @@ class Accessor:
         **options: Unpack[Keywords],
     ) -> pd.Series:
         """Each row's cluster in one cut, from 0. With `by`, labels count from 0 in each group."""
-        cut, (points, checked) = Cut(k, max_size, max_cost), self._read(options)
+        cut, (points, checked) = Cut(k, max_size, max_cost), self._read(options, to_draw=False)
         short = ShortGroups(by)
 
         def ask(points: Points, frame: Any) -> pd.Series:
@@ -291,7 +291,7 @@ class Accessor:
         return self._picture(GeoHierarchy.explore, k, options)
 
     def _read(self, keywords: Keywords, *, to_draw: bool = True) -> tuple[Points, Options]:
-        """Labels too come from a hierarchy `to_draw`, so that they always match the outlines."""
+        """A hierarchy `to_draw` must have outlines."""
         _check_names(keywords, list(Keywords.__annotations__))
         points = read_points(self._frame, keywords.get("space"))
         given: dict[str, Any] = {**keywords, "space": points.space}

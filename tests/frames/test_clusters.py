@@ -260,3 +260,10 @@ def test_zones_keep_their_rows_in_another_crs(country, source, target):
     joined = gdf.assign(wanted=tree.labels(5)).to_crs(target).sjoin(tree.clusters(5).to_crs(target))
     assert (joined["label"] == joined["wanted"]).all()
     assert set(gdf.index) - set(joined.index) <= {"NZSP"}  # the pole is the edge of any map
+
+
+@pytest.mark.parametrize("options", [{}, {"disjoint": False}, {"disjoint": True}])
+def test_the_accessor_and_its_hierarchy_cut_the_same_optimum(options):
+    xy = [(62, 33), (100, 44), (90, 1), (53, 0), (0, 48), (42, 38), (71, 69)]
+    sqp, options = gpd.GeoSeries(shapely.points(xy)).sqp, {"method": "exact", **options}
+    assert sqp.labels(2, **options).equals(sqp.hierarchy(**options).labels(2))
