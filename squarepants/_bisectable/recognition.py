@@ -61,6 +61,9 @@ class Bisection:
         sizes = 1 << np.arange(1, self.sites.bit_length(), dtype=np.int64)
         return np.repeat(sizes - 1.0, self.sites // sizes)
 
+    def stages(self) -> list[Ints]:
+        return []
+
     def lower_bound(self) -> float:
         return float(least_unit_cost(self.sites))
 

@@ -16,7 +16,7 @@ from squarepants._inputs.options import Options
 from squarepants._runtime.progress import showing
 from squarepants._spaces.registry import read_sites
 from squarepants._spaces.sites import Sites
-from squarepants._structures.arrays import Floats
+from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import over_rows
 from squarepants._structures.trees import SiteTree, in_postorder
 
@@ -65,6 +65,9 @@ class _PerimeterSolution(_PointSolution):
     def costs(self) -> Floats:
         return self._with_duplicates(self._perimeters)
 
+    def stages(self) -> list[Ints]:
+        return []
+
     def lower_bound(self) -> float:
         if self.sites < 2:
             return 0.0
@@ -80,6 +83,10 @@ class _SpanningSolution(_PointSolution):
 
     def costs(self) -> Floats:
         return self._with_duplicates(self._subtrees.costs()[self._rows])
+
+    def stages(self) -> list[Ints]:
+        new_rows = len(self.children) - len(self._rows) + np.argsort(self._rows)
+        return [new_rows[rows] for rows in self._subtrees.stages()]
 
     def lower_bound(self) -> float:
         return self._subtrees.lower_bound()

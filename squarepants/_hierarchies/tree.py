@@ -30,6 +30,9 @@ class Solution(Protocol):
 
     def costs(self) -> Floats: ...
 
+    def stages(self) -> list[Ints]:
+        """Runs of rows near the root that are to be split before any others, in order."""
+
     def lower_bound(self) -> float: ...
 
 
@@ -67,14 +70,8 @@ class Tree:
         priority = self.costs.copy()
         rows, heights = np.empty(len(priority), np.int64), np.empty(len(priority))
         if len(priority):
+            _lift(priority, [ids - self.leaves for ids in self.stages] + self.solution.stages())
             priority[len(priority) - self.solution.joins :] = np.nextafter(priority.max(), np.inf)
-            ordinary = np.ones(len(priority), np.bool_)
-            for ids in self.stages:
-                ordinary[ids - self.leaves] = False
-            floor = priority[ordinary].max(initial=0)
-            for ids in self.stages[::-1]:
-                lifted = np.maximum(priority[ids - self.leaves], np.nextafter(floor, np.inf))
-                priority[ids - self.leaves], floor = lifted, lifted.max(initial=floor)
             split_order(self.children, priority, rows, heights)
         return rows, heights
 
@@ -140,3 +137,16 @@ class Tree:
     def outlines(self, style: Style) -> Outlines:
         warn_of_scale(self.sites, margin=style.margin)
         return self.drafter.outlines(style)
+
+
+def _lift(priority: Floats, stages: list[Ints]) -> None:
+    """Raise each stage just above all that is split later, and keep the order within it."""
+    ordinary = np.ones(len(priority), np.bool_)
+    for rows in stages:
+        ordinary[rows] = False
+    floor = priority[ordinary].max(initial=0)
+    for rows in stages[::-1]:
+        rows = rows[np.argsort(priority[rows], kind="stable")]
+        steps = 2 * np.spacing(floor) * np.arange(1, len(rows) + 1, dtype=np.int64)
+        priority[rows] = np.maximum(priority[rows], floor + steps)
+        floor = priority[rows].max(initial=floor)

@@ -104,7 +104,9 @@ class Hierarchy(Summarised):
         Notes
         -----
         Labels run from left to right along the tree. Of equally costly clusters, the one with
-        the greater id splits first, so coincident rows part last.
+        the greater id splits first, so coincident rows part last. Under ``"mst"``, plain gaps are
+        parted first, whatever the costs: edges of the spanning tree that are more than twice as
+        long as all shorter ones.
         """
         return self._tree.labels(Cut(k, max_size, max_cost))
 

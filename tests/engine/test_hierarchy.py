@@ -119,3 +119,22 @@ def test_spanning_trees_have_no_curves():
     ):
         with pytest.raises(ValueError, match="no outlines"):
             tree.pants()
+
+
+def test_under_mst_a_cut_parts_plain_gaps_before_costlier_clusters():
+    rng, sizes, tried = np.random.default_rng(0), (900, 6, 6, 6), 0
+    towns = np.repeat([(0, 0), (60, 0), (60, 4), (64, 2)], sizes, axis=0)
+    wanted = partition(np.repeat(range(4), sizes))
+    for _ in range(6):
+        points = towns + rng.random(towns.shape) * np.repeat([6, 0.3, 0.3, 0.3], sizes)[:, None]
+        points[:3] = points[3]
+        on_points = squarepants.cluster(points, objective="mst")
+        for tree in (on_points, squarepants.cluster_metric(points, metric="euclidean")):
+            # Now and then it costs less to halve the large town first.
+            if wanted <= set(map(frozenset, clusters_of(tree.children))):
+                tried += 1
+                assert partition(tree.cut(4)) == wanted
+            for k in range(2, 7):
+                flat = scipy_hierarchy.fcluster(tree.to_linkage(), k, "maxclust")
+                assert partition(flat) == partition(tree.cut(k))
+    assert tried >= 8

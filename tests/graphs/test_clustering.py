@@ -218,3 +218,11 @@ def test_lengths_that_go_unused_get_a_warning():
     with pytest.warns(UserWarning, match="weight='length'") as caught:
         assert cluster(G).cost == cluster(G, None).cost == 1
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_cut_parts_long_bridges_before_a_large_clique():
+    cliques = [range(40), range(40, 45), range(45, 50)]
+    G = nx.union_all(map(nx.complete_graph, cliques))
+    G.add_edges_from([(39, 40), (44, 45)], weight=20)
+    found = nx.hierarchical_mst_clustering(G).communities(3)
+    assert sorted(found, key=min) == list(map(set, cliques))

@@ -24,6 +24,15 @@ _MOST_PIECES = 64
 _DROP = 0.8
 """Where the next heaviest edge weighs less than this share of one, the gaps may have ended."""
 
+_PLAIN = 2.0
+"""Edges are plain gaps if they are more than this many times as long as all that are shorter."""
+
+
+def plain_gaps(weights: Floats) -> Floats:
+    """The least weight of each size of plain gap, widest first. Most edges are no gaps."""
+    heavy = np.sort(weights)[::-1][: len(weights) // 2 + 1]
+    return heavy[:-1][heavy[:-1] > _PLAIN * heavy[1:]]
+
 
 def find_gaps(forest: Edges, n: int) -> Flags | None:
     """The edges that are long beside their neighbours and the rest, if they matter to the cost."""

@@ -6,16 +6,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from squarepants._clustering.metric.gaps import find_gaps, starts_at_gaps
+from squarepants._clustering.metric.gaps import find_gaps, plain_gaps, starts_at_gaps
 from squarepants._clustering.metric.lattice import compact_tree
 from squarepants._clustering.metric.polish import polish
 from squarepants._clustering.metric.space import Metric, Sets
 from squarepants._clustering.metric.splitting import split_forest
 from squarepants._clustering.subsets import check_exact_size, optimal_tree
-from squarepants._runtime.jit import kernel
+from squarepants._runtime.jit import kernel, lean_kernel
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges, root_forest
-from squarepants._structures.groups import Groups, groups_of, over_rows
+from squarepants._structures.groups import Groups, groups_of, over_rows, split_by
 from squarepants._structures.trees import Layout, layout_of
 
 _TIED = 1e-9
@@ -124,7 +124,7 @@ class SubtreeSolution:
     def _measure(self, children: Ints) -> Floats:
         """The true lengths. A cluster that the whole's tree connects needs no search."""
         n, layout = self.sites, layout_of(children, self.sites)
-        costs, edges = _inner_edges(children, layout, self._forest)
+        costs, edges, _ = _inner_edges(children, layout, self._forest)
         broken = np.flatnonzero(edges < layout.size[n:] - 1)
         broken = broken[broken < n - 1 - self.joins]
         start = layout.start[n + broken]
@@ -132,6 +132,17 @@ class SubtreeSolution:
             Sets(layout.order, start, start + layout.size[n + broken])
         )
         return costs
+
+    def stages(self) -> list[Ints]:
+        """For each size of plain gap, widest first, the top rows that part only such gaps."""
+        widths = plain_gaps(self._forest.weights)
+        if len(widths) == 0:
+            return []
+        lightest = _inner_edges(self._tree, layout_of(self._tree, self.sites), self._forest)[2]
+        _least_above(self._tree, lightest)
+        stage = np.searchsorted(-widths, -lightest)
+        duplicates = len(self.children) - len(self._tree)
+        return [duplicates + rows for rows in split_by(stage, len(widths) + 1)[:-1] if len(rows)]
 
     def lower_bound(self) -> float:
         """The paper's: the j-th heaviest edge of a spanning tree counts 1 + ⌊log2(j + 1)⌋ times."""
@@ -152,18 +163,36 @@ def _join_parts(roots: Ints, lengths: Floats, first_id: int) -> Ints:
     return children
 
 
-def _inner_edges(children: Ints, layout: Layout, forest: Edges) -> tuple[Floats, Ints]:
-    """The total weight and the number of the forest's edges within each cluster."""
+def _inner_edges(children: Ints, layout: Layout, forest: Edges) -> tuple[Floats, Ints, Floats]:
+    """The weight and number of the forest's edges in each cluster, and the lightest it parts."""
     places = np.sort(layout.start[forest.ends], axis=1)
     order = np.argsort(places[:, 1])
     weight, count = np.zeros(len(children)), np.zeros(len(children), np.int64)
-    _charge_ancestors(children, layout, places[order], forest.weights[order], weight, count)
-    return weight, count
+    lightest, weights = np.full(len(children), np.inf), forest.weights[order]
+    _charge_ancestors(children, layout, places[order], weights, weight, count, lightest)
+    return weight, count, lightest
+
+
+@lean_kernel
+def _least_above(children: Ints, values: Floats) -> None:
+    """Lower each row's value to the least of its ancestors'."""
+    n = len(children) + 1
+    for row in range(n - 2, -1, -1):
+        for side in range(2):
+            below = children[row, side] - n
+            if below >= 0:
+                values[below] = min(values[below], values[row])
 
 
 @kernel
 def _charge_ancestors(
-    children: Ints, layout: Layout, places: Ints, weights: Floats, weight: Floats, count: Ints
+    children: Ints,
+    layout: Layout,
+    places: Ints,
+    weights: Floats,
+    weight: Floats,
+    count: Ints,
+    lightest: Floats,
 ) -> None:
     """Each cluster parts two adjacent leaves; the highest one between an edge's ends holds it."""
     n = len(children) + 1
@@ -180,8 +209,10 @@ def _charge_ancestors(
             while lo < hi:
                 middle = (lo + hi) // 2
                 lo, hi = (lo, middle) if stack[middle] > places[edge, 0] else (middle + 1, hi)
-            weight[parting[stack[lo]]] += weights[edge]
-            count[parting[stack[lo]]] += 1
+            row = parting[stack[lo]]
+            weight[row] += weights[edge]
+            count[row] += 1
+            lightest[row] = min(lightest[row], weights[edge])
             edge += 1
     for row in range(n - 2):
         above = layout.parent[n + row] - n
