@@ -7,9 +7,11 @@ of Subtree Clustering and Hyperbolic Pants Decomposition" (SODA 2007).
 from squarepants._api import check_pants, cluster, cluster_metric, pants, subdivide, zones
 from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.zones import Zones
+from squarepants._runtime.errors import InfeasibleError
 
 __all__ = [
     "Hierarchy",
+    "InfeasibleError",
     "Zones",
     "check_pants",
     "cluster",

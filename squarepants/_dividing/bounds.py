@@ -29,7 +29,7 @@ def attempts(problem: Problem) -> list[Problem]:
     rungs = [[ladder[min(step, len(ladder) - 1)] for ladder in ladders] for step in range(steps)]
     firm = [limit.firm for limit in problem.limits]
     if any(firm) and not all(firm):  # a mere aim must not stand in the way of a limit
-        for share in (_FIRST_ROOM[1], problem.parts.max()):
+        for share in (_FIRST_ROOM[1], problem.widest_tolerance):
             loose = (_around(aim, share) for aim in (problem.totals / problem.parts).T)
             rungs.append([a if f else b for f, a, b in zip(firm, rungs[-1], loose, strict=True)])
     found = [_under(problem, rung) for rung in rungs]
@@ -49,7 +49,7 @@ def _under(problem: Problem, ranges: list[Range]) -> Problem:
 
 def _with(problem: Problem, loads: Floats, least: Floats, most: Floats) -> Problem:
     aim = np.array([column.sum() for column in loads.T], np.float64) / problem.parts
-    for load in np.flatnonzero(((aim < least) | (aim > most)).any(axis=0) & aim.all(axis=0)):
+    for load in np.flatnonzero(((aim < least) | (aim > most)).any(axis=0) & aim.any(axis=0)):
         if np.ptp(aim[:, load]) > 0 or np.ptp(most[:, load]) > 0:
             aim[:, load] = within(aim[:, load], least[:, load], most[:, load])
     return replace(problem, loads=loads, given_bounds=Bounds(least, most, aim))
@@ -59,7 +59,7 @@ def within(aim: Floats, least: Floats, most: Floats) -> Floats:
     """Aims with the same sum that are inside their bounds, and otherwise in proportion."""
     if not least.sum() <= aim.sum() <= most.sum():
         return aim
-    low, high = 0.0, float((most / aim).max())
+    low, high = 0.0, float((most[aim > 0] / aim[aim > 0]).max(initial=0))
     for _ in range(60):
         middle = (low + high) / 2
         short = np.clip(aim * middle, least, most).sum() < aim.sum()
@@ -81,7 +81,7 @@ def _ladder(problem: Problem, load: int) -> list[Range]:
         return np.maximum(bounds[0], least), np.minimum(bounds[1], most)
 
     if limit.tolerance is not None:
-        return [limited(_around(aim, min(limit.tolerance, parts.max())))]
+        return [limited(_around(aim, min(limit.tolerance, problem.widest_tolerance)))]
     if total > 0 and np.ptp(parts) == 0 and limit.capacities is None:
         aim[:] = _mean_of_the_light(loads, problem.zones, limit.max_load)
     if not limit.bounded:

@@ -67,11 +67,14 @@ def _search_counts(problem: Problem, method: Method, fewest: int) -> Verdict:
     if not has_ceiling:
         first, last = last, first
     sign, span = int(np.sign(last - first)), abs(last - first)
-    precision = max(first // 100, 1)
+    precision, refuted = max(first // 100, 1), set[int]()
 
     def attempt(steps: int) -> Verdict:
         counted = replace(problem, counts=(first + sign * steps,))
-        return _attempt(counted, counted, method)
+        verdict = _attempt(counted, counted, method)
+        if verdict.answer.proved:
+            refuted.add(steps)
+        return verdict
 
     failed, steps, best = -1, 0, attempt(0)
     while best.miss[0] > 0 and steps < span:
@@ -87,4 +90,5 @@ def _search_counts(problem: Problem, method: Method, fewest: int) -> Verdict:
             best, steps = other, middle
         else:
             failed = middle
-    return best
+    # A proof for one count says nothing of the others.
+    return best._replace(answer=best.answer._replace(proved=len(refuted) > span))

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._dividing.allotting import allot, anchors_of
+from squarepants._dividing.allotting import allot, limits_on_loads, no_allotment_fits, tied_parts
 from squarepants._dividing.problem import Problem, summed
+from squarepants._runtime.errors import InfeasibleError
 from squarepants._structures.arrays import Ints
 from squarepants._structures.graphs import Edges
 from squarepants._structures.groups import split_by
@@ -26,7 +27,7 @@ def groups_in(problem: Problem) -> Iterator[Group]:
     for units in members:
         number[units] = np.arange(len(units), dtype=np.int64)
     zones_of = split_by(_allotted(problem), len(names)) if problem.counts else None
-    whole = len(group), max(problem.counts, default=len(names))
+    whole = problem.whole or (len(group), max(problem.counts, default=len(names)))
 
     def within(edges: Edges) -> list[Edges]:
         own = split_by(group[edges.ends[:, 0]], len(names))
@@ -45,6 +46,7 @@ def groups_in(problem: Problem) -> Iterator[Group]:
             and spots._replace(
                 xy=spots.xy[spots_of[i]],
                 owner=None if owner is None else number[owner[spots_of[i]]],
+                depots=None if spots.depots is None else spots.depots[zones],
             ),
         )
         yield Group(own, units, zones)
@@ -86,28 +88,47 @@ def _allotted(problem: Problem) -> Ints:
     assert problem.groups is not None
     (group, names), zones, quotas = problem.groups, problem.zones, problem.quotas
     if len(names) > zones:
-        raise ValueError(
+        raise InfeasibleError(
             f"by has {len(names):,} groups, and each needs a zone, but k is {zones:,}. Use at "
-            f"least {len(names):,} zones, or coarser groups."
+            f"least {len(names):,} zones, or coarser groups.",
+            proven=True,
         )
-    bound, rooted = anchors_of(problem, group, "group of by")
+    bound = tied_parts(problem, group, "group of by")
     if problem.zone_groups is not None:
         for zone in np.flatnonzero((bound >= 0) & (bound != problem.zone_groups)).tolist():
-            raise ValueError(
+            raise InfeasibleError(
                 f"Rows that are fixed to {problem.names.zone(zone)} are in the group "
-                f"{names[bound[zone]]!r} of by, and its depot is not. Free them."
+                f"{names[bound[zone]]!r} of by, and its depot is not. Free them.",
+                proven=True,
             )
         bound = problem.zone_groups
     held = np.bincount(bound[bound >= 0], minlength=len(names))
     if np.maximum(held, 1).sum() > zones:
-        raise ValueError(
+        raise InfeasibleError(
             f"No zone is left for the group {names[held.argmin()]!r} of by: depots or fixed rows "
-            "tie the zones to other groups. Add a zone or depot for it, or drop its rows."
+            "tie the zones to other groups. Add a zone or depot for it, or drop its rows.",
+            proven=True,
         )
     for i in [] if quotas is None else np.flatnonzero(held > quotas).tolist():
-        raise ValueError(
+        raise InfeasibleError(
             f"Depots or fixed rows tie {held[i]:,} zones to the group {names[i]!r} of by, which is "
-            "more than k gives it. Raise its count."
+            "more than k gives it. Raise its count.",
+            proven=True,
         )
     loads = summed(group, problem.loads, len(names))
-    return allot(problem, loads, np.bincount(group), (bound, rooted), quotas)
+    return allot(problem, group, loads, np.bincount(group), bound, quotas)
+
+
+def any_allotment_fails(problem: Problem) -> bool:
+    """Whether a proof that a group cannot meet its limits holds however the zones are allotted."""
+    assert problem.groups is not None
+    if not problem.counts or problem.zone_groups is not None:
+        return True
+    (group, names), alike = problem.groups, not np.ptp(1 / problem.parts) > 0
+    tied = tied_parts(problem, group, "group of by")
+    counts_are_given = problem.quotas is not None or problem.zones == len(names)
+    if len(names) == 1 or (tied >= 0).all() or (alike and counts_are_given):
+        return True
+    least, most = limits_on_loads(problem)
+    excused = np.minimum(problem.loads, [limit.most for limit in problem.limits])
+    return no_allotment_fits(summed(group, excused, len(names)), least, most, tied)

@@ -100,7 +100,11 @@ class Mesher:
         bound = answer.lower_bound
         if problem.distances is not None and len(xy) < len(node):
             bound = plan_transport(problem).lower_bound
-        return answer._replace(labels=answer.labels[node], constraint=COMPACT, lower_bound=bound)
+        # What holds for this mesh need not hold for the points, but the sides are their own.
+        proved = answer.proved and answer.sides is not None
+        return answer._replace(
+            labels=answer.labels[node], constraint=COMPACT, lower_bound=bound, proved=proved
+        )
 
     @cached_property
     def _owner(self) -> Ints:

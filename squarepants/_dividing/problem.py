@@ -48,6 +48,8 @@ class Spots(NamedTuple):
     stretch: float = 1.0
     owner: Ints | None = None
     barriers: Any = None
+    narrow: float = 0.0  # barriers closer than this are two lines of one
+    depots: Floats | None = None  # where they lie, if there are barriers
 
 
 class Neighbours(NamedTuple):
@@ -134,16 +136,24 @@ class Problem:
     def totals(self) -> Floats:
         return np.array([column.sum() for column in self.loads.T], np.float64)
 
+    @property
+    def widest_tolerance(self) -> float:
+        """One that lets any zone with a target hold everything."""
+        return float(self.parts[self.parts < np.inf].max())
+
     @cached_property
     def parts(self) -> Floats:
-        """Zones × loads: how many of each zone's target make the total."""
+        """Zones × loads: how many of each zone's target make the total; infinite for one of 0."""
         columns = []
         for limit, total in zip(self.limits, self.totals, strict=True):
             weights = np.ones(self.zones) if self.shares is None else self.shares
-            if self.shares is None and limit.capacities is not None and total > 0:
-                weights = np.where(limit.capacities < np.inf, limit.capacities, total)
+            if limit.capacities is not None and limit.capacities.any() and total > 0:
+                if self.shares is None:
+                    weights = np.where(limit.capacities < np.inf, limit.capacities, total)
+                weights = weights * (limit.capacities > 0)
             weights = weights / weights.max()
-            columns.append(weights.sum() / weights)
+            with np.errstate(divide="ignore"):
+                columns.append(weights.sum() / weights)
         return np.column_stack(columns)
 
 
@@ -153,6 +163,7 @@ class Answer(NamedTuple):
     found: Any = None  # whatever else it has to tell its caller
     obstacle: str = ""  # a sentence on why these loads are not balanced, if it knows
     proved: bool = False  # whether no answer can do better than miss
+    sides: Ints | None = None  # the part that each zone is in, if their loads are the obstacle
     notes: tuple[str, ...] = ()  # warnings, should this answer be the one
     loads: Floats | None = None  # of the zones, if the units were only a sample
     lower_bound: float = 0.0  # on the travel to depots

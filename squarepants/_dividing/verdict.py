@@ -8,8 +8,9 @@ import numpy as np
 from squarepants._dividing.bounds import ROUNDOFF, in_whole_steps
 from squarepants._dividing.problem import Answer, Problem, summed
 from squarepants._inputs.limits import DEFAULT_TOLERANCE
+from squarepants._runtime.errors import InfeasibleError
 from squarepants._runtime.messages import amount, percent
-from squarepants._structures.arrays import Floats
+from squarepants._structures.arrays import Floats, Ints
 
 
 class Verdict(NamedTuple):
@@ -36,14 +37,19 @@ def deviations_of(loads: Floats, parts: Floats) -> Floats:
     """Each load's difference from its target, as a share of that. Above it is positive."""
     # Whole loads are exact up to the one division, so 102 against 100 is 0.02 and no more.
     totals = np.array([column.sum() for column in loads.T], np.float64)
-    return (loads * parts - totals) / np.where(totals > 0, totals, 1.0)
+    has_target = parts < np.inf
+    deviations = (loads * np.where(has_target, parts, 1) - totals) / np.where(totals > 0, totals, 1)
+    return np.where(has_target, deviations, np.where(loads > 0, np.inf, 0.0))
 
 
 def judge(problem: Problem, answer: Answer) -> Verdict:
     zones, labels = problem.zones, answer.labels
     loads = summed(labels, problem.loads, zones) if answer.loads is None else answer.loads
     deviations, misses = deviations_of(loads, problem.parts), np.zeros(loads.shape)
+    has_target = problem.parts < np.inf
+    parts = np.where(has_target, problem.parts, zones)  # without a target, a miss goes by the mean
     for j, limit in enumerate(problem.limits):
+        off = np.where(has_target[:, j], abs(deviations[:, j]), 0.0)
         if limit.bounded and problem.totals[j] > 0:
             # What a unit has beyond max_load by itself is excused.
             excused = np.bincount(labels, np.maximum(problem.loads[:, j] - limit.most, 0), zones)
@@ -51,12 +57,12 @@ def judge(problem: Problem, answer: Answer) -> Verdict:
             over = np.maximum(over, limit.least - loads[:, j])
             if limit.capacities is not None:
                 over = np.maximum(over, loads[:, j] - limit.capacities)
-            misses[:, j] = over * problem.parts[:, j] / problem.totals[j]
+            misses[:, j] = over * parts[:, j] / problem.totals[j]
         if limit.tolerance is not None:
-            misses[:, j] = np.maximum(misses[:, j], abs(deviations[:, j]) - limit.tolerance)
+            misses[:, j] = np.maximum(misses[:, j], off - limit.tolerance)
         elif not limit.bounded:
             aimed = np.maximum(DEFAULT_TOLERANCE, _whole_rows(problem, j).max(axis=0))
-            misses[:, j] = abs(deviations[:, j]) - aimed
+            misses[:, j] = off - aimed
     return Verdict(problem, answer, loads, deviations, np.where(misses > ROUNDOFF, misses, 0.0))
 
 
@@ -65,7 +71,7 @@ def _whole_rows(problem: Problem, load: int) -> Floats:
     if problem.steps[load] == 0 or problem.totals[load] == 0:
         return np.zeros((2, problem.zones))
     rows = round(problem.totals[load] / problem.steps[load]) / problem.parts[:, load]
-    return np.stack([rows - np.floor(rows), np.ceil(rows) - rows]) / rows
+    return np.stack([rows - np.floor(rows), np.ceil(rows) - rows]) / np.where(rows > 0, rows, 1)
 
 
 def check_loads(problem: Problem) -> None:
@@ -94,10 +100,11 @@ def check_together(problem: Problem) -> None:
             most = target * (1 + max(DEFAULT_TOLERANCE, _whole_rows(problem, load).max()))
         if loads.max() > most * (1 + ROUNDOFF):
             unit = int(loads.argmax())
-            raise ValueError(
+            raise InfeasibleError(
                 f"The rows of {names.kept_together(unit)}, such as {names.unit(unit)}, must stay "
                 f"together and hold {amount(loads[unit])}{limit.of}, but no zone may hold more "
-                f"than {amount(most)}. Let them part, use fewer zones, or widen the limits."
+                f"than {amount(most)}. Let them part, use fewer zones, or widen the limits.",
+                proven=True,
             )
 
 
@@ -105,9 +112,10 @@ def check_possible(problem: Problem) -> None:
     """Raise if it is plain that this many zones cannot meet the limits."""
     units, zones, kind = len(problem.loads), problem.zones, problem.names.kind
     if zones > units and (problem.distances is None or problem.neighbours is not None):
-        raise ValueError(
+        raise InfeasibleError(
             f"k={zones:,} is more than the number of {kind}s, {units:,}, and a {kind} is "
-            f"never parted. Use a k from 1 to {units:,}."
+            f"never parted. Use a k from 1 to {units:,}.",
+            proven=True,
         )
     for load, limit in enumerate(problem.limits):
         fewest, most = _counts_for(problem, load) if limit.bounded else (1, zones)
@@ -115,9 +123,10 @@ def check_possible(problem: Problem) -> None:
             words = f"min_load={limit.least:g} allows at most {most:,}"
             if zones < fewest:
                 words = f"max_load={limit.most:g} allows no fewer than {fewest:,}"
-            raise ValueError(
+            raise InfeasibleError(
                 f"{words} zones of these loads{limit.of}, which total "
-                f"{amount(problem.totals[load])}, but k is {zones:,}. Change k or the limit."
+                f"{amount(problem.totals[load])}, but k is {zones:,}. Change k or the limit.",
+                proven=True,
             )
         if limit.capacities is not None:
             _check_capacities(problem, load)
@@ -132,21 +141,24 @@ def _check_capacities(problem: Problem, load: int) -> None:
     ceilings, total = limit.ceilings(problem.zones), problem.totals[load]
     assert limit.capacities is not None
     if ceilings.sum() * (1 + ROUNDOFF) < np.minimum(loads, limit.most).sum():
-        raise ValueError(
+        raise InfeasibleError(
             f"The capacities{limit.of} sum to {amount(ceilings.sum())}"
             f"{' within max_load' * (limit.max_load is not None)}, which is below the total load, "
-            f"{amount(total)}. Raise them, or add a zone."
+            f"{amount(total)}. Raise them, or add a zone.",
+            proven=True,
         )
     if loads.max() > limit.capacities.max() * (1 + ROUNDOFF):
-        raise ValueError(
+        raise InfeasibleError(
             f"The {names.kind} of {names.unit(int(loads.argmax()))} holds {amount(loads.max())}"
             f"{limit.of} and cannot be parted, but the greatest of the capacities is "
-            f"{amount(limit.capacities.max())}. Raise a capacity, or drop that row."
+            f"{amount(limit.capacities.max())}. Raise a capacity, or drop that row.",
+            proven=True,
         )
     if ceilings.min() < limit.least:
-        raise ValueError(
+        raise InfeasibleError(
             f"capacities gives {names.zone(int(ceilings.argmin()))} less than "
-            f"min_load={limit.least:g}{limit.of}. Raise the one, or lower the other."
+            f"min_load={limit.least:g}{limit.of}. Raise the one, or lower the other.",
+            proven=True,
         )
 
 
@@ -159,11 +171,12 @@ def _check_tolerance(problem: Problem, load: int, tolerance: float) -> None:
         zone = int(parts.argmin() if heavy > whole else rounded.min(axis=0).argmax())
         target = "the mean load" if alike else f"the target of {problem.names.zone(zone)}"
         cause = f"one {problem.names.kind} holds {amount(loads.max())}{_which(problem, loads)}"
-        raise ValueError(
+        raise InfeasibleError(
             f"tolerance={tolerance:g}{problem.limits[load].of} cannot be met: {target} is "
             f"{amount(total / parts[zone])} and {cause if heavy > whole else 'rows are whole'}, so "
             f"the deviation is at least {percent(max(heavy, whole))}. Raise the tolerance, leave "
-            "it out, or change k."
+            "it out, or change k.",
+            proven=True,
         )
 
 
@@ -178,7 +191,7 @@ def ceilings_of(problem: Problem, load: int) -> Floats:
     most = limit.ceilings(problem.zones)
     if limit.tolerance is not None:
         aim = problem.totals[load] / problem.parts[:, load]
-        most = np.minimum(most, aim * (1 + min(limit.tolerance, problem.parts.max())))
+        most = np.minimum(most, aim * (1 + min(limit.tolerance, problem.widest_tolerance)))
     return most * (1 + ROUNDOFF)
 
 
@@ -189,11 +202,12 @@ def _check_pinned(problem: Problem, load: int) -> None:
     held = np.bincount(problem.pinned + 1, loads, problem.zones + 1)[1:]
     for zone in np.flatnonzero(held > most).tolist():
         unit = problem.names.unit(int((loads * (problem.pinned == zone)).argmax()))
-        raise ValueError(
+        raise InfeasibleError(
             f"What is fixed to {problem.names.zone(zone)}"
             f"{', or holds its depot,' * (problem.distances is not None)} comes to "
             f"{amount(held[zone])}{limit.of}, with {unit}, but it may hold only "
-            f"{amount(most[zone])}. Fix less to it, or widen the limits."
+            f"{amount(most[zone])}. Fix less to it, or widen the limits.",
+            proven=True,
         )
 
 
@@ -202,9 +216,10 @@ def count_range(problem: Problem) -> tuple[int, int]:
     ranges = [_counts_for(problem, load) for load in range(len(problem.limits))]
     fewest, most = max(low for low, _ in ranges), min(high for _, high in ranges)
     if fewest > most:
-        raise ValueError(
+        raise InfeasibleError(
             f"No number of zones fits all the loads: max_load needs {fewest:,} or more, and "
-            f"min_load allows at most {most:,}. Widen the limits."
+            f"min_load allows at most {most:,}. Widen the limits.",
+            proven=True,
         )
     return fewest, most
 
@@ -220,11 +235,12 @@ def _counts_for(problem: Problem, load: int) -> tuple[int, int]:
     if least > 0:
         greatest = min(greatest, math.floor(np.minimum(loads, least).sum() / least))
     if fewest > greatest:
-        raise ValueError(
+        raise InfeasibleError(
             f"No number of zones fits these loads{limit.of}, which total "
             f"{amount(problem.totals[load])}: "
             + (f"max_load={limit.most:g} needs {fewest:,} or more, and " if fewest > 1 else "")
-            + f"min_load={limit.least:g} allows at most {greatest:,}. Widen the limits."
+            + f"min_load={limit.least:g} allows at most {greatest:,}. Widen the limits.",
+            proven=True,
         )
     return fewest, greatest
 
@@ -259,7 +275,8 @@ def _missed(verdict: Verdict) -> str:
         misses = misses * [limit.firm for limit in problem.limits]
     zone, load = map(int, np.unravel_index(misses.argmax(), misses.shape))
     limit, loads, deviations = problem.limits[load], verdict.loads[:, load], verdict.deviations
-    deviation, name = abs(deviations[:, load]).max(), problem.names.zone(zone)
+    deviation = abs(deviations[problem.parts[:, load] < np.inf, load]).max()
+    name = problem.names.zone(zone)
     cause, proved = _cause(verdict, zone, load)
     worst = f"{name} holds {amount(loads[zone])}{limit.of}"
     if not limit.firm:
@@ -273,25 +290,31 @@ def _missed(verdict: Verdict) -> str:
         seed = "" if verdict.answer.constraint == CONVEX else " or another seed"
         cause += f" The search gave up with no proof that there are none; effort='high'{seed} may"
         cause += " find some."
+    else:
+        cause += PROVEN
     if limit.tolerance is not None and deviation > limit.tolerance + ROUNDOFF:
-        raise ValueError(
+        raise InfeasibleError(
             f"No zones were found within tolerance={limit.tolerance:g}; the best deviation "
             f"reached is {percent(deviation)}, where {worst}. {cause} Raise the tolerance, leave "
-            "it out, or use fewer zones."
+            "it out, or use fewer zones.",
+            proven=proved,
         )
     if limit.capacities is not None and loads[zone] > limit.capacities[zone]:
-        raise ValueError(
+        raise InfeasibleError(
             f"No zones were found within the capacities. At best, {worst}, where it may hold "
-            f"{amount(limit.capacities[zone])}. {cause} Raise the capacities."
+            f"{amount(limit.capacities[zone])}. {cause} Raise the capacities.",
+            proven=proved,
         )
-    raise ValueError(
+    raise InfeasibleError(
         f"No zones were found with loads from {limit.least:g} to {limit.most:g}. The best "
         f"{len(loads):,} run from {amount(loads.min())} to {amount(loads.max())}, and {worst}. "
-        f"{cause} Widen the limits."
+        f"{cause} Widen the limits.",
+        proven=proved,
     )
 
 
 CONVEX = "a zone must be convex"
+PROVEN = " No such zones exist."
 
 
 def _cause(verdict: Verdict, zone: int, load: int) -> tuple[str, bool]:
@@ -304,12 +327,38 @@ def _cause(verdict: Verdict, zone: int, load: int) -> tuple[str, bool]:
         f"One {kind} holds {percent(share)} of {of}{_which(problem, loads)} and cannot be parted"
     )
     if share > 1 + DEFAULT_TOLERANCE and answer.labels[loads.argmax()] == zone:
-        return f"{heavy}.", False
+        return f"{heavy}.", answer.proved
+    if answer.sides is not None:
+        return _loads_of_sides(verdict, answer.sides, zone, load), answer.proved
     if answer.obstacle:
         return answer.obstacle, answer.proved
     if problem.pinned is not None:
         held = loads[problem.pinned == zone].sum()
         if held * parts[zone] > problem.totals[load] * (1 + DEFAULT_TOLERANCE):
-            return f"Of that, {amount(held)} is fixed to it.", False
+            return f"Of that, {amount(held)} is fixed to it.", answer.proved
     others = ", while every load is balanced" * (len(problem.limits) > 1)
     return f"{heavy}, and {answer.constraint}{others}.", answer.proved
+
+
+_SIDES_NAMED, _ZONES_NAMED = 6, 4
+
+
+def _loads_of_sides(verdict: Verdict, sides: Ints, worst: int, load: int) -> str:
+    """What each side holds, and its zones. That of the `worst` zone comes first."""
+    problem, names, limit = verdict.problem, verdict.problem.names, verdict.problem.limits[load]
+    count, clauses = int(sides.max()) + 1, []
+    order = sorted(range(count), key=lambda side: side != sides[worst])
+    for side in order[:_SIDES_NAMED]:
+        zones = np.flatnonzero(sides == side)
+        unit = names.unit(int((sides[verdict.answer.labels] == side).argmax()))
+        held = amount(verdict.loads[zones, load].sum())
+        clause = f"that of {unit} has {held}{limit.of} in "
+        if len(zones) <= _ZONES_NAMED:
+            clause += " and ".join(names.zone(zone) for zone in zones)
+        else:
+            clause += f"{len(zones):,} zones"
+        room = limit.ceilings(problem.zones)[zones].sum()
+        clauses.append(clause + (f", with room for {amount(room)}" if room < np.inf else ""))
+    if count > _SIDES_NAMED:
+        clauses.append(f"there are {count - _SIDES_NAMED:,} more")
+    return f"Each {names.part} gets a whole number of zones: {'; '.join(clauses)}."

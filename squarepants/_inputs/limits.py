@@ -105,29 +105,46 @@ def _capacities(given: ByZone | None, names: list[Any] | None) -> list[Floats | 
         if hasattr(value, "items") and names is not None:
             row = _by_load(value, names, "capacities")
         else:
-            row = list(
-                np.ravel(np.array(list(value.values()) if isinstance(value, dict) else value))
-            )
+            amounts = list(value.values()) if isinstance(value, dict) else value
+            row = list(np.ravel(np.array(amounts, object)))
         if len(row) != count:
             raise ValueError(
                 f"capacities gives zone {given.name(zone)!r} {len(row)} numbers for {count} loads. "
                 "Give a table with a row for each zone, and a column for each load."
             )
+        if count > 1 and all(_is_number(amount) and amount == 0 for amount in row):
+            raise ValueError(
+                f"capacities gives zone {given.name(zone)!r} 0 for every load, so it could hold "
+                "nothing. Raise one, or leave that zone out."
+            )
         rows.append(row)
     return [
         None
         if count > 1 and all(value is None for value in column)
-        else read_amounts(given._replace(values=list(column)), "capacities", math.inf)
+        else read_amounts(
+            given._replace(values=list(column)), "capacities", math.inf, allow_zero=count > 1
+        )
         for column in zip(*rows, strict=True)
     ]
 
 
-def read_amounts(given: ByZone, option: str, most: float = 1e300, each: str = "zone") -> Floats:
+def read_amounts(
+    given: ByZone, option: str, most: float = 1e300, each: str = "zone", *, allow_zero: bool = False
+) -> Floats:
     for zone, value in enumerate(given.values):
-        number = isinstance(value, numbers.Number) and not isinstance(value, bool | complex)
-        if not (number and 0 < float(value) <= most):
+        if isinstance(value, str):
+            raise ValueError(
+                f"{option} gives {each} {given.name(zone)!r} the text {str(value)!r}, but each "
+                "must be a number. Convert them first, as with pandas.to_numeric."
+            )
+        in_range = _is_number(value) and 0 <= float(value) <= most
+        if not in_range or (value == 0 and not allow_zero):
             raise ValueError(
                 f"{option} gives {each} {given.name(zone)!r} {value}, but each must be a number "
-                f"above 0. Mend it, or leave that {each} out."
+                f"{'of 0 or more' if allow_zero else 'above 0'}. Mend it, or leave that {each} out."
             )
     return np.array(given.values, np.float64)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Number) and not isinstance(value, bool | complex)

@@ -25,6 +25,7 @@ from squarepants._maps.sectors import Locator, Sectors
 from squarepants._maps.straight import StraightMap
 from squarepants._maps.tally import Tally
 from squarepants._maps.zone_map import ZoneMap
+from squarepants._runtime.errors import InfeasibleError
 from squarepants._runtime.messages import warn
 from squarepants._runtime.progress import showing
 from squarepants._runtime.threads import alone
@@ -51,9 +52,10 @@ def partition_parts(
     read_rules(request, 0)
     overview = Overview(parts, count)
     if overview.whole and 0 < (sites := len(overview.sites)) < count:
-        raise ValueError(
+        raise InfeasibleError(
             f"npartitions={count:,} is more than the number of distinct locations, and rows at one "
-            f"location stay together. Use at most {sites:,}."
+            f"location stay together. Use at most {sites:,}.",
+            proven=True,
         )
     zone_map, census = zone_overview(overview, request, options)
     areas = zone_map.outlines(Style(padding=1e-3))

@@ -8,12 +8,13 @@ from squarepants._dividing.connected.districts import Districter
 from squarepants._dividing.depots.dispatching import dispatch
 from squarepants._dividing.depots.transport import bound_for
 from squarepants._dividing.fitting import fit
-from squarepants._dividing.grouping import groups_in
+from squarepants._dividing.grouping import any_allotment_fails, groups_in
 from squarepants._dividing.meshing import Mesher
 from squarepants._dividing.problem import Method, Problem
 from squarepants._dividing.straight.cutting import Cutter
-from squarepants._dividing.verdict import Verdict, report
+from squarepants._dividing.verdict import PROVEN, Verdict, report
 from squarepants._runtime import progress
+from squarepants._runtime.errors import InfeasibleError
 from squarepants._runtime.messages import warn
 from squarepants._structures.arrays import Ints
 
@@ -67,6 +68,10 @@ def solve(problem: Problem) -> Solution:
         for name, group in zip(names, groups_in(problem), strict=True):
             try:
                 verdict, warnings = _solved(group.problem)
+            except InfeasibleError as error:
+                proven = error.proven and any_allotment_fails(problem)
+                words = str(error) if proven else str(error).replace(PROVEN, "")
+                raise InfeasibleError(f"In the group {name!r} of by: {words}", proven) from None
             except ValueError as error:
                 raise ValueError(f"In the group {name!r} of by: {error}") from None
             first, count = count, count + verdict.problem.zones

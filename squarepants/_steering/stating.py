@@ -9,6 +9,7 @@ from squarepants._dividing.problem import Names, Neighbours, Problem, Spots, ble
 from squarepants._dividing.verdict import check_loads
 from squarepants._inputs.names import Keys
 from squarepants._inputs.rules import Rules
+from squarepants._runtime.errors import InfeasibleError
 from squarepants._spaces.sites import Sites
 from squarepants._steering.ground import Ground, pairs_together
 from squarepants._steering.travel import Depots
@@ -132,10 +133,11 @@ def check_groups(ground: Ground, rules: Rules) -> None:
     pairs = pairs_together(rules)
     for a, b in pairs[np.ptp(rules.by.codes[pairs], axis=1) > 0].tolist():
         one, other = (rules.by.names[rules.by.codes[row]] for row in (a, b))
-        raise ValueError(
+        raise InfeasibleError(
             f"The rows of {rules.together.names[rules.together.codes[a]]!r} must stay together, "
             f"but {names.unit(a)} is in the group {one!r} of by and {names.unit(b)} is in "
-            f"{other!r}. Move one of them, or let them part."
+            f"{other!r}. Move one of them, or let them part.",
+            proven=True,
         )
 
 
@@ -162,7 +164,7 @@ def _pins(rules: Rules, unit_of: Ints, names: Names, depots: Depots | None) -> I
         if (name := names.kept_together(int(unit_of[rows[i]]))) is not None:
             why = f"The rows of {name} must stay together"
         remedy = "Free one of them" if i < by_rule else "Merge the depots, or use finer data"
-        raise ValueError(f"{why}, but {one} and {other}. {remedy}.")
+        raise InfeasibleError(f"{why}, but {one} and {other}. {remedy}.", proven=True)
     return np.append(zones, -1)[claim]
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from squarepants._dividing.allotting import no_allotment_fits, tied_parts
 from squarepants._dividing.connected.aims import Aim, aims_of
 from squarepants._dividing.connected.anchoring import Entangled, pieces_of
 from squarepants._dividing.connected.bottlenecks import fewest_districts, worst_bottleneck
@@ -13,6 +14,7 @@ from squarepants._dividing.connected.listing import MOST_NODES
 from squarepants._dividing.connected.parts import Parts, needed_links, share_out
 from squarepants._dividing.connected.search import AMPLE, EFFORTS, HOPELESS, Effort, Search
 from squarepants._dividing.problem import Answer, Bounds, Neighbours, Problem, summed
+from squarepants._runtime.errors import InfeasibleError
 from squarepants._runtime.messages import with_unit
 from squarepants._structures.arrays import Ints
 from squarepants._structures.graphs import Edges, components, with_free_edges
@@ -122,6 +124,7 @@ class _Task:
         self._graph = graph_of(edges, problem.loads, problem.pinned)
         self._neck = worst_bottleneck(self._graph, problem.bounds)
         self._aims, self._lower_bound = aims_of(problem, self._graph)
+        self._exhausted = False
 
     def answer(self, effort: Effort) -> Answer:
         problem, parts, neck = self._problem, self._parts, self._neck
@@ -157,18 +160,25 @@ class _Task:
         """Only what the answer bears out."""
         problem, neck, parts = self._problem, self._neck, self._parts
         loads = summed(labels, problem.loads, problem.zones)
+        can_prove = len(parts.links) == 0  # small components might have joined elsewhere
+        side = np.repeat(parts.of_zones, problem.zones // problem.counts[0])
+        held, *bounds = (summed(side, t, int(side.max()) + 1) for t in (loads, *problem.bounds))
+        if side.max() > 0 and Bounds(*bounds).excess(held).any():
+            tied = tied_parts(problem, parts.of_nodes, problem.names.part)
+            return {
+                "obstacle": f"Each {problem.names.part} gets a whole number of districts.",
+                "sides": side,
+                "proved": can_prove and no_allotment_fits(held, *problem.bounds[:2], tied),
+            }
         if neck is not None:
             zone, most = labels[neck.node], problem.bounds.most[:, neck.column]
             words = (
                 f"More than a district may hold hangs on {problem.names.unit(neck.node)} alone, in "
                 "pieces too light for districts of their own."
             )
-            return {"obstacle": words * bool(loads[zone, neck.column] > most[zone]), "proved": True}
-        part = np.repeat(parts.of_zones, problem.zones // problem.counts[0])
-        held, *bounds = (summed(part, t, int(part.max()) + 1) for t in (loads, *problem.bounds))
-        if part.max() > 0 and Bounds(*bounds).excess(held).any():
-            return {"obstacle": f"Each {problem.names.part} gets a whole number of districts."}
-        return {}
+            overfull = bool(loads[zone, neck.column] > most[zone])
+            return {"obstacle": words * overfull, "proved": can_prove}
+        return {"proved": can_prove and self._exhausted}
 
     def _levels(self, aim: Aim, effort: Effort) -> Ints:
         graph = self._graph._replace(ties=aim.ties)
@@ -187,9 +197,10 @@ class _Task:
         labels = np.empty(len(regions), np.int64)
         for nodes, zones in zip(split_by(regions, count), split_by(region_of, count), strict=True):
             if len(nodes) < len(zones):
-                raise ValueError(
+                raise InfeasibleError(
                     f"No districts were found: a region of {len(nodes):,} {problem.names.kind}s "
-                    f"would need {len(zones):,}. Use fewer, or a single level."
+                    f"would need {len(zones):,}. Use fewer, or a single level.",
+                    proven=False,
                 )
             own, number = graph if count == 1 else induced(graph, nodes, zones), None
             if wanted is not None:
@@ -200,11 +211,14 @@ class _Task:
             try:
                 labels[nodes] = zones[search.run((problem.seed, level, int(zones[0])))]
             except Entangled as error:
-                raise ValueError(
+                raise InfeasibleError(
                     f"No connected districts were found in which "
                     f"{problem.names.zone(zones[error.args[0]])} holds all that is fixed to it: "
-                    "rows that are fixed to other zones are in the way. Free some of them."
+                    "rows that are fixed to other zones are in the way. Free some of them.",
+                    proven=False,
                 ) from None
+            if count == 1 and level == problem.zones:  # so its bounds are the problem's own
+                self._exhausted = search.exhausted
         return labels
 
 

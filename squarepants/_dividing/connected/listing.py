@@ -17,12 +17,12 @@ MOST_NODES = 40
 _MOST_STEPS = 300_000
 
 
-class _OutOfSteps(Exception):
-    pass
+class OutOfSteps(Exception):
+    """The listing was given up, and so proves nothing."""
 
 
 def cover_exactly(graph: Graph, zones: int, least: float, most: float) -> Ints | None:
-    """The labels of least border within the bounds; None if there are none, or that is slow."""
+    """The labels of least border within the bounds; None if there are none."""
     n, loads, steps = len(graph.loads), graph.loads[:, 0].tolist(), iter(range(_MOST_STEPS))
     arcs = list(zip(graph.head.tolist(), graph.price.tolist(), strict=True))
     around = [arcs[graph.offsets[node] : graph.offsets[node + 1]] for node in range(n)]
@@ -30,7 +30,7 @@ def cover_exactly(graph: Graph, zones: int, least: float, most: float) -> Ints |
 
     def step() -> None:
         if next(steps, None) is None:
-            raise _OutOfSteps
+            raise OutOfSteps
 
     def grow(
         members: int, load: float, border: float, edge: int, barred: int
@@ -69,10 +69,7 @@ def cover_exactly(graph: Graph, zones: int, least: float, most: float) -> Ints |
                 best = min(best, (border + rest, (members, *others)))
         return best
 
-    try:
-        border, districts = cover((1 << n) - 1, zones)
-    except _OutOfSteps:
-        return None
+    border, districts = cover((1 << n) - 1, zones)
     if border == math.inf:
         return None
     return (np.array(districts, np.int64)[:, None] >> np.arange(n, dtype=np.int64) & 1).argmax(

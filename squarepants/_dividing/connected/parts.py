@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._dividing.allotting import allot, anchors_of
+from squarepants._dividing.allotting import allot, tied_parts
 from squarepants._dividing.problem import Neighbours, Problem, blended, summed
+from squarepants._runtime.errors import InfeasibleError
 from squarepants._structures.arrays import Flags, Ints
 from squarepants._structures.graphs import attaching, components
 from squarepants._structures.groups import groups_of
@@ -24,16 +25,17 @@ def share_out(problem: Problem, neighbours: Neighbours, component: Ints) -> Part
         return Parts(component, np.zeros(zones, np.int64), np.empty((0, 2), np.int64))
     group, what = problem.zones // zones, problem.names.part
     table, sizes = summed(component, problem.loads, count), np.bincount(component)
-    bound, rooted = anchors_of(problem, component, what)
+    bound = tied_parts(problem, component, what)[:zones]
     hosts = np.argsort(-blended(table), kind="stable")
     if neighbours.joined:
         hosts = _large(problem, table, sizes // group, hosts, bound)
     held = np.bincount(bound[bound >= 0], minlength=count)[hosts]
     if np.maximum(held, 1).sum() > zones:
         unit = problem.names.unit(int((component == hosts[held == 0][-1]).argmax()))
-        raise ValueError(
+        raise InfeasibleError(
             f"Each {what} needs a zone of its own, and of the {zones:,} none is left for that of "
-            f"{unit}, one of {len(hosts):,}. Add zones or depots, or drop those rows."
+            f"{unit}, one of {len(hosts):,}. Add zones or depots, or drop those rows.",
+            proven=True,
         )
     number = np.full(count + 1, -1, np.int64)
     number[hosts] = np.arange(len(hosts), dtype=np.int64)
@@ -41,7 +43,7 @@ def share_out(problem: Problem, neighbours: Neighbours, component: Ints) -> Part
     chosen, host = attaching(component[links], number[:-1] >= 0)
     part = number[host]
     loads = summed(part + 1, table, len(hosts) + 1)[1:]
-    of_zones = allot(problem, loads, sizes[hosts] // group, (number[bound], number[rooted]))
+    of_zones = allot(problem, part[component], loads, sizes[hosts] // group, number[bound])
     added = [*links[chosen].tolist(), *_spread(problem, component, host, hosts, part, of_zones)]
     return Parts(part[component], of_zones, np.array(added, np.int64).reshape(-1, 2))
 

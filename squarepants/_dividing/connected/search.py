@@ -1,5 +1,6 @@
 """Divide a connected graph: search on a coarse copy, and refine on each finer one in turn."""
 
+import contextlib
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from squarepants._dividing.connected.anchoring import completed, held_labels
 from squarepants._dividing.connected.annealing import Schedule, anneal
 from squarepants._dividing.connected.dice import Dice, new_dice
 from squarepants._dividing.connected.graph import Graph, contracted, cost_of, induced, pair_up
-from squarepants._dividing.connected.listing import MOST_NODES, cover_exactly
+from squarepants._dividing.connected.listing import MOST_NODES, OutOfSteps, cover_exactly
 from squarepants._dividing.connected.patches import patch_around_a_miss
 from squarepants._dividing.connected.seeding import first_districts
 from squarepants._dividing.connected.state import misses_of, new_state
@@ -59,7 +60,10 @@ class _Level(NamedTuple):
 
 
 class Search:
-    """Nodes that have ties start from the labels that they have `wanted`."""
+    """Nodes that have ties start from the labels that they have `wanted`.
+
+    After a run, `exhausted` says whether every division was tried, and none met the bounds.
+    """
 
     def __init__(
         self, graph: Graph, bounds: Bounds, effort: Effort, wanted: Ints | None = None
@@ -67,11 +71,14 @@ class Search:
         self._graph, self._bounds, self._effort, self._wanted = graph, bounds, effort, wanted
         self._zones, self._aims = len(bounds.aim), blended(bounds.aim)
         self._totals = np.array([column.sum() for column in graph.loads.T], np.float64)
+        self.exhausted = False
 
     def run(self, seeds: tuple[int, ...]) -> Ints:
         n, effort = len(self._graph.loads), self._effort
         if self._zones == 1 or (self._zones == n and self._is_plain):
-            return np.arange(n, dtype=np.int64) % self._zones
+            only = np.arange(n, dtype=np.int64) % self._zones
+            self.exhausted = self._judged(self._graph, only).missed > 0
+            return only
         dice, held = new_dice(*seeds), np.full(n, -1, np.int64)
         if self._wanted is not None:
             held = held_labels(self._graph, self._wanted, self._zones)
@@ -151,9 +158,11 @@ class Search:
         """Draw a few districts anew around one that misses, again and again."""
         graph, bounds, effort = self._graph, self._bounds, self._effort
         if len(graph.loads) <= MOST_NODES and self._is_plain and len(self._totals) == 1:
-            exact = cover_exactly(graph, self._zones, bounds.least[0, 0], bounds.most[0, 0])
-            if exact is not None:
-                return self._judged(graph, exact)
+            with contextlib.suppress(OutOfSteps):
+                exact = cover_exactly(graph, self._zones, bounds.least[0, 0], bounds.most[0, 0])
+                if exact is not None:
+                    return self._judged(graph, exact)
+                self.exhausted = True
         budget, turn = effort.mending * (effort.starts + effort.cycles) * self._zones, 0
         while best.missed > 0 and budget > 0:
             tasks = [(best.labels, t, (*seeds, t, 0, 2)) for t in (turn, turn + 1)]

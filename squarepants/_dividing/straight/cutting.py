@@ -15,6 +15,7 @@ from squarepants._dividing.straight.sampling import z_order
 from squarepants._dividing.straight.window import excess, window_of
 from squarepants._dividing.verdict import CONVEX
 from squarepants._runtime import progress, threads
+from squarepants._runtime.errors import InfeasibleError
 from squarepants._structures.arrays import Ints
 
 _CALL = 3000
@@ -77,10 +78,11 @@ class Cutter:
         labels = np.empty(count, np.int64)
         for zone in root.leaves():
             if zone.zones > 1:
-                raise ValueError(
+                raise InfeasibleError(
                     "Some sites are too close for float64 to pass a line between, so "
                     f"{problem.zones:,} zones cannot be made. Ask for fewer, or round the "
-                    "coordinates."
+                    "coordinates.",
+                    proven=False,
                 )
             labels[self._order[zone.sites]] = zones[zone.first]
         return Answer(labels, CONVEX, Cuts(root.children(), zones))
