@@ -16,6 +16,9 @@ ROUNDOFF = 1e-12
 _FIRST_ROOM = (0.1, 0.25)
 """Under a single limit, the least and greatest tolerance that is tried before the limit alone."""
 
+_EVEN = 0.01
+"""The tolerance among zones that must all miss their bounds."""
+
 Range = tuple[Floats, Floats]
 
 
@@ -67,6 +70,15 @@ def within(aim: Floats, least: Floats, most: Floats) -> Floats:
     return np.clip(aim * high, least, most)
 
 
+def bounds_of_part(part: Problem, given: Bounds) -> Bounds:
+    """For one load. A part that cannot meet the `given` bounds shares its excess evenly."""
+    (least, most, aim), total = (table[:, 0] for table in given), part.totals[0]
+    aim = aim * (total / (aim.sum() or 1.0))
+    if not least.sum() <= total <= most.sum():
+        least, most = in_whole_steps(part, 0, *_by_default(aim, part.steps[0], _EVEN))
+    return Bounds(least[:, None], most[:, None], within(aim, least, most)[:, None])
+
+
 def _around(aim: Floats, share: float) -> Range:
     return np.maximum(aim * (1 - share), 0.0), aim * (1 + share)
 
@@ -103,9 +115,9 @@ def _ladder(problem: Problem, load: int) -> list[Range]:
     return ladder
 
 
-def _by_default(aim: Floats, step: float) -> Range:
-    """The default tolerance, or what whole rows allow."""
-    least, most = _around(aim, DEFAULT_TOLERANCE)
+def _by_default(aim: Floats, step: float, tolerance: float = DEFAULT_TOLERANCE) -> Range:
+    """A tolerance, or what whole rows allow."""
+    least, most = _around(aim, tolerance)
     if step:
         least = np.minimum(least, step * np.floor(aim / step * (1 + ROUNDOFF)))
         most = np.maximum(most, step * np.ceil(aim / step * (1 - ROUNDOFF)))

@@ -10,17 +10,16 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from squarepants._dividing.connected.anchoring import main_pieces, pieces_of
 from squarepants._dividing.connected.districts import Districter
-from squarepants._dividing.connected.graph import graph_of
 from squarepants._dividing.depots.transport import plan_transport
-from squarepants._dividing.problem import Answer, Neighbours, Problem, Spots, blended, summed
+from squarepants._dividing.exclaves import at_depots, with_exclaves, with_exclaves_on_each_side
+from squarepants._dividing.problem import Answer, Neighbours, Problem, Spots, summed, wanted_zones
 from squarepants._dividing.straight.sampling import z_keys
 from squarepants._dividing.straight.sandwich import sandwiched
 from squarepants._geometry.barriers import detours, parted
 from squarepants._geometry.mesh import mesh_of, without_leaps
 from squarepants._structures.arrays import Floats, Ints
-from squarepants._structures.graphs import Edges, with_free_edges
+from squarepants._structures.graphs import Edges, components
 from squarepants._structures.groups import chained
 
 COMPACT = "a zone must be compact"
@@ -33,6 +32,7 @@ class _Mesh(NamedTuple):
     node: Ints  # of each unit
     neighbours: Neighbours
     xy: Floats  # a place for each node
+    charted: Floats  # the same, not stretched
 
 
 class Mesher:
@@ -46,8 +46,8 @@ class Mesher:
         if self._is_settled(problem) and problem.distances is None:
             assert problem.home is not None
             return Answer(problem.home, COMPACT)
-        units, clumps = len(problem.loads), max(_CLUMPS, _CLUMPS_PER_ZONE * problem.zones)
-        answer = self._on(problem, clumps := min(clumps, units) if units > 2 * clumps else units)
+        units, clumps = len(problem.loads), self._first_clumps(problem.zones)
+        answer = self._on(problem, clumps)
         while clumps < units and _excess(problem, answer.labels) > 0 and not answer.obstacle:
             if not self._may_be_too_coarse(problem, answer, clumps):
                 break
@@ -58,9 +58,20 @@ class Mesher:
             return answer._replace(labels=problem.home)
         return answer
 
+    def sides(self) -> Ints:
+        """For each unit, a label of what the barriers leave connected to it."""
+        if self._spots.barriers is None:
+            return np.zeros(len(self._problem.loads), np.int64)
+        mesh = self._mesh(self._first_clumps(1))
+        return components(mesh.neighbours.edges.ends, len(mesh.xy))[mesh.node]
+
+    def _first_clumps(self, zones: int) -> int:
+        units, clumps = len(self._problem.loads), max(_CLUMPS, _CLUMPS_PER_ZONE * zones)
+        return clumps if units > 2 * clumps else units
+
     def _may_be_too_coarse(self, problem: Problem, answer: Answer, clumps: int) -> bool:
         """Whether no zone misses its bounds by more than a few clumps."""
-        node, _, xy = self._meshes[clumps]
+        node, _, xy, _ = self._mesh(clumps)
         excess = problem.bounds.excess(summed(answer.labels, problem.loads, problem.zones))
         return bool((excess <= 3 * summed(node, problem.loads, len(xy)).max(axis=0)).all())
 
@@ -75,9 +86,8 @@ class Mesher:
         )
 
     def _on(self, problem: Problem, clumps: int) -> Answer:
-        if clumps not in self._meshes:
-            self._meshes[clumps] = self._mesh(clumps, problem.zones)
-        node, neighbours, xy = self._meshes[clumps]
+        mesh, spots = self._mesh(clumps), self._spots
+        node, neighbours, xy, _ = mesh
         first = np.empty(len(xy), np.int64)
         first[node] = np.arange(len(node), dtype=np.int64)
         names, pinned, home = problem.names, problem.pinned, problem.home
@@ -95,7 +105,12 @@ class Mesher:
         )
         if len(problem.limits) > 1 and problem.counts[0] == problem.zones and _is_free(problem):
             coarse = replace(coarse, hint=sandwiched(xy, coarse.loads, problem.bounds.aim))
-        coarse = _with_exclaves(coarse, xy) if self._spots.barriers is None else _at_depots(coarse)
+        if spots.barriers is None:
+            coarse = with_exclaves(coarse, xy)
+        else:
+            coarse = with_exclaves_on_each_side(coarse, mesh.charted, spots.barriers)
+        if spots.depots is not None:
+            coarse = at_depots(coarse, mesh.charted, spots.depots, spots.barriers)
         answer = Districter(replace(coarse, counts=self._problem.counts))(coarse)
         bound = answer.lower_bound
         if problem.distances is not None and len(xy) < len(node):
@@ -111,7 +126,12 @@ class Mesher:
         owner = self._spots.owner
         return np.arange(len(self._spots.xy), dtype=np.int64) if owner is None else owner
 
-    def _mesh(self, clumps: int, zones: int) -> _Mesh:
+    def _mesh(self, clumps: int) -> _Mesh:
+        if clumps not in self._meshes:
+            self._meshes[clumps] = self._new_mesh(clumps)
+        return self._meshes[clumps]
+
+    def _new_mesh(self, clumps: int) -> _Mesh:
         spots, owner = self._spots, self._owner
         node, kept = np.arange(len(self._problem.loads), dtype=np.int64), slice(None)
         if clumps < len(node):
@@ -120,17 +140,15 @@ class Mesher:
         scaled = xy * (spots.stretch, 1.0)
         edges = mesh_of(scaled)
         if spots.barriers is not None:
-            loads = (
-                np.bincount(node, blended(self._problem.loads))[nodes] / np.bincount(nodes)[nodes]
-            )
-            light = loads * (2 * zones / (loads.sum() or 1.0))
-            edges = parted(
-                xy, detours(xy, edges, spots.barriers), spots.barriers, chained(nodes), light
-            )
+            wanted = wanted_zones(self._problem.home, self._problem.pinned)
+            wanted = None if wanted is None else wanted[owner[kept]]
+            edges = detours(xy, edges, spots.barriers)
+            edges = parted(xy, edges, spots.barriers, spots.narrow, chained(nodes), wanted)
         edges = without_leaps(scaled, edges)
         places = np.empty((int(node.max()) + 1, 2))
-        places[nodes] = scaled
-        return _Mesh(node, Neighbours(Edges(nodes[edges.ends], edges.weights)), places)
+        places[nodes] = xy
+        neighbours = Neighbours(Edges(nodes[edges.ends], edges.weights))
+        return _Mesh(node, neighbours, places * (spots.stretch, 1.0), places)
 
 
 def _is_free(problem: Problem) -> bool:
@@ -187,39 +205,3 @@ def _clumped(problem: Problem, spots: Spots, owner: Ints, count: int) -> tuple[I
     central, chosen = np.flatnonzero(off == least[own]), np.empty(len(centres), np.int64)
     chosen[own[central]] = central
     return node, np.union1d(chosen, np.flatnonzero(scattered[owner]))
-
-
-def _with_exclaves(problem: Problem, xy: Floats) -> Problem:
-    """Points need not be connected: what is pinned or at home far from its zone may stay there."""
-    assert problem.neighbours is not None
-    edges, pinned = problem.neighbours.edges, problem.pinned
-    labels = pinned if problem.home is None else problem.home
-    if labels is None:
-        return problem
-    labels = labels if pinned is None else np.where(pinned >= 0, pinned, labels)
-    graph = graph_of(edges, problem.loads)
-    main, hubs = main_pieces(graph, labels), np.empty(problem.zones + 1, np.int64)
-    centres = (
-        summed(main + 1, xy, problem.zones + 1)
-        / np.maximum(np.bincount(main + 1, minlength=problem.zones + 1), 1)[:, None]
-    )
-    order = np.argsort(-((xy - centres[main + 1]) ** 2).sum(axis=1))
-    hubs[main[order]] = order
-    strays = np.unique(pieces_of(graph, labels), return_index=True)[1]
-    strays = strays[(main[strays] < 0) & (labels[strays] >= 0)]
-    links = np.column_stack([strays, hubs[labels[strays]]])
-    if pinned is not None:
-        links = np.concatenate([links, chained(pinned)])
-    return replace(problem, neighbours=Neighbours(with_free_edges(edges, links)))
-
-
-def _at_depots(problem: Problem) -> Problem:
-    """Keep each zone on its depot's side of the barriers, by the nearest free unit."""
-    if (distances := problem.distances) is None:
-        return problem
-    units = np.arange(len(problem.loads), dtype=np.int64)
-    pinned = np.full(len(units), -1, np.int64) if problem.pinned is None else problem.pinned.copy()
-    for zone in range(problem.zones):
-        free = units[(pinned < 0) | (pinned == zone)]
-        pinned[free[distances.between(free, zone).argmin()]] = zone
-    return replace(problem, pinned=pinned)

@@ -184,3 +184,10 @@ def blended(loads: Floats) -> Floats:
         return loads[:, 0]
     totals = loads.sum(axis=0)
     return loads @ np.divide(1, totals * len(totals), np.zeros(len(totals)), where=totals > 0)
+
+
+def wanted_zones(home: Ints | None, pinned: Ints | None) -> Ints | None:
+    """The zone that each unit is pinned to, or else is in today; or −1."""
+    if home is None or pinned is None:
+        return pinned if home is None else home
+    return np.where(pinned >= 0, pinned, home)

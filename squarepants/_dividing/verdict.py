@@ -224,6 +224,12 @@ def count_range(problem: Problem) -> tuple[int, int]:
     return fewest, most
 
 
+def ideal_count(problem: Problem) -> int:
+    """The fewest zones that max_load allows, or else the most that min_load does."""
+    fewest, most = count_range(problem)
+    return most if all(limit.most == math.inf for limit in problem.limits) else fewest
+
+
 def _counts_for(problem: Problem, load: int) -> tuple[int, int]:
     limit, loads = problem.limits[load], problem.loads[:, load]
     least, most = map(float, in_whole_steps(problem, load, limit.least, limit.most))
@@ -250,14 +256,7 @@ def report(verdict: Verdict, *, counted: bool = False) -> list[str]:
     problem = verdict.problem
     warnings = [*verdict.answer.notes, *([] if verdict.met else [_missed(verdict)])]
     if counted:
-        fewest, most = count_range(problem)
-        ideal = most if all(limit.most == math.inf for limit in problem.limits) else fewest
-        if not ideal / 2 <= problem.zones <= 2 * ideal:
-            warnings.append(
-                f"The limits were met with a count of {problem.zones:,}, where the loads alone "
-                f"suggest {ideal:,} zones, because {verdict.answer.constraint}. Widen the limits, "
-                "or give k."
-            )
+        warnings += count_warnings(verdict)
     for limit, loads in zip(problem.limits, problem.loads.T, strict=True):
         if over := int((loads > limit.most * (1 + ROUNDOFF)).sum()):
             kind = problem.names.kind
@@ -267,6 +266,17 @@ def report(verdict: Verdict, *, counted: bool = False) -> list[str]:
                 f"its own{'' if loads.all() else ', with any neighbours that have no load'}."
             )
     return warnings
+
+
+def count_warnings(verdict: Verdict) -> list[str]:
+    """For zones that had no `k`, if they are far more or fewer than the loads suggest."""
+    problem, ideal = verdict.problem, ideal_count(verdict.problem)
+    if ideal / 2 <= problem.zones <= 2 * ideal:
+        return []
+    return [
+        f"The limits were met with a count of {problem.zones:,}, where the loads alone suggest "
+        f"{ideal:,} zones, because {verdict.answer.constraint}. Widen the limits, or give k."
+    ]
 
 
 def _missed(verdict: Verdict) -> str:
@@ -354,7 +364,7 @@ def _loads_of_sides(verdict: Verdict, sides: Ints, worst: int, load: int) -> str
         held = amount(verdict.loads[zones, load].sum())
         clause = f"that of {unit} has {held}{limit.of} in "
         if len(zones) <= _ZONES_NAMED:
-            clause += " and ".join(names.zone(zone) for zone in zones)
+            clause += " and ".join(names.zone(zone) for zone in zones.tolist())
         else:
             clause += f"{len(zones):,} zones"
         room = limit.ceilings(problem.zones)[zones].sum()

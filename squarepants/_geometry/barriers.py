@@ -1,12 +1,24 @@
-"""Which neighbours a barrier parts."""
+"""Which neighbours a barrier parts.
+
+Without the edges that cross barriers, a graph falls into *pieces*. Most are sides of the barriers,
+but two kinds are not. A piece is *stranded* if it lies inside a barrier, as in a river, or between
+a motorway's two lines. And a few points in a bend can lose every edge to their own bank. These are
+known by their *face*: the part of the points' hull that the barriers enclose them in.
+"""
 
 import numpy as np
 import shapely
 
+from squarepants._geometry.mesh import mesh_of
+from squarepants._geometry.polygons import segments_in
 from squarepants._structures.arrays import Flags, Floats, Ints, Objects
-from squarepants._structures.graphs import Edges, attaching, components, with_free_edges
+from squarepants._structures.graphs import Edges, attaching, components, forest_of, with_free_edges
+from squarepants._structures.groups import split_by
 
 _NEARBY = 8
+
+_MOSTLY = 0.9
+"""The share of a piece's points that must lie in a barrier. A motorway widens here and there."""
 
 
 def crossing(segments: Floats, barriers: Objects) -> Flags:
@@ -19,6 +31,32 @@ def crossing(segments: Floats, barriers: Objects) -> Flags:
     return crosses
 
 
+def meets_hull(xy: Floats, barriers: Objects) -> bool:
+    return bool(shapely.intersects(barriers, _hull_of(xy)).any())
+
+
+def _hull_of(xy: Floats) -> shapely.Geometry:
+    # One line is far quicker to make than many points, but it needs two vertices.
+    return shapely.convex_hull(shapely.linestrings(np.concatenate([xy, xy[:1]])))
+
+
+def narrow_gap(xy: Floats) -> float:
+    """The distance below which two lines are one barrier, and not two with a side between them.
+
+    It is a fiftieth of the points' extent, but from 1 to 10 times their spacing, and never more
+    than a tenth of the extent.
+    """
+    from scipy.spatial import KDTree
+
+    if len(xy) < 2:
+        return 0.0
+    sample = xy[:: len(xy) // 1000 + 1]
+    to_fourth_nearest = KDTree(xy, balanced_tree=False).query(sample, [min(5, len(xy))])[0]
+    spacing, extent = np.median(to_fourth_nearest), np.ptp(xy, axis=0).max()
+    # Lines on both sides of one row of a lattice are just not narrow.
+    return 0.99 * float(min(np.clip(extent / 50, spacing, 10 * spacing), extent / 10))
+
+
 def detours(xy: Floats, edges: Edges, barriers: Objects) -> Edges:
     """More edges for the points that a barrier robs of some, to near points on their own side."""
     from scipy.spatial import KDTree
@@ -29,24 +67,108 @@ def detours(xy: Floats, edges: Edges, barriers: Objects) -> Edges:
         return edges
     near = KDTree(xy).query(xy[shore], list(range(1, min(_NEARBY + 1, len(xy)) + 1)))[1]
     ends = np.column_stack([shore.repeat(near.shape[1]), near.ravel()])
-    part = components(edges.ends[~cut], len(xy))
-    ends = ends[part[ends[:, 0]] != part[ends[:, 1]]]
-    return with_free_edges(edges, ends[~crossing(xy[ends], barriers)])
+    piece = components(edges.ends[~cut], len(xy))
+    ends = ends[piece[ends[:, 0]] != piece[ends[:, 1]]]
+    found = [ends[~crossing(xy[ends], barriers)]]
+    if not _has_inland(piece, shore).all():
+        face = _faces(xy, shore, barriers)
+        for own in split_by(face + 1, int(face.max()) + 2)[1:]:
+            if len(own) and np.ptp(piece[shore[own]]) > 0:
+                ends = shore[own][mesh_of(xy[shore[own]]).ends]
+                ends = ends[piece[ends[:, 0]] != piece[ends[:, 1]]]
+                # Those that cross a bend are left for `parted`, which may have need of them.
+                found.append(ends[crossing(xy[ends], barriers)])
+    return with_free_edges(edges, np.concatenate(found))
 
 
-def parted(xy: Floats, edges: Edges, barriers: Objects, ties: Ints, light: Floats) -> Edges:
-    """The edges that cross no barrier. `ties` join points whatever lies between them.
+def parted(
+    xy: Floats, edges: Edges, barriers: Objects, narrow: float, ties: Ints, wanted: Ints | None
+) -> Edges:
+    """The edges that cross no barrier, and the few more that leave only true sides apart.
 
-    Points inside a barrier, as in a river or between a motorway's two lines, would have none. So a
-    piece that lies all along barriers, and whose `light` loads sum to under 1, keeps its shortest
-    edge out. That makes it a dead end, and no bridge.
+    `ties` join points whatever lies between them. A stranded point keeps one edge towards a bank,
+    which makes it a dead end and no bridge. That is its shortest, or one within its `wanted` zone.
     """
     cut = crossing(xy[edges.ends], barriers)
+    if not cut.any():
+        return edges
+    stranded = _stranded(xy, components(edges.ends[~cut], len(xy)), barriers, narrow)
+    cut |= stranded[edges.ends].any(axis=1)
     kept, lost = Edges(edges.ends[~cut], edges.weights[~cut]), edges.ends[cut]
-    part = components(np.concatenate([kept.ends, ties]), len(xy))
-    inland = np.ones(len(xy), np.bool_)
-    inland[lost] = False
-    is_side = (np.bincount(part, inland) > 0) | (np.bincount(part, light) >= 1)
-    is_side[np.bincount(part, light).argmax()] = True
-    lost = lost[np.argsort(np.hypot(*(xy[lost[:, 0]] - xy[lost[:, 1]]).T), kind="stable")]
-    return with_free_edges(kept, lost[attaching(part[lost], is_side)[0]])
+    lengths = np.hypot(*(xy[lost[:, 0]] - xy[lost[:, 1]]).T)
+    unwanted = np.zeros(len(lost), np.bool_) if wanted is None else np.ptp(wanted[lost], axis=1) > 0
+    lost = lost[np.lexsort((lengths, unwanted))]
+    piece = components(np.concatenate([kept.ends, ties]), len(xy))
+    is_ashore = np.bincount(piece, ~stranded) > 0
+    is_ashore[0] |= not is_ashore.any()
+    to_banks = lost[attaching(piece[lost], is_ashore)[0]]
+    around_bends = _around_bends(xy, lost, piece, stranded, barriers)
+    return with_free_edges(kept, np.concatenate([around_bends, to_banks]))
+
+
+def _has_inland(piece: Ints, shore: Ints) -> Flags:
+    """Which pieces have a point that lost no edge."""
+    inland = np.ones(len(piece), np.bool_)
+    inland[shore] = False
+    return np.bincount(piece, inland) > 0
+
+
+def _around_bends(xy: Floats, lost: Ints, piece: Ints, stranded: Flags, barriers: Objects) -> Ints:
+    """The first `lost` edges that join each piece with no inland to the rest of its face."""
+    is_side = _has_inland(piece, lost.ravel())
+    lost = lost[~stranded[lost].any(axis=1)]
+    if is_side[piece[lost]].all():
+        return np.empty((0, 2), np.int64)
+    shore, face = np.unique(lost), np.full(len(xy), -1, np.int64)
+    face[shore] = _faces(xy, shore, barriers)
+    lost = lost[(face[lost[:, 0]] == face[lost[:, 1]]) & (face[lost[:, 0]] >= 0)]
+    # With all sides as one vertex, no path of a forest leads from one to another.
+    every_side = len(is_side)
+    return lost[forest_of(np.where(is_side[piece[lost]], every_side, piece[lost]), every_side + 1)]
+
+
+def _faces(xy: Floats, chosen: Ints, barriers: Objects) -> Ints:
+    """The face of each chosen point, or −1 if it lies on a barrier."""
+    hull = _hull_of(xy)
+    hull = hull.buffer(1e-6 * hull.length, cap_style="square", join_style="bevel")
+    lines = shapely.linestrings(segments_in(barriers))
+    lines = lines[shapely.STRtree(lines).query(hull, "intersects")]
+    noded = shapely.get_parts(shapely.union_all(np.append(lines, hull.boundary)))
+    faces = shapely.get_parts(shapely.polygonize(noded))
+    face, point = shapely.STRtree(shapely.points(xy[chosen])).query(faces, "contains")
+    found = np.full(len(chosen), -1, np.int64)
+    found[point] = face
+    return found
+
+
+def _stranded(xy: Floats, piece: Ints, barriers: Objects, narrow: float) -> Flags:
+    """Which points are in a piece that lies inside a barrier, or between lines that are close."""
+    sample = np.concatenate(
+        [own[:: len(own) // 50 + 1] for own in split_by(piece, piece.max() + 1)]
+    )
+    points, inside = shapely.points(xy[sample]), np.zeros(len(sample), np.bool_)
+    inside[shapely.STRtree(points).query(barriers, "intersects")[1]] = True
+    outside = np.flatnonzero(~inside)
+    if len(outside) and narrow > 0:
+        lines = shapely.STRtree(shapely.linestrings(segments_in(barriers)))
+        own, line = lines.query_nearest(points[outside], narrow, all_matches=False)
+        near = outside[own]
+        # From the nearest barrier, look on past the point for another.
+        paths = shapely.shortest_line(lines.geometries[line], points[near])
+        foot, start = shapely.get_coordinates(paths).reshape(-1, 2, 2).transpose(1, 0, 2)
+        distance = np.maximum(np.hypot(*(start - foot).T), 1e-300)
+        stop = foot + (start - foot) / distance[:, None] * narrow
+        inside[near] = crossing(np.stack([start, stop], axis=1), barriers)
+    return (np.bincount(piece[sample], inside) >= _MOSTLY * np.bincount(piece[sample]))[piece]
+
+
+def walls_among(xy: Floats, side: Ints, barriers: Objects) -> Objects:
+    """The barriers that stand within a side, as one with a gap does, and not between two."""
+    lines = shapely.get_dimensions(barriers) == 1
+    merged = shapely.line_merge(shapely.multilinestrings(shapely.get_parts(barriers[lines])))
+    parts = np.append(barriers[~lines], shapely.get_parts(merged) if lines.any() else [])
+    ends = mesh_of(xy).ends
+    part, edge = shapely.STRtree(shapely.linestrings(xy[ends])).query(parts, "intersects")
+    within = side[ends[edge, 0]] == side[ends[edge, 1]]
+    # A bank has some such edges too: over its bends, and to the points stranded in it.
+    return parts[np.bincount(part, within, len(parts)) > 0.9 * np.bincount(part, None, len(parts))]

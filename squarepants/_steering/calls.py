@@ -9,6 +9,7 @@ import shapely
 from squarepants._dividing.depots.transport import bound_for
 from squarepants._dividing.problem import Neighbours
 from squarepants._dividing.straight.cutting import Cuts
+from squarepants._dividing.verdict import CONVEX
 from squarepants._drawing.territories.regions import barriers_of
 from squarepants._geometry.datum import Datum
 from squarepants._inputs.coordinates import refuse
@@ -74,11 +75,12 @@ def zone_rows(rows: Rows, request: Request, *, as_it_is: bool = False) -> ZoneMa
     tally, solution = _solved(reading)
     cuts, options = [v.answer.found for v in solution.verdicts], Options(space=rows.space)
     if not all(isinstance(own, Cuts) for own in cuts):
-        how = (
-            "distance to depots"
-            if reading.depots and reading.rules.home is None
-            else "a search among neighbours"
-        )
+        if reading.depots and reading.rules.home is None:
+            how = "distance to depots"
+        elif all(verdict.answer.constraint == CONVEX for verdict in solution.verdicts):
+            how = "straight cuts on each side of the barriers"
+        else:
+            how = "a search among neighbours"
         return NearestMap(tally, places, _bonds(reading, how))
     if reading.rules.by is not None:
         cuts = [

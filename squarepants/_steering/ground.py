@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from squarepants._dividing.problem import Neighbours, blended
+from squarepants._dividing.problem import Neighbours, wanted_zones
 from squarepants._drawing.territories.regions import Barriers, read_areas, read_barriers
-from squarepants._geometry.barriers import crossing, parted
+from squarepants._geometry.barriers import crossing, detours, narrow_gap, parted
 from squarepants._geometry.mesh import mesh_of, without_leaps
 from squarepants._inputs.coordinates import BadRows
 from squarepants._inputs.names import Keys, read_keys
@@ -131,12 +131,11 @@ def neighbours_of(ground: Ground, rules: Rules, checked: bool = True) -> tuple[N
         edges = _across_gaps(places, group)
     if ground.barriers is not None and places is not None:
         xy, fences = places.sites.xy[places.site_of], ground.barriers.charted
-        loads, together = blended(rules.loads), pairs_together(rules)
-        light = loads * (2 * max(rules.counts, default=1) / (loads.sum() or 1.0))
-        edges, kept = (
-            parted(xy, edges, fences, together, light),
-            ~crossing(xy[links.ends], fences),
-        )
+        if ground.network is None and isinstance(places, Areas) and not places.mostly_touch:
+            edges = _within(detours(xy, edges, fences), group)
+        narrow, wanted = narrow_gap(places.sites.xy), wanted_zones(rules.home, rules.fixed)
+        edges = parted(xy, edges, fences, narrow, pairs_together(rules), wanted)
+        kept = ~crossing(xy[links.ends], fences)
         links = Edges(links.ends[kept], links.weights[kept])
     if ground.network is None and isinstance(places, Areas) and not places.mostly_touch:
         edges = without_leaps(places.sites.xy[places.site_of] * (places.sites.stretch, 1.0), edges)

@@ -1,5 +1,6 @@
 """Choose the method for a problem, and run it: on the whole, or group by group."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +11,20 @@ from squarepants._dividing.depots.transport import bound_for
 from squarepants._dividing.fitting import fit
 from squarepants._dividing.grouping import any_allotment_fails, groups_in
 from squarepants._dividing.meshing import Mesher
-from squarepants._dividing.problem import Method, Problem
+from squarepants._dividing.problem import Answer, Method, Problem
+from squarepants._dividing.sides import SideCutter
 from squarepants._dividing.straight.cutting import Cutter
-from squarepants._dividing.verdict import PROVEN, Verdict, report
+from squarepants._dividing.verdict import (
+    CONVEX,
+    PROVEN,
+    Verdict,
+    count_warnings,
+    ideal_count,
+    judge,
+    report,
+)
+from squarepants._geometry.barriers import meets_hull
+from squarepants._inputs.names import Keys
 from squarepants._runtime import progress
 from squarepants._runtime.errors import InfeasibleError
 from squarepants._runtime.messages import warn
@@ -22,6 +34,10 @@ from squarepants._structures.arrays import Ints
 def method_for(problem: Problem) -> Method:
     if problem.spots is None:
         return Districter(problem)
+    ties = problem.home, problem.pinned, problem.distances, problem.names.together
+    is_plain = len(problem.limits) == len(problem.counts) == 1 and all(tie is None for tie in ties)
+    if is_plain and problem.spots.barriers is not None:
+        return SideCutter(problem)
     unruly = (
         len(problem.limits) > 1 or problem.home is not None or problem.spots.barriers is not None
     )
@@ -90,6 +106,48 @@ def solve(problem: Problem) -> Solution:
 
 def _solved(problem: Problem) -> tuple[Verdict, list[str]]:
     method = method_for(problem)
-    fewest = method.fewest() if isinstance(method, Districter) and not problem.counts else 1
-    verdict = fit(problem, method, fewest)
+    if not problem.counts and isinstance(method, Mesher | Districter):
+        side = method.sides()
+        if side.any():
+            verdict = _side_by_side(problem, side)
+            return verdict, report(verdict)
+    verdict = _fitted(problem, method)
     return verdict, report(verdict, counted=not problem.counts)
+
+
+def _fitted(problem: Problem, method: Method) -> Verdict:
+    fewest = method.fewest() if isinstance(method, Districter) and not problem.counts else 1
+    return fit(problem, method, fewest)
+
+
+def _side_by_side(problem: Problem, side: Ints) -> Verdict:
+    """Sides that are cut off from each other are groups, and the limits decide each one's count."""
+    sides = Keys(side, list(range(int(side.max()) + 1)))
+    labels, count = np.empty(len(side), np.int64), 0
+    whole = problem.whole or (len(side), max(ideal_count(problem), len(sides.names)))
+    notes: list[str] = []
+    constraints = set()
+    with progress.stage("sides", len(sides.names)) as advance, progress.hidden():
+        for group in groups_in(replace(problem, groups=sides, whole=whole)):
+            own = _without_remote_barriers(group.problem)
+            where = f"In the {own.names.part} that holds {own.names.unit(0)}"
+            try:
+                verdict = _fitted(own, method_for(own))
+                report(verdict)  # raises if a limit is missed
+            except InfeasibleError as error:
+                raise InfeasibleError(f"{where}: {error}", error.proven) from None
+            notes += verdict.answer.notes
+            notes += [f"{where}: {words}" for words in count_warnings(verdict)]
+            constraints.add(verdict.answer.constraint)
+            labels[group.units] = count + verdict.answer.labels
+            count += verdict.problem.zones
+            advance(1)
+    constraint = min(constraints - {CONVEX}, default=CONVEX)
+    return judge(replace(problem, counts=(count,)), Answer(labels, constraint, notes=tuple(notes)))
+
+
+def _without_remote_barriers(problem: Problem) -> Problem:
+    """Barriers that stay clear of the points' hull part none, and so allow straight cuts."""
+    if (spots := problem.spots) is None or meets_hull(spots.xy, spots.barriers):
+        return problem
+    return replace(problem, spots=spots._replace(barriers=None))

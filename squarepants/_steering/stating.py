@@ -7,6 +7,7 @@ import numpy as np
 from squarepants._dividing.bounds import steps_of
 from squarepants._dividing.problem import Names, Neighbours, Problem, Spots, blended, summed
 from squarepants._dividing.verdict import check_loads
+from squarepants._geometry.barriers import narrow_gap
 from squarepants._inputs.names import Keys
 from squarepants._inputs.rules import Rules
 from squarepants._runtime.errors import InfeasibleError
@@ -38,7 +39,7 @@ def state(
         counts=rules.counts,
         names=names,
         shares=rules.shares,
-        spots=None if ground.connected else _where(ground, spot_of, unit_of),
+        spots=None if ground.connected else _where(ground, spot_of, unit_of, depots),
         neighbours=neighbours and _between_units(neighbours, unit_of),
         pinned=_pins(rules, unit_of, names, depots if ground.connected else None),
         home=None if rules.home is None else _homes(rules.home, blended(rules.loads), unit_of),
@@ -108,7 +109,7 @@ def site_loads(sites: Sites, row_loads: Floats) -> Floats:
         return np.add.reduceat(loads, offsets[:-1])
 
 
-def _where(ground: Ground, spot_of: Ints, unit_of: Ints) -> Spots:
+def _where(ground: Ground, spot_of: Ints, unit_of: Ints, depots: Depots | None) -> Spots:
     assert ground.places is not None
     sites, site_of = ground.places.sites, ground.places.site_of
     spots = Spots(sites.xy, sites.chart(False), sites.stretch)
@@ -116,7 +117,13 @@ def _where(ground: Ground, spot_of: Ints, unit_of: Ints) -> Spots:
         rows = _a_row_of_each(spot_of)
         owner = None if unit_of.max() == spot_of.max() else unit_of[rows]
         spots = spots._replace(xy=sites.xy[site_of[rows]], owner=owner)
-    return spots._replace(barriers=ground.barriers and ground.barriers.charted)
+    if ground.barriers is None:
+        return spots
+    return spots._replace(
+        barriers=ground.barriers.charted,
+        narrow=narrow_gap(sites.xy),
+        depots=None if depots is None else ground.places.sheet.to_chart(depots.xy),
+    )
 
 
 def _between_units(neighbours: Neighbours, unit_of: Ints) -> Neighbours:

@@ -55,6 +55,13 @@ class Districter:
         self._problem, self._neighbours = problem, problem.neighbours._replace(edges=edges)
         self._component = components(ends, len(problem.loads))
 
+    def sides(self) -> Ints:
+        """For each unit, a label of all that a district could join it to."""
+        neighbours, units = self._neighbours, len(self._component)
+        if neighbours.joined:
+            return np.zeros(units, np.int64)
+        return components(np.concatenate([neighbours.edges.ends, neighbours.links.ends]), units)
+
     def fewest(self) -> int:
         """No smaller number of districts can meet max_load."""
         limits, loads = self._problem.limits, self._problem.loads
