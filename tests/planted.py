@@ -28,16 +28,19 @@ class Planted(NamedTuple):
     options: dict
 
 
-def planted(kind, rules, seed, side=24):
-    """Two to three zones, as bands of unequal height, in each half of a grid."""
+def planted(kind, rules, seed, side=24, bands=None, today="drifted"):
+    """Some zones, by default two or three, as bands of unequal height in each half of a grid.
+
+    Today's plan has "drifted" from those, or runs "across" both halves and so breaks other rules.
+    """
     random = np.random.default_rng(seed)
     x, y = np.divmod(np.arange(side * side), side)
-    bands = int(random.integers(2, 4))
+    bands = bands or int(random.integers(2, 4))
     sized = "shares" in rules or "capacities" in rules
     cuts = side * np.arange(1, bands) // bands + sized * random.integers(-2, 3, (2, bands - 1))
     east = (x >= side // 2).astype(int)
     zone = east * bands + (y[:, None] >= cuts[east]).sum(axis=1)
-    names = np.array(list("fedcba"))[: 2 * bands]
+    names = np.array([*"fedcba", *(f"z{i}" for i in range(2 * bands))])[: 2 * bands]
     shapes = shapely.box(x, y, x + 1, y + 1)
     if kind != "polygons":
         shapes = shapely.points(np.column_stack([x, y]) + random.uniform(0.3, 0.7, (len(x), 2)))
@@ -70,8 +73,10 @@ def planted(kind, rules, seed, side=24):
     if "barriers" in rules:
         options["barriers"] = shapely.LineString([(side // 2, -9), (side // 2, side + 9)])
     if "current" in rules:
-        drifted = zone[x * side + (y + random.integers(-3, 4)).clip(0, side - 1)]
-        frame["today"] = np.where(random.random(len(x)) < 0.02, None, names[drifted])
+        before = zone[x * side + (y + random.integers(-3, 4)).clip(0, side - 1)]
+        if today == "across":
+            before = random.permutation(2 * bands)[y * 2 * bands // side]
+        frame["today"] = np.where(random.random(len(x)) < 0.02, None, names[before])
         options["current"] = "today"
     if "depots" in rules:
         rows = [random.choice(np.flatnonzero(zone == z)) for z in range(2 * bands)]

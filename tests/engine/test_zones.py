@@ -1,3 +1,4 @@
+import functools
 import itertools
 import math
 import pickle
@@ -6,11 +7,11 @@ import warnings
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import squarepants
-from squarepants import zones
+from squarepants import InfeasibleError, zones
 
 from oracles import (
     assert_apart,
@@ -56,6 +57,46 @@ def test_awkward_points(name, k):
     squarepants.check_pants(tree.pants(), points)
 
 
+def can_pack(loads, k, least, most):
+    """Whether whole loads make k groups within the bounds, wherever they lie."""
+    loads = sorted(loads, reverse=True)
+
+    @functools.cache
+    def fits(placed, held):
+        left = sum(loads[placed:])
+        if sum(max(least - h, 0) for h in held) > left or sum(most - h for h in held) < left:
+            return False
+        return placed == len(loads) or any(
+            fits(placed + 1, tuple(sorted((*held[:i], h + loads[placed], *held[i + 1 :]))))
+            for i, h in enumerate(held)
+            if h + loads[placed] <= most
+        )
+
+    return len(loads) >= k and fits(0, (0,) * k)
+
+
+def assert_rightly_refused(error, points, load, k, limits):
+    sites, site = np.unique(points, axis=0, return_inverse=True)
+    loads, total = np.bincount(site.ravel(), load).astype(int), int(load.sum())
+    least, most = limits.get("min_load", 0), limits.get("max_load", total)
+    loads = np.minimum(loads, most)  # a site above max_load fills a zone by itself
+    if "tolerance" in limits:
+        least, most = -(-4 * total // (5 * k)), 6 * total // (5 * k)
+    if error.proven:
+        assert not can_pack(loads.tolist(), k, least, most)
+        return
+    assert limits
+    assert "no proof" in str(error)
+    # Nor may a plain plan do: strips from west to east, or from south to north.
+    for axis in (0, 1):
+        columns = np.bincount(sites[:, axis].astype(int), loads)[
+            np.unique(sites[:, axis]).astype(int)
+        ]
+        for cuts in itertools.combinations(range(1, len(columns)), k - 1):
+            held = np.add.reduceat(columns, (0, *cuts))
+            assert held.min() < least or held.max() > most
+
+
 @settings(max_examples=60)
 @given(
     st.lists(
@@ -66,11 +107,12 @@ def test_awkward_points(name, k):
 )
 def test_a_limit_is_met_or_refused(rows, k, limits):
     points, load = np.array(rows, float)[:, :2], np.array(rows, float)[:, 2] + (len(rows) < 9)
+    assume(load.any())
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
             result = zones(points, k, load=load, effort="low", **limits)
-        except ValueError:
-            assert limits or k > len(np.unique(points, axis=0)) or not load.any()
+        except InfeasibleError as error:
+            assert_rightly_refused(error, points, load, k, limits)
             return
     assert len(result) == k
     assert_sound(result, points, load)

@@ -40,6 +40,25 @@ def test_a_frame_obeys_any_rules(kind, seed):
         assert 0 < zones.lower_bound <= zones.cost
 
 
+@pytest.mark.parametrize("kind", ["points", "polygons"])
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_a_plan_that_breaks_the_other_rules_is_made_to_obey_them(kind, seed):
+    rules = [*some_rules(seed), "current", ("by", "barriers")[seed % 2]]
+    case = planted(kind, rules, seed, today="across")
+    zones = case.frame.sqp.zones(**case.options, effort="low")
+    assert_obeyed(case, zones.labels, connected=kind != "points")
+
+
+@pytest.mark.parametrize("kind", ["points", "polygons"])
+@pytest.mark.parametrize("seed", range(200, 206))
+def test_dozens_of_zones_obey_any_rules(kind, seed):
+    today = ("drifted", "across")[seed % 2]
+    rules = some_rules(seed) + ["current"] * (today == "across")
+    case = planted(kind, rules, seed, side=72, bands=12, today=today)
+    zones = case.frame.sqp.zones(**case.options, effort="low")
+    assert_obeyed(case, zones.labels, connected=kind != "points")
+
+
 def zone_names(options):
     for option in ("depots", "shares", "capacities"):
         if option in options:

@@ -34,12 +34,6 @@ def test_the_few_districts_that_miss_are_mended(tolerance):
     assert states.sqp.zones(60, load="population", tolerance=tolerance).deviation <= tolerance
 
 
-def test_a_search_that_gives_up_says_so():
-    G = nx.cycle_graph(7)
-    with pytest.raises(ValueError, match=r"no proof.*effort='high' or another seed"):
-        nx.balanced_districts(G, 2, load=dict(enumerate([9, 9, 9, 9, 9, 9, 8])), tolerance=0.1)
-
-
 def test_the_warning_blames_the_heaviest_zone():
     states = counties().set_index("geoid")
     states = states[~states.index.str.startswith(("02", "15", "72"))]

@@ -1,4 +1,5 @@
 import datetime as dt
+import re
 
 import geopandas as gpd
 import numpy as np
@@ -63,8 +64,22 @@ def test_groups_and_names_of_any_type(names):
     named = shops.sqp.zones(current="side", max_load=200)
     assert named.labels.tolist() == named.assign(shops).tolist() == shops["side"].tolist()
     for zones in (grouped, named):
-        assert "<b>west" not in zones.explore(legend=True).get_root().render()
         zones.plot(legend=True).figure.canvas.draw()
+    legend = [text.get_text() for text in named.plot(legend=True).get_legend().get_texts()]
+    assert [str(name) in text for name, text in zip(named.names, legend, strict=True)] == [True] * 2
+    for zones in (grouped, named):
+        page = zones.explore(legend=True).get_root().render()
+        for name in names:
+            assert re.sub("<b>| .*", "", str(name)) in page
+
+
+@pytest.mark.parametrize("rule", ["by", "current"])
+def test_markup_in_a_name_is_shown_as_text(rule):
+    shops = scatter(200)
+    side = np.where(shops.x > 50, "east", "<b>Westmoor")
+    page = shops.sqp.zones(2, max_load=200, **{rule: side}).explore(legend=True).get_root().render()
+    assert "Westmoor" in page
+    assert "<b>Westmoor" not in page
 
 
 def test_counties_are_not_split():
