@@ -162,6 +162,7 @@ def speed():
         ["The same: `ratio`", f"{found[0].ratio:.4f}"],
     ]
     yield table(["Measure", "Result"], rows)
+    yield from seeds()
 
 
 def _cpu_seconds(k, uneven, seed):
