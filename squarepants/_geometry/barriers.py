@@ -20,6 +20,9 @@ _NEARBY = 8
 _MOSTLY = 0.9
 """The share of a piece's points that must lie in a barrier. A motorway widens here and there."""
 
+_ASKEW = 0.25
+"""The sine of the widest angle at which two lines still run side by side."""
+
 
 def crossing(segments: Floats, barriers: Objects) -> Flags:
     """Which of the segments meet the barriers."""
@@ -92,18 +95,24 @@ def parted(
     cut = crossing(xy[edges.ends], barriers)
     if not cut.any():
         return edges
-    stranded = _stranded(xy, components(edges.ends[~cut], len(xy)), barriers, narrow)
-    cut |= stranded[edges.ends].any(axis=1)
     kept, lost = Edges(edges.ends[~cut], edges.weights[~cut]), edges.ends[cut]
-    lengths = np.hypot(*(xy[lost[:, 0]] - xy[lost[:, 1]]).T)
-    unwanted = np.zeros(len(lost), np.bool_) if wanted is None else np.ptp(wanted[lost], axis=1) > 0
-    lost = lost[np.lexsort((lengths, unwanted))]
+    lost = _by_preference(xy, lost, wanted)
+    kept = with_free_edges(kept, _around_bends(xy, lost, components(kept.ends, len(xy)), barriers))
+    stranded = _stranded(xy, components(kept.ends, len(xy)), barriers, narrow)
+    # Each stranded point finds a bank for itself, or a long strip would hang by one edge.
+    ashore = ~stranded[kept.ends[:, 0]]
+    lost = _by_preference(xy, np.concatenate([lost, kept.ends[~ashore]]), wanted)
+    kept = Edges(kept.ends[ashore], kept.weights[ashore])
     piece = components(np.concatenate([kept.ends, ties]), len(xy))
-    is_ashore = np.bincount(piece, ~stranded) > 0
-    is_ashore[0] |= not is_ashore.any()
-    to_banks = lost[attaching(piece[lost], is_ashore)[0]]
-    around_bends = _around_bends(xy, lost, piece, stranded, barriers)
-    return with_free_edges(kept, np.concatenate([around_bends, to_banks]))
+    is_bank = np.bincount(piece, ~stranded) > 0
+    is_bank[0] |= not is_bank.any()
+    return with_free_edges(kept, lost[attaching(piece[lost], is_bank)[0]])
+
+
+def _by_preference(xy: Floats, ends: Ints, wanted: Ints | None) -> Ints:
+    lengths = np.hypot(*(xy[ends[:, 0]] - xy[ends[:, 1]]).T)
+    unwanted = np.zeros(len(ends), np.bool_) if wanted is None else np.ptp(wanted[ends], axis=1) > 0
+    return ends[np.lexsort((lengths, unwanted))]
 
 
 def _has_inland(piece: Ints, shore: Ints) -> Flags:
@@ -113,10 +122,9 @@ def _has_inland(piece: Ints, shore: Ints) -> Flags:
     return np.bincount(piece, inland) > 0
 
 
-def _around_bends(xy: Floats, lost: Ints, piece: Ints, stranded: Flags, barriers: Objects) -> Ints:
+def _around_bends(xy: Floats, lost: Ints, piece: Ints, barriers: Objects) -> Ints:
     """The first `lost` edges that join each piece with no inland to the rest of its face."""
     is_side = _has_inland(piece, lost.ravel())
-    lost = lost[~stranded[lost].any(axis=1)]
     if is_side[piece[lost]].all():
         return np.empty((0, 2), np.int64)
     shore, face = np.unique(lost), np.full(len(xy), -1, np.int64)
@@ -150,16 +158,28 @@ def _stranded(xy: Floats, piece: Ints, barriers: Objects, narrow: float) -> Flag
     inside[shapely.STRtree(points).query(barriers, "intersects")[1]] = True
     outside = np.flatnonzero(~inside)
     if len(outside) and narrow > 0:
-        lines = shapely.STRtree(shapely.linestrings(segments_in(barriers)))
-        own, line = lines.query_nearest(points[outside], narrow, all_matches=False)
-        near = outside[own]
-        # From the nearest barrier, look on past the point for another.
-        paths = shapely.shortest_line(lines.geometries[line], points[near])
-        foot, start = shapely.get_coordinates(paths).reshape(-1, 2, 2).transpose(1, 0, 2)
-        distance = np.maximum(np.hypot(*(start - foot).T), 1e-300)
-        stop = foot + (start - foot) / distance[:, None] * narrow
-        inside[near] = crossing(np.stack([start, stop], axis=1), barriers)
+        inside[outside] = _between_lines(xy[sample[outside]], segments_in(barriers), narrow)
     return (np.bincount(piece[sample], inside) >= _MOSTLY * np.bincount(piece[sample]))[piece]
+
+
+def _between_lines(xy: Floats, segments: Floats, narrow: float) -> Flags:
+    """Look from each point's nearest segment on past the point, for another that runs alongside."""
+    lines, points = shapely.STRtree(shapely.linestrings(segments)), shapely.points(xy)
+    near, line = lines.query_nearest(points, narrow, all_matches=False)
+    paths = shapely.shortest_line(lines.geometries[line], points[near])
+    foot, start = shapely.get_coordinates(paths).reshape(-1, 2, 2).transpose(1, 0, 2)
+    across = _directions(start - foot)
+    between = np.zeros(len(xy), np.bool_)
+    if len(near):
+        rays = shapely.linestrings(np.stack([start, foot + across * narrow], axis=1))
+        ray, met = lines.query(rays, "intersects")
+        along = _directions(segments[met, 1] - segments[met, 0])
+        between[near[ray[abs((along * across[ray]).sum(axis=1)) <= _ASKEW]]] = True
+    return between
+
+
+def _directions(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.hypot(*vectors.T), 1e-300)[:, None]
 
 
 def walls_among(xy: Floats, side: Ints, barriers: Objects) -> Objects:

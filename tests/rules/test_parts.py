@@ -145,6 +145,18 @@ def test_a_few_farms_across_a_river_are_a_side(river, farms):
     assert zones_a_side(zones.labels, np.arange(len(zones.labels)) >= 25) == [1, 1]
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_and_a_few_rows_in_the_corner_where_barriers_cross(seed):
+    random = np.random.default_rng(seed)
+    xy, anchors = random.random((200, 2)) ** 3, random.random((3, 2)) / 3
+    angles = random.random() + np.arange(3) * np.pi / 3
+    along = np.column_stack([np.cos(angles), np.sin(angles)])
+    lines = shapely.linestrings(np.stack([anchors - 9 * along, anchors + 9 * along], axis=1))
+    side = (((xy[:, None] - anchors) * along[:, ::-1]) @ (1, -1) > 0) @ (1, 2, 4)
+    zones = points(xy).sqp.zones(max_load=200, barriers=lines)
+    assert set(zones_a_side(zones.labels, side)) == {1}
+
+
 def test_so_are_a_few_polygons():
     fence = shapely.LineString([(18.5, -5), (18.5, 25)])
     assert sorted(grid("polygons").sqp.zones(max_load=400, barriers=fence).loads) == [20, 380]

@@ -105,10 +105,11 @@ def cycle(loads):
     return rows, nx.cycle_graph(len(loads))
 
 
-def test_an_exhaustive_search_is_proof():
+@pytest.mark.parametrize("limits", [{"k": 2, "tolerance": 0.1}, {"min_load": 28, "max_load": 34}])
+def test_an_exhaustive_search_is_proof(limits):
     rows, G = cycle([9, 9, 9, 9, 9, 9, 8])
     with pytest.raises(InfeasibleError, match="No such zones exist") as caught:
-        rows.sqp.zones(2, graph=G, load="work", tolerance=0.1)
+        rows.sqp.zones(graph=G, load="work", **limits)
     assert caught.value.proven
     assert "seed" not in str(caught.value)
 

@@ -28,6 +28,9 @@ _SPENT = 0.4
 _SMALL = 600
 """A graph of so many nodes can afford a longer search, above all before a limit is refused."""
 
+_TINY = 16
+"""A graph of so few nodes is soon searched exhaustively, so no count need be given up unproven."""
+
 _PROMISING = 0.02
 """While the number of districts is sought, one is given up if a probe misses by more than this."""
 
@@ -115,6 +118,8 @@ class Districter:
         # A miss takes far longer than a hit, and the search for a count has many.
         probe = task.answer(EFFORTS["low"]._replace(mending=0))
         missed = _miss(problem, probe)
+        if missed > _PROMISING and len(problem.loads) <= _TINY:
+            return task.answer(EFFORTS["low"]._replace(mending=1))
         if missed > _PROMISING or (missed == 0 and effort == EFFORTS["low"]):
             return probe
         answer = task.answer(effort if missed else effort._replace(mending=0))
