@@ -38,7 +38,7 @@ from squarepants._steering.ground import (
 )
 from squarepants._steering.solving import Solution, solve
 from squarepants._steering.stating import check_groups, state
-from squarepants._steering.travel import Depots, locate_depots
+from squarepants._steering.travel import Depots, locate_depots, refuse_unserved
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import NO_EDGES
 from squarepants._structures.groups import split_by
@@ -166,10 +166,12 @@ def _solved(reading: _Reading) -> tuple[Tally, Solution]:
     if depots is None:
         return tally, solution
     lengths = depots.lengths(labels, ground.places)
-    refuse(
+    refuse_unserved(
+        ground,
         (rules.loads[:, 0] > 0) & (lengths == np.inf),
         "cannot be reached from any depot that has room for it",
         "Check the one-way edges, or widen the limits.",
+        proven=False,
     )
     return _with_travel(tally, depots, lengths, solution.lower_bound()), solution
 

@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from squarepants._dividing.problem import summed
+from squarepants._dividing.problem import Names, summed
 from squarepants._geometry.distances import Distances, lengths_between
 from squarepants._inputs.coordinates import BadRows, refuse
 from squarepants._inputs.rules import Rules
 from squarepants._inputs.zone_lists import ByZone
 from squarepants._maps.places import Places
 from squarepants._maps.zone_map import in_datum
+from squarepants._runtime.errors import InfeasibleError
 from squarepants._steering.ground import Ground, Network
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._structures.graphs import Edges, distances_from
 
 
@@ -61,12 +62,24 @@ def locate_depots(ground: Ground, rules: Rules) -> Depots | None:
         assert places is not None
         return Depots(xy, rows, Distances.straight(places.xy, xy, places.datum))
     table = _along(network, rows, ground.rows)
-    refuse(
+    refuse_unserved(
+        ground,
         (rules.loads[:, 0] > 0) & (table.min(axis=1) == np.inf),
         "has a load, but no depot can reach it",
         "Check for gaps and one-way edges, which count from the depot outwards, or add a depot.",
+        proven=True,
     )
     return Depots(xy, rows, Distances.tabled(table))
+
+
+def refuse_unserved(ground: Ground, bad: Flags, fault: str, remedy: str, *, proven: bool) -> None:
+    if not bad.any():
+        return
+    rows = np.flatnonzero(bad)
+    kind = "node" if ground.places is None else "row"
+    name = Names(kind, None, ground.labels).unit(int(rows[0]))
+    more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
+    raise InfeasibleError(f"{name[0].upper()}{name[1:]} {fault}{more}. {remedy}", proven)
 
 
 def _along(network: Network, sources: Ints, rows: int) -> Floats:

@@ -114,6 +114,13 @@ def test_an_exhaustive_search_is_proof(limits):
     assert "seed" not in str(caught.value)
 
 
+def test_so_is_a_row_that_no_depot_reaches():
+    street = nx.path_graph(4, nx.DiGraph)
+    with pytest.raises(InfeasibleError, match="Row 0 has a load, but no depot can reach") as caught:
+        squares(4, 1).sqp.zones(graph=street, depots=[(1.5, 0.5), (3.5, 0.5)])
+    assert caught.value.proven
+
+
 def test_a_search_that_gives_up_says_so():
     rows, G = cycle([9] * 50 + [8])
     with pytest.raises(InfeasibleError, match=r"no proof.*effort='high' or another seed") as caught:
