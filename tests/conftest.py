@@ -2,12 +2,12 @@ import os
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-import numba
 import pytest
 from hypothesis import HealthCheck, settings
 
 import squarepants
-from squarepants._runtime.jit import KERNELS
+from squarepants._runtime.gate import JIT_DISABLED
+from squarepants._runtime.jit import FALLBACKS, KERNELS
 from squarepants._warmup import FEATURES
 
 plt.switch_backend("agg")
@@ -36,6 +36,15 @@ def _close_figures():
     plt.close("all")
 
 
+@pytest.fixture(autouse=True)
+def _no_kernel_falls_back():
+    """The fallback would hide a kernel that breaks the rules of the shortcuts."""
+    yield
+    if FALLBACKS:
+        name, error = FALLBACKS.popitem()
+        raise AssertionError(f"{name} compiles only without the shortcuts.") from error
+
+
 def _compiled():
     return {(kernel.py_func, types) for kernel in KERNELS for types in kernel.signatures}
 
@@ -52,7 +61,7 @@ def _warmed():
 @pytest.fixture(autouse=True)
 def _nothing_compiles_after_the_warmup(request):
     """What `python -m squarepants compile` promises, held against every test."""
-    if request.config.getoption("--no-warmup") or numba.config.DISABLE_JIT:
+    if request.config.getoption("--no-warmup") or JIT_DISABLED:
         yield
         return
     known = request.getfixturevalue("_warmed")

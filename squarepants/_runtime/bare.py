@@ -2,11 +2,16 @@
 
 Numba passes an array as seven or more values, and tests every index for a minus sign. That is most
 of the code that it has to compile, and some of what runs. A bare array has `len`, `shape` and
-indexing, in which the last index may be a slice with no step. No index may be negative.
+indexing, in which the last index may be a slice with no step. No index may be negative, and no
+slice may start after its end: NumPy gives those a meaning, which here would be another. With
+NUMBA_BOUNDSCHECK=1 both raise an IndexError.
 """
 
+from __future__ import annotations
+
 import operator
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from llvmlite import ir
 from numba import types
@@ -21,14 +26,23 @@ from numba.extending import (
     unbox,
 )
 
+if TYPE_CHECKING:
+    from numba.core.base import BaseContext
+    from numba.core.datamodel import DataModelManager
+    from numba.core.pythonapi import _UnboxContext as UnboxContext
+    from numba.core.typing import Context as TypingContext
+    from numba.core.typing import Signature
+
 
 class Bare(types.Type):
-    def __init__(self, dtype: Any, ndim: int) -> None:
+    layout = "C"
+
+    def __init__(self, dtype: types.Type, ndim: int) -> None:
         self.dtype, self.ndim = dtype, ndim
         super().__init__(f"bare({dtype}, {ndim}d)")
 
 
-def stripped(kind: Any) -> Any:
+def stripped(kind: types.Type) -> types.Type:
     """The same type of argument, with its C-contiguous, writable arrays bare."""
     if isinstance(kind, types.BaseNamedTuple):
         return types.BaseTuple.from_types([stripped(part) for part in kind], kind.instance_class)
@@ -39,7 +53,7 @@ def stripped(kind: Any) -> Any:
 
 @register_model(Bare)
 class _Model(models.StructModel):
-    def __init__(self, manager: Any, kind: Bare) -> None:
+    def __init__(self, manager: DataModelManager, kind: Bare) -> None:
         shape = types.UniTuple(types.intp, kind.ndim)
         super().__init__(manager, kind, [("data", types.CPointer(kind.dtype)), ("shape", shape)])
 
@@ -51,12 +65,14 @@ class _Model(models.StructModel):
 make_attribute_wrapper(Bare, "shape", "shape")
 
 
-def _make(context: Any, builder: Any, kind: Bare, data: Any, shape: Any) -> Any:
+def _make(
+    context: BaseContext, builder: ir.IRBuilder, kind: Bare, data: ir.Value, shape: ir.Value
+) -> ir.Value:
     return cgutils.make_anonymous_struct(builder, [data, shape], context.get_value_type(kind))
 
 
 @unbox(Bare)
-def _unbox(kind: Bare, given: Any, call: Any) -> Any:
+def _unbox(kind: Bare, given: ir.Value, call: UnboxContext) -> NativeValue:
     """Read what NumPy's `PyArray_DATA` and `PyArray_DIMS` do. Numba has checked the type."""
     builder, (data, shape) = call.builder, call.context.get_value_type(kind)
     header = ir.ArrayType(ir.IntType(8), object.__basicsize__)
@@ -66,10 +82,12 @@ def _unbox(kind: Bare, given: Any, call: Any) -> Any:
     return NativeValue(_make(call.context, builder, kind, data, builder.load(dims)))
 
 
-def _indexed(array: Any, index: Any) -> Any:
+def _indexed(array: types.Type, index: types.Type) -> types.Type | None:
     """The type of ``array[index]``, or None if a bare array has no such thing."""
+    if not isinstance(array, Bare):
+        return None
     parts = list(index) if isinstance(index, types.BaseTuple) else [index]
-    if not isinstance(array, Bare) or not 0 < len(parts) <= array.ndim:
+    if not 0 < len(parts) <= array.ndim:
         return None
     sliced = isinstance(parts[-1], types.SliceType) and not parts[-1].has_step
     whole = parts[: len(parts) - sliced]
@@ -78,7 +96,13 @@ def _indexed(array: Any, index: Any) -> Any:
     return Bare(array.dtype, array.ndim - len(whole)) if len(whole) < array.ndim else array.dtype
 
 
-def _locate(context: Any, builder: Any, signature: Any, array: Any, index: Any) -> tuple[Any, Any]:
+def _locate(
+    context: BaseContext,
+    builder: ir.IRBuilder,
+    signature: Signature,
+    array: ir.Value,
+    index: ir.Value,
+) -> tuple[ir.Value, list[ir.Value]]:
     """The address of ``array[index]``, and its shape."""
     parts = [(signature.args[1], index)]
     if isinstance(signature.args[1], types.BaseTuple):
@@ -101,12 +125,14 @@ def _locate(context: Any, builder: Any, signature: Any, array: Any, index: Any) 
 
 
 @type_callable(operator.getitem)
-def _type_get(_: Any) -> Any:
+def _type_get(_: TypingContext) -> Callable[..., types.Type | None]:
     return _indexed
 
 
 @lower_builtin(operator.getitem, Bare, types.Any)
-def _get(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _get(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Sequence[ir.Value]
+) -> ir.Value:
     address, shape = _locate(context, builder, signature, *args)
     if not shape:
         return context.unpack_value(builder, signature.return_type, address)
@@ -115,8 +141,8 @@ def _get(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 
 @type_callable(operator.setitem)
-def _type_set(_: Any) -> Any:
-    def typer(array: Any, index: Any, value: Any) -> Any:
+def _type_set(_: TypingContext) -> Callable[..., types.Type | None]:
+    def typer(array: types.Type, index: types.Type, value: types.Type) -> types.Type | None:
         return (
             types.none if isinstance(_indexed(array, index), types.Number | types.Boolean) else None
         )
@@ -125,7 +151,9 @@ def _type_set(_: Any) -> Any:
 
 
 @lower_builtin(operator.setitem, Bare, types.Any, types.Any)
-def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _set(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Sequence[ir.Value]
+) -> ir.Value:
     dtype, address = signature.args[0].dtype, _locate(context, builder, signature, *args[:2])[0]
     context.pack_value(
         builder, dtype, context.cast(builder, args[2], signature.args[2], dtype), address
@@ -134,12 +162,14 @@ def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 
 @type_callable(len)
-def _type_len(_: Any) -> Any:
+def _type_len(_: TypingContext) -> Callable[..., types.Type | None]:
     return lambda array: types.intp if isinstance(array, Bare) else None
 
 
 @lower_builtin(len, Bare)
-def _len(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _len(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Sequence[ir.Value]
+) -> ir.Value:
     return builder.extract_value(args[0], [1, 0])
 
 

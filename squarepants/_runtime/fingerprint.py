@@ -6,23 +6,27 @@ through every name that it mentions, to the callees, constants and types of our 
 
 import hashlib
 import inspect
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 from llvmlite import ir
 
 _PACKAGE = __name__.partition(".")[0]
 
+Constant: TypeAlias = int | float | complex | str | bytes | np.generic | np.ndarray | None
+Code: TypeAlias = Callable | CodeType | ModuleType | type
+Ingredient: TypeAlias = Constant | Code | tuple["Ingredient", ...] | frozenset["Ingredient"]
+"""Whatever compiled code can mention."""
 
-def fingerprint(functions: Iterable[Any]) -> str:
-    seen: set[int] = set()
-    text = "\0".join(part for function in functions for part in _describe(function, seen))
+
+def fingerprint(ingredient: Ingredient) -> str:
+    text = "\0".join(_describe(ingredient, set()))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
-def _describe(value: Any, seen: set[int]) -> Iterator[str]:
+def _describe(value: Ingredient, seen: set[int]) -> Iterator[str]:
     value = getattr(value, "py_func", value) if callable(value) else value
     if isinstance(value, bool | int | float | complex | str | bytes | np.generic | ir.Type | None):
         yield f"{type(value).__name__} {value!s}"
@@ -36,20 +40,20 @@ def _describe(value: Any, seen: set[int]) -> Iterator[str]:
         yield f"{value.co_code.hex()} {value.co_names} {value.co_varnames}"
         yield from _describe(value.co_consts, seen)
     else:
-        named = value if hasattr(value, "__name__") else type(value)
-        yield f"{getattr(named, '__module__', '')}.{named.__name__}"
-        if _is_ours(value) and id(value) not in seen:
+        name = getattr(value, "__name__", type(value).__name__)
+        yield f"{getattr(value, '__module__', '')}.{name}"
+        if is_ours(value) and id(value) not in seen:
             seen.add(id(value))
             for part in _parts(value):
                 yield from _describe(part, seen)
 
 
-def _is_ours(value: Any) -> bool:
+def is_ours(value: Ingredient) -> bool:
     home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
     return str(home).partition(".")[0] == _PACKAGE
 
 
-def _parts(value: Any) -> Iterator[Any]:
+def _parts(value: Ingredient) -> Iterator[Ingredient]:
     if isinstance(value, type):
         # A named tuple reaches compiled code as its fields, in order.
         fields = inspect.get_annotations(value)
@@ -59,13 +63,14 @@ def _parts(value: Any) -> Iterator[Any]:
     elif isinstance(value, FunctionType):
         yield from (value.__code__, value.__defaults__)
         yield from (hint for hint in value.__annotations__.values() if isinstance(hint, type))
-        names = _names(value.__code__)
+        names = names_in(value.__code__)
         for used in (value.__globals__[name] for name in names if name in value.__globals__):
             yield used
-            if isinstance(used, ModuleType) and _is_ours(used):
+            if isinstance(used, ModuleType) and is_ours(used):
                 yield from (vars(used)[name] for name in names if name in vars(used))
 
 
-def _names(code: CodeType) -> list[str]:
+def names_in(code: CodeType) -> list[str]:
+    """The global names and the attributes that some code mentions."""
     inner = (const for const in code.co_consts if isinstance(const, CodeType))
-    return [*code.co_names, *(name for const in inner for name in _names(const))]
+    return [*code.co_names, *(name for const in inner for name in names_in(const))]

@@ -1,90 +1,125 @@
 """The decorators behind all compiled code.
 
-With NUMBA_DISABLE_JIT=1 all leave plain Python, which a debugger can step through.
+They take the shortcuts that `gate` allows, and otherwise compile plainly. So does any kernel that
+fails to compile with them. With NUMBA_DISABLE_JIT=1 all leave plain Python, which a debugger can
+step through.
 """
+
+from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
-import numba
 import numpy as np
-from numba.core.types.misc import unliteral
 
-from squarepants._runtime import bare, primitives
+from squarepants._runtime import plain
 from squarepants._runtime.cache import KernelCache
 from squarepants._runtime.collector import collector_paused
-from squarepants._runtime.shortcuts import LeanCompiler, LinkOnlyCompiler, counting_references
+from squarepants._runtime.gate import JIT_DISABLED, NUMBA_VERSION, SHORTCUTS
+from squarepants._runtime.messages import announce
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+if TYPE_CHECKING:
+    from numba.core.dispatcher import Dispatcher
+    from numba.core.typing import Signature
 
-KERNELS: list[Any] = []
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+KERNELS: list[Dispatcher] = []
 """Every compiled entry point that has been imported."""
 
+FALLBACKS: dict[str, Exception] = {}
+"""The kernels that had to be compiled again plainly, and why."""
 
-def kernel(function: Function) -> Function:
+
+def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Compile an entry point: called from Python, cached on disk, and run without the GIL."""
-    return _entry_point(function, kernel, **counting_references(True))
+    return _entry_point(function, lean=False)
 
 
-def lean_kernel(function: Function) -> Function:
+def lean_kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """A `kernel` that makes no arrays and calls only routines. It compiles sooner and runs faster.
 
-    Its arrays are *bare*, so no index may be negative, in it or in the routines that it calls.
+    Its arrays are *bare*. In it and in the routines that it calls, no index may be negative and no
+    slice may start after its end. With NUMBA_BOUNDSCHECK=1 both raise an IndexError.
     """
-    options = {"pipeline_class": LeanCompiler, **counting_references(False)}
-    compiled: Any = _entry_point(function, lean_kernel, **options)
-    compiled.as_routine = routine(function)  # for callers whose arrays are bare already
-    return cast(Function, compiled)
+    return _entry_point(function, lean=True)
 
 
-def _entry_point(function: Function, decorator: Any, **options: Any) -> Function:
-    if numba.config.DISABLE_JIT:
-        return cast(Function, _silently(function))
-    compiled = _compile(function, **options)
-    tools = [decorator, routine, inlined, bare.OPERATIONS, primitives.OPERATIONS]
-    compiled._cache = KernelCache(function, tools)  # a Numba that ignores this compiles anew
-    compiled.compile = collector_paused()(compiled.compile)
-    KERNELS.append(compiled)
-    return cast(Function, compiled)
-
-
-def routine(function: Function) -> Function:
+def routine(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Compile a helper of kernels. It cannot allocate, so it pays for no reference counting."""
-    return _helper(function)
+    return _helper(function, inline=False)
 
 
-def inlined(function: Function) -> Function:
+def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """A `routine` for an innermost loop, where passing its many arrays would outweigh its work."""
-    return _helper(function, forceinline=True)
+    return _helper(function, inline=True)
 
 
-def _helper(function: Function, **options: Any) -> Function:
-    if numba.config.DISABLE_JIT:
+def _entry_point(function: Callable[Arguments, Result], lean: bool) -> Callable[Arguments, Result]:
+    if JIT_DISABLED:
+        return _silently(function)
+    if SHORTCUTS:
+        compiled = SHORTCUTS.entry_point(function, lean)
+        cache = KernelCache(function, (lean, SHORTCUTS.TOOLS))
+    else:
+        compiled = plain.entry_point(function)
+        cache = KernelCache(function, (plain.entry_point, plain.helper))
+    attributes = vars(compiled)
+    attributes["plain_source"] = function
+    if hasattr(compiled, "compile"):
+        attributes["compile"] = _with_fallback(compiled.compile, function)
+        # Only the fallback makes this safe. A Numba that ignores it compiles anew.
+        attributes["_cache"] = cache
+    KERNELS.append(compiled)
+    return compiled
+
+
+def _helper(function: Callable[Arguments, Result], inline: bool) -> Callable[Arguments, Result]:
+    if JIT_DISABLED:
         return function
-    options |= {"no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
-    return cast(Function, _compile(function, **counting_references(False), **options))
+    if not SHORTCUTS:
+        return plain.helper(function, inline)
+    compiled = SHORTCUTS.helper(function, inline)
+    compiled.plain_source = function
+    return compiled
 
 
-def _silently(function: Callable[..., Any]) -> Callable[..., Any]:
+def _with_fallback(
+    compile_kernel: Callable[[Signature], Callable], function: Callable
+) -> Callable[[Signature], Callable]:
+    """Wrap a kernel's `compile`, which returns what Numba then calls."""
+    replacement: Dispatcher | None = None
+
+    @collector_paused()
+    def compile_somehow(*args: Signature, **options: bool) -> Callable:
+        nonlocal replacement
+        if replacement is not None:
+            return replacement.compile(*args, **options)
+        try:
+            return compile_kernel(*args, **options)
+        except Exception as error:
+            rebuilt = plain.rebuilt(function)
+            machine_code = rebuilt.compile(*args, **options)  # raises if the kernel is at fault
+            replacement = rebuilt
+            FALLBACKS[f"{function.__module__}.{function.__name__}"] = error
+        remedy = "Set SQUAREPANTS_NUMBA_SHORTCUTS=0" if SHORTCUTS else "Upgrade squarepants"
+        announce(
+            f"Numba {NUMBA_VERSION} does not work as expected, so some code is compiled the slow "
+            f"way in every run. Results are the same. {remedy} to have that code saved."
+        )
+        return machine_code
+
+    return compile_somehow
+
+
+def _silently(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Machine code overflows and divides by zero without a word, and kernels count on that."""
 
     @functools.wraps(function)
-    def call(*args: Any) -> Any:
+    def call(*args: Arguments.args, **options: Arguments.kwargs) -> Result:
         with np.errstate(all="ignore"):
-            return function(*args)
+            return function(*args, **options)
 
     return call
-
-
-def _compile(function: Callable[..., Any], **options: Any) -> Any:
-    compiled = numba.njit(
-        function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-    )
-    resolve = getattr(compiled, "get_call_template", None)
-    if resolve is not None:
-        # Numba would compile a callee once more for each constant that is passed to it.
-        compiled.get_call_template = lambda args, kws: resolve(
-            tuple(unliteral(arg) for arg in args), kws
-        )
-    return compiled

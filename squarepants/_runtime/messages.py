@@ -1,5 +1,6 @@
 """Errors and warnings that name the cause and the remedy."""
 
+import functools
 import importlib
 import sys
 import warnings
@@ -44,6 +45,12 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _OUR_PACKAGES:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, UserWarning, stacklevel=level)
+
+
+@functools.cache
+def announce(message: str) -> None:
+    """Say something once in a process. Unlike a warning, no filter can turn it into an error."""
+    print(f"squarepants: {message}", file=sys.stderr)
 
 
 def with_unit(length: float, unit: str) -> str:

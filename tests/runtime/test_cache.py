@@ -116,15 +116,39 @@ def test_a_cache_that_cannot_be_written_is_still_read(copy):
     assert run(copy, read_only + IMPORT + CALL) == (10, 0)
 
 
-def test_a_numba_past_the_version_gate(copy):
-    newer = """
-import numba
-numba.version_info = numba.version_info._replace(short=(9, 0))
-from squarepants._runtime import shortcuts
-assert not shortcuts._SUITED
+NO_HOME = """
+import pwd
+def unknown(user):
+    raise KeyError(user)
+pwd.getpwuid = unknown
+import os
+os.environ.pop("HOME", None)
 """
-    hidden = "import numba.core.registry, numba.core.cpu; numba.core.cpu.CPUTargetOptions = object"
-    assert [run(copy, hidden + newer + IMPORT + CALL) for _ in range(2)] == [(10, 1), (10, 0)]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="has no database of users")
+@pytest.mark.parametrize(
+    "environment", [{"XDG_CACHE_HOME": ""}, {"XDG_CACHE_HOME": "~/a", "NUMBA_CACHE_DIR": "~/b"}]
+)
+def test_with_no_home_nothing_appears_in_the_working_directory(copy, environment):
+    blocked(copy)
+    result = start(copy.parent, "-c", NO_HOME + IMPORT + CALL, **environment)
+    assert float(result.stdout) == 10
+    assert "cannot be saved" in result.stderr
+    assert list(copy.parent.iterdir()) == [copy]
+
+
+def test_compile_fails_if_nothing_could_be_saved(copy):
+    code = f"""
+from numba.core.caching import CompileResultCacheImpl
+from squarepants import __main__
+CompileResultCacheImpl.reduce = None
+__main__.FEATURES = dict(hulls=lambda: exec({IMPORT + CALL!r}))
+__main__.main()
+"""
+    result = start(copy.parent, "-c", code, "compile")
+    assert result.returncode == 1
+    assert "Not all compiled code could be saved" in result.stderr
 
 
 def test_a_numba_that_ignores_our_cache(copy):

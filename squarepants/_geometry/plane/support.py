@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
 
 from squarepants._runtime.vectors import (
     LLVM_VECTOR,
@@ -22,6 +22,7 @@ from squarepants._runtime.vectors import (
     lowered,
     pick,
     repeat,
+    square_root,
 )
 
 DIRECTIONS = WIDTH
@@ -52,10 +53,8 @@ def of_point(x: float, y: float) -> Support:
 
 def _curve(typing: Any, support: Any) -> Any:
     def emit(_: Any, builder: Any, reach: Any) -> Any:
-        kind = ir.FunctionType(LLVM_VECTOR, [LLVM_VECTOR])
-        root = cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{WIDTH}f64")
         rest = builder.fsub(ir.Constant(LLVM_VECTOR, [1.0] * WIDTH), builder.fmul(reach, reach))
-        return builder.fdiv(reach, builder.call(root, [rest]))
+        return builder.fdiv(reach, square_root(builder, rest))
 
     return lowered(VECTOR(VECTOR), emit)
 
