@@ -115,6 +115,11 @@ def _locate(
         elif isinstance(parts[axis][0], types.SliceType):
             start, stop, _ = cgutils.unpack_tuple(builder, parts[axis][1], 3)
             stop = builder.select(builder.icmp_signed("<", stop, size), stop, size)
+            if context.enable_boundscheck:
+                # Only if 0 <= start <= stop does the slice mean what it does in NumPy.
+                cgutils.do_boundscheck(
+                    context, builder, start, builder.add(stop, stop.type(1)), axis
+                )
             shape.append(builder.sub(stop, start))
         else:
             start = context.cast(builder, parts[axis][1], parts[axis][0], types.intp)

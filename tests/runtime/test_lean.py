@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from squarepants._runtime import jit
+from squarepants._runtime import gate, jit
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="compares with compiled code")
 
@@ -95,13 +95,37 @@ def test_min_max_and_int_agree_with_python(x, y, n):
 
 CHECKED = """
 import numpy as np, pytest
-from squarepants._structures.trees import spread_down
-for wrong in (3, -1):
-    with pytest.raises(IndexError):
-        spread_down(np.array([[0, wrong]], np.int64), np.ones(3, bool))
+from squarepants._runtime.jit import lean_kernel, routine
+
+@routine
+def item(values, index):
+    return values[index]
+
+@routine
+def length(values, start, stop):
+    return len(values[start:stop])
+
+read = lean_kernel(lambda values, index: item(values, index))
+measure = lean_kernel(lambda values, start, stop: length(values, start, stop))
+rest = lean_kernel(lambda table, start: len(table[0, start:]))
+
+values = np.arange(5)
+for index in range(-7, 8):
+    if 0 <= index < 5:
+        assert read(values, index) == index
+    else:
+        pytest.raises(IndexError, read, values, index)
+    for stop in range(-7, 8):
+        if 0 <= index <= min(stop, 5):
+            assert measure(values, index, stop) == len(values[index:stop])
+        else:
+            pytest.raises(IndexError, measure, values, index, stop)
+assert rest(np.ones((2, 5)), 5) == 0
+pytest.raises(IndexError, rest, np.ones((2, 5)), 7)
 """
 
 
-def test_checking_bounds_finds_negative_indices_too(tmp_path):
+@pytest.mark.skipif(not gate.SHORTCUTS, reason="only the shortcuts have bare arrays")
+def test_checking_bounds_refuses_whatever_numpy_would_read_otherwise(tmp_path):
     settings = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     assert subprocess.call([sys.executable, "-c", CHECKED], env=os.environ | settings) == 0
