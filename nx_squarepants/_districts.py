@@ -10,7 +10,12 @@ import numpy as np
 from nx_squarepants._graphs import GraphError, Weight, list_edges, number_or_nan
 from nx_squarepants._networks import depot_positions, read_network
 from nx_squarepants._plans import is_sets, with_zone_names
+from squarepants import InfeasibleError
 from squarepants._bridge import BadRows, Request, Rows, zone_nodes
+
+
+class InfeasibleGraphError(GraphError, InfeasibleError):
+    """Limits or rules that were not met, as an error of both NetworkX and the engine."""
 
 
 class ServedDistricts(list[set[Hashable]]):
@@ -41,6 +46,8 @@ def district_sets(
         rows, fault, remedy = error.args
         message = str(BadRows(nodes[rows], fault, remedy.replace("rows", "nodes")))
         raise GraphError(message.replace("Row", "Node", 1)) from None
+    except InfeasibleError as error:
+        raise InfeasibleGraphError(str(error), error.proven) from None
     except ValueError as error:
         raise GraphError(*error.args) from None
     districts = [set(nodes[own]) for own in members]
