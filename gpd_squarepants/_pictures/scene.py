@@ -142,7 +142,7 @@ def _moved(part: Any, shift: float, turn: float) -> Any:
         x = xy[:, 0] + shift
         return np.column_stack([np.where(_on_edge(x, turn), _edge_near(x, turn), x), xy[:, 1]])
 
-    return shapely.make_valid(shapely.transform(part, move))
+    return shapely.make_valid(shapely.transform(part, move), method="structure")
 
 
 def _edge_near(x: Floats, turn: float) -> Floats:

@@ -7,7 +7,7 @@ import pyproj
 import shapely
 
 from squarepants._geometry.datum import Datum, transformed
-from squarepants._geometry.polygons import Rings, areas_in, oriented
+from squarepants._geometry.polygons import Rings, areas_in, made_valid, oriented
 from squarepants._structures.arrays import Floats, Objects
 
 LONGEST_EDGE = 0.5
@@ -94,7 +94,7 @@ def unwrapped(polygon: Any, turn: float) -> Any:
         if abs(xy[-1, 0] - xy[0, 0]) > turn / 2:
             pole = np.copysign(turn / 4, xy[:, 1].mean())
             xy = np.concatenate([xy, [(xy[-1, 0], pole), (xy[0, 0], pole)]])
-        areas.append(shapely.make_valid(shapely.polygons(xy)))
+        areas.append(made_valid(shapely.polygons(xy))[0])
     holes = np.array(areas[1:], object)
     return areas[0] - shapely.union_all([moved(holes, turns * turn) for turns in (-1, 0, 1)])
 
