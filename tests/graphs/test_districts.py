@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import squarepants
 from squarepants._dividing.connected.dice import new_dice
 from squarepants._dividing.connected.graph import graph_of
 from squarepants._dividing.connected.listing import cover_exactly
@@ -285,3 +286,20 @@ def test_bad_requests_are_named(options, message):
     G.nodes[0]["people"] = G[0][1]["length"] = 1
     with pytest.raises(nx.NetworkXError, match=message):
         districts(G, **{"k": 2, **options})
+
+
+@pytest.mark.filterwarnings("ignore:The zones' loads differ")
+@pytest.mark.parametrize("G", [nx.complete_graph(5), nx.path_graph(4), nx.grid_2d_graph(3, 3)])
+def test_each_region_gets_the_nodes_for_its_districts(G):
+    load = {node: 100 if i == 0 else 1 for i, node in enumerate(G)}
+    districts = nx.balanced_districts(G, (2, 4), load=load)
+    assert sorted(node for own in districts for node in own) == sorted(G)
+    for own in (*districts, districts[0] | districts[1], districts[2] | districts[3]):
+        assert nx.is_connected(G.subgraph(own))
+
+
+def test_a_refusal_is_an_error_of_networkx_that_knows_its_proof():
+    with pytest.raises(squarepants.InfeasibleError) as caught:
+        nx.balanced_districts(nx.star_graph(6), 2, tolerance=0.2)
+    assert caught.value.proven
+    assert isinstance(caught.value, nx.NetworkXError)

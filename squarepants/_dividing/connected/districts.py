@@ -219,9 +219,16 @@ class _Task:
                 number = np.full(level + 1, -1, np.int64)
                 number[zones] = np.arange(len(zones), dtype=np.int64)
                 number = number[wanted[nodes]]
-            search = Search(own, _bounds_within(problem, own, zones, level), effort, number)
+            bounds, seed = (
+                _bounds_within(problem, own, zones, level),
+                (problem.seed, level, int(zones[0])),
+            )
+            search, inner = Search(own, bounds, effort, number), problem.zones // level
             try:
-                labels[nodes] = zones[search.run((problem.seed, level, int(zones[0])))]
+                found = search.run(seed)
+                if np.bincount(found).min() < inner:
+                    found = Search(*_with_nodes_for(own, bounds, inner), effort, number).run(seed)
+                labels[nodes] = zones[found]
             except Entangled as error:
                 raise InfeasibleError(
                     f"No connected districts were found in which "
@@ -232,6 +239,16 @@ class _Task:
             if count == 1 and level == problem.zones:  # so its bounds are the problem's own
                 self._exhausted = search.exhausted
         return labels
+
+
+def _with_nodes_for(region: Graph, bounds: Bounds, districts: int) -> tuple[Graph, Bounds]:
+    """One more load, under which each part has the nodes to be divided into so many districts."""
+    nodes, parts = len(region.loads), len(bounds.aim)
+    counted = region._replace(loads=np.column_stack([region.loads, np.ones(nodes)]))
+    # The loads are off already, and must not stand in the way of any answer at all.
+    loose = np.zeros_like(bounds.least), np.tile(region.loads.sum(axis=0), (parts, 1)), bounds.aim
+    counts = np.tile([districts, nodes, nodes / parts], (parts, 1)).T
+    return counted, Bounds(*(np.column_stack(both) for both in zip(loose, counts, strict=True)))
 
 
 def _bounds_within(problem: Problem, region: Graph, zones: Ints, level: int) -> Bounds:
