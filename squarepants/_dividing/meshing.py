@@ -14,10 +14,10 @@ from squarepants._dividing.connected.districts import Districter
 from squarepants._dividing.depots.transport import plan_transport
 from squarepants._dividing.exclaves import at_depots, with_exclaves, with_exclaves_on_each_side
 from squarepants._dividing.problem import Answer, Neighbours, Problem, Spots, summed, wanted_zones
-from squarepants._dividing.straight.sampling import z_keys
 from squarepants._dividing.straight.sandwich import sandwiched
 from squarepants._geometry.barriers import detours, parted
 from squarepants._geometry.mesh import mesh_of, without_leaps
+from squarepants._geometry.z_order import z_keys
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges, components
 from squarepants._structures.groups import chained

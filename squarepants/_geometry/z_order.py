@@ -9,6 +9,7 @@ _BITS = 31
 
 
 def z_order(xy: Floats) -> Ints:
+    """The rows in that order."""
     return np.argsort(z_keys(xy))
 
 

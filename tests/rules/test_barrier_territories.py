@@ -27,7 +27,7 @@ def test_a_row_on_the_bank_takes_nothing_across_the_river(reach, width):
     assert zones.assign([(950, 450), (950, 550)]).tolist() == [own, 1 - own]
 
 
-@pytest.mark.parametrize("seed", (0, 1, 2, 11, 14))
+@pytest.mark.parametrize("seed", [0, 1, 2, 6, 11, 14])
 def test_territories_keep_to_the_banks_of_a_winding_river(seed):
     rng, x = np.random.default_rng(seed), np.linspace(-2000, 3000, 400)
     course = np.column_stack([x, 500 + 120 * np.sin(x / 60 + seed) + 10 * rng.normal(size=400)])

@@ -13,8 +13,8 @@ import numpy as np
 from squarepants._dividing.bounds import attempts
 from squarepants._dividing.depots.paths import balanced
 from squarepants._dividing.problem import Bounds, Problem
-from squarepants._dividing.straight.sampling import z_order
 from squarepants._geometry.distances import Distances, distance
+from squarepants._geometry.z_order import z_order
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel
 from squarepants._structures.arrays import Floats, Ints, for_kernel

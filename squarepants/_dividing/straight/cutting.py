@@ -11,9 +11,9 @@ import numpy as np
 from squarepants._dividing.problem import Answer, Bounds, Problem
 from squarepants._dividing.straight.cells import Cell
 from squarepants._dividing.straight.halving import EFFORTS, Job, halve
-from squarepants._dividing.straight.sampling import z_order
 from squarepants._dividing.straight.window import excess, window_of
 from squarepants._dividing.verdict import CONVEX
+from squarepants._geometry.z_order import z_order
 from squarepants._runtime import progress, threads
 from squarepants._runtime.errors import InfeasibleError
 from squarepants._structures.arrays import Ints

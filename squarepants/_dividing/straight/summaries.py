@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._dividing.straight.sampling import stand_ins, z_order
+from squarepants._dividing.straight.sampling import stand_ins
 from squarepants._geometry.datum import Datum
 from squarepants._geometry.globe.ellipsoid import globe_corners
 from squarepants._geometry.plane.corners import hull_corners
 from squarepants._geometry.plane.locating import near_lines
+from squarepants._geometry.z_order import z_order
 from squarepants._structures.arrays import Floats, Ints, for_kernel
 from squarepants._structures.groups import distinct
 
