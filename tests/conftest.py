@@ -10,6 +10,8 @@ from squarepants._runtime.gate import JIT_DISABLED
 from squarepants._runtime.jit import FALLBACKS, KERNELS
 from squarepants._warmup import FEATURES
 
+from broad import BROAD
+
 plt.switch_backend("agg")
 
 # Processes that tests start use this copy of the code too, and so what it has compiled.
@@ -69,6 +71,13 @@ def _nothing_compiles_after_the_warmup(request):
     new = _compiled() - known
     known |= new
     assert not new, "Add this to squarepants/_warmup.py, or pass the kernel its usual types."
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if getattr(item, "originalname", None) in BROAD:
+            item.add_marker(pytest.mark.broad)
 
 
 def pytest_addoption(parser):

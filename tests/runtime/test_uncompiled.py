@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from squarepants._geometry.plane import support
-from squarepants._runtime import vectors
+from squarepants._runtime import gate, vectors
 from squarepants._runtime.vectors import TWINS, WIDTH, load, save
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="compares with compiled code")
@@ -46,13 +46,22 @@ print(json.dumps(answers))
 """
 
 
-def test_plain_python_gives_the_compiled_answers():
-    def answers(flag):
-        command = [sys.executable, "-W", "error::RuntimeWarning", "-c", ANSWERS]
-        environment = os.environ | {"NUMBA_DISABLE_JIT": flag}
-        return json.loads(subprocess.check_output(command, env=environment))
+def answers(**settings):
+    command = [sys.executable, "-W", "error::RuntimeWarning", "-c", ANSWERS]
+    return json.loads(subprocess.check_output(command, env=os.environ | settings))
 
-    assert answers("1") == pytest.approx(answers("0"), rel=1e-9)
+
+def test_plain_python_gives_the_compiled_answers():
+    assert answers(NUMBA_DISABLE_JIT="1") == pytest.approx(answers(), rel=1e-9)
+
+
+@pytest.mark.skipif(
+    gate.SHORTCUTS is not None and not numba.config.BOUNDSCHECK, reason="this is the usual way"
+)
+def test_every_way_to_compile_gives_the_same_bits(monkeypatch):
+    chosen = answers()
+    monkeypatch.delenv("NUMBA_BOUNDSCHECK", raising=False)
+    assert chosen == answers(SQUAREPANTS_NUMBA_SHORTCUTS="1")
 
 
 def exercise(operations):
