@@ -4,43 +4,37 @@ import argparse
 import re
 from pathlib import Path
 
-from benchmarks import (
-    datasets,
-    depots,
-    districts,
-    graphs,
-    harness,
-    hyperbolic,
-    land,
+from benchmarks import datasets, distributed, harness, startup
+from benchmarks.hierarchy import euclidean, graphs, hyperbolic, scaling
+from benchmarks.zones import (
+    assignment,
+    bisection,
+    multilevel,
     optima,
-    plane,
     replanning,
     rules,
-    scaling,
-    scattered,
-    startup,
-    zones,
+    subdivision,
 )
 
 SECTIONS = {
     "hardware": harness.hardware,
-    "plane-quality": plane.quality,
-    "plane-speed": plane.speed,
-    "effort": plane.efforts,
+    "plane-quality": euclidean.quality,
+    "plane-speed": euclidean.speed,
+    "effort": euclidean.efforts,
     "scaling": scaling.all_shapes,
     "startup": startup.first_and_later_runs,
-    "zone-quality": zones.quality,
-    "zone-speed": zones.speed,
-    "district-quality": districts.quality,
-    "district-speed": districts.speed,
+    "zone-quality": bisection.quality,
+    "zone-speed": bisection.speed,
+    "district-quality": multilevel.quality,
+    "district-speed": multilevel.speed,
     "optima": optima.cuts,
     "shares": rules.shares,
     "several-loads": rules.several_loads,
-    "depot-quality": depots.quality,
-    "depot-speed": depots.speed,
+    "depot-quality": assignment.quality,
+    "depot-speed": assignment.speed,
     "replanning-quality": replanning.quality,
     "replanning-speed": replanning.speed,
-    "land": land.pieces,
+    "land": subdivision.pieces,
     "graph-quality": graphs.quality,
     "graph-speed": graphs.speed,
     "gaps-and-ties": graphs.gaps_and_ties,
@@ -49,9 +43,9 @@ SECTIONS = {
     "hyperbolic-quality": hyperbolic.quality,
     "hyperbolic-speed": hyperbolic.speed,
     "hyperbolic-curves": hyperbolic.curves,
-    "dask-zones": scattered.zones,
-    "dask-footprints": scattered.footprints,
-    "dask-pants": scattered.pants,
+    "dask-zones": distributed.zones,
+    "dask-footprints": distributed.footprints,
+    "dask-pants": distributed.pants,
 }
 
 

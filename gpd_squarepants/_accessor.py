@@ -16,7 +16,7 @@ from gpd_squarepants._groups import ShortGroups, ask_groups
 from gpd_squarepants._pieces import subdivided
 from gpd_squarepants._requests import Streets, make_zones
 from gpd_squarepants._tables import Tables, cut_or_levels
-from squarepants._bridge import Cut, Levels, Options, Request, Style
+from squarepants._adapter_api import Cut, Levels, Options, Request, Style
 
 if TYPE_CHECKING:
     from folium import Map

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 import pandas as pd
 
-from squarepants._bridge import Ints
+from squarepants._adapter_api import Ints
 
 
 class Summary(NamedTuple):

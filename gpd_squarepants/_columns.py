@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gpd_squarepants._frames import named
-from squarepants._bridge import Ints, listed, read_keys, respellings, warn
+from squarepants._adapter_api import Ints, listed, read_keys, respellings, warn
 
 
 def read_column(frame: Any, given: Any, rows: Ints, option: str, missing: Any = None) -> Any:

@@ -9,7 +9,7 @@ import pandas as pd
 from gpd_squarepants._attributes import Summary
 from gpd_squarepants._pictures.colours import MOST_IN_LEGEND, zone_colours
 from gpd_squarepants._tables import Tables
-from squarepants._bridge import Cut, Floats, Style, Tree, require
+from squarepants._adapter_api import Cut, Floats, Style, Tree, require
 
 pyplot = require("matplotlib.pyplot", extra="plot")
 matplotlib = require("matplotlib", extra="plot")

@@ -10,7 +10,7 @@ import pandas as pd
 import pyproj
 import shapely
 
-from squarepants._bridge import (
+from squarepants._adapter_api import (
     BadRows,
     Datum,
     Floats,

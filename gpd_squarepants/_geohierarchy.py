@@ -10,7 +10,7 @@ from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants._pictures.colours import Looks
 from gpd_squarepants._tables import Tables, cut_or_levels
 from squarepants import Hierarchy
-from squarepants._bridge import Cut, CutMap, Levels, Style
+from squarepants._adapter_api import Cut, CutMap, Levels, Style
 
 if TYPE_CHECKING:
     from folium import Map

@@ -14,7 +14,7 @@ from gpd_squarepants._pictures.colours import Looks
 from gpd_squarepants._pictures.scene import Scene
 from gpd_squarepants._tables import Tables
 from squarepants import Zones
-from squarepants._bridge import Style, Tree, ZoneMap
+from squarepants._adapter_api import Style, Tree, ZoneMap
 
 if TYPE_CHECKING:
     from folium import Map

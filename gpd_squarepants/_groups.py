@@ -8,7 +8,7 @@ import pandas as pd
 
 from gpd_squarepants._columns import tidy_groups
 from gpd_squarepants._frames import Points
-from squarepants._bridge import Cut, Ints, Levels, Tree, warn
+from squarepants._adapter_api import Cut, Ints, Levels, Tree, warn
 
 Which = TypeVar("Which", Cut, Cut | Levels)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gpd_squarepants._columns import read_column
 from gpd_squarepants._frames import geometry_of, located_rows
-from squarepants._bridge import subdivide_rows
+from squarepants._adapter_api import subdivide_rows
 
 
 def subdivided(

@@ -13,7 +13,7 @@ from gpd_squarepants._columns import read_column, read_loads, tidy_groups
 from gpd_squarepants._frames import Points, geometry_of, read_points
 from gpd_squarepants._geohierarchy import GeoHierarchy
 from gpd_squarepants._geozones import GeoZones
-from squarepants._bridge import BadRows, Request, Rows, zone_rows
+from squarepants._adapter_api import BadRows, Request, Rows, zone_rows
 
 
 class Streets(NamedTuple):

@@ -10,7 +10,7 @@ import pandas as pd
 from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points
 from gpd_squarepants._pictures.scene import Scene
-from squarepants._bridge import Cut, CutMap, Ints, Levels, Options, Style, Tree
+from squarepants._adapter_api import Cut, CutMap, Ints, Levels, Options, Style, Tree
 
 
 def cut_or_levels(cut: Cut | None, min_size: int | None, max_depth: int | None) -> Cut | Levels:

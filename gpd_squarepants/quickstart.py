@@ -3,7 +3,7 @@
 import geopandas as gpd
 import pandas as pd
 
-from squarepants._bridge import require
+from squarepants._adapter_api import require
 
 
 def load_airports() -> gpd.GeoSeries:

@@ -4,7 +4,7 @@ import networkx as nx
 
 from nx_squarepants._graphs import GraphError, list_edges
 from nx_squarepants._hierarchy import GraphHierarchy, on_nodes
-from squarepants._bridge import Ints, bisection_tree, find_trees
+from squarepants._adapter_api import Ints, bisection_tree, find_trees
 
 
 def recognise(T: nx.Graph) -> bool:

@@ -11,7 +11,7 @@ from nx_squarepants._graphs import GraphError, Weight, list_edges, number_or_nan
 from nx_squarepants._networks import depot_positions, read_network
 from nx_squarepants._plans import is_sets, with_zone_names
 from squarepants import InfeasibleError
-from squarepants._bridge import BadRows, Request, Rows, zone_nodes
+from squarepants._adapter_api import BadRows, Request, Rows, zone_nodes
 
 
 class InfeasibleGraphError(GraphError, InfeasibleError):

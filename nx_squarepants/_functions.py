@@ -65,7 +65,7 @@ def hierarchical_mst_clustering(
     [[0, 1], [2, 3]]
     """
     from nx_squarepants._hierarchy import cluster_graph
-    from squarepants._bridge import Options
+    from squarepants._adapter_api import Options
 
     _check_backend(backend)
     options = Options(objective="mst", method=method, progress=progress)
@@ -139,7 +139,7 @@ def balanced_districts(
     [[0, 1, 2], [3, 4, 5]]
     """
     from nx_squarepants._districts import district_sets
-    from squarepants._bridge import Request
+    from squarepants._adapter_api import Request
 
     _check_backend(backend)
     request = Request(
@@ -256,7 +256,7 @@ def number_of_bisectable_trees(i: int, *, symmetric: bool | None = None) -> int:
     >>> [nx.number_of_bisectable_trees(i) for i in range(6)]
     [1, 1, 1, 3, 136, 2098176]
     """
-    from squarepants._bridge import count_trees
+    from squarepants._adapter_api import count_trees
 
     return count_trees(i, symmetric)
 
@@ -271,7 +271,7 @@ def bisectable_trees(i: int) -> Iterator[Graph]:
     [5, 6, 7]
     """
     from nx_squarepants._bisectable import numbered_tree
-    from squarepants._bridge import all_trees
+    from squarepants._adapter_api import all_trees
 
     return map(numbered_tree, all_trees(i))
 
@@ -288,7 +288,7 @@ def random_bisectable_tree(i: int, *, seed: Any = None) -> Graph:
     from networkx.utils import create_py_random_state
 
     from nx_squarepants._bisectable import numbered_tree
-    from squarepants._bridge import random_tree
+    from squarepants._adapter_api import random_tree
 
     # NetworkX's wrapper for some NumPy generators has no getrandbits, so it only seeds another.
     return numbered_tree(random_tree(i, create_py_random_state(seed).randrange(2**62)))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from squarepants._bridge import Floats, Ints, warn
+from squarepants._adapter_api import Floats, Ints, warn
 
 Weight = Hashable | Callable[[Any, Any, Any], Any]
 

@@ -15,7 +15,7 @@ from nx_squarepants._graphs import (
     positions_of,
 )
 from squarepants import Hierarchy
-from squarepants._bridge import Cut, Ints, Options, Tree, cluster_edges
+from squarepants._adapter_api import Cut, Ints, Options, Tree, cluster_edges
 
 
 class GraphHierarchy(Hierarchy):

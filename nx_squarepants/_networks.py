@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from nx_squarepants._graphs import GraphError, Listing, Weight, edge_values, list_edges
-from squarepants._bridge import BadRows
+from squarepants._adapter_api import BadRows
 
 
 def read_network(

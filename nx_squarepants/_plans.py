@@ -6,7 +6,7 @@ from numbers import Number
 from typing import Any
 
 from nx_squarepants._graphs import GraphError
-from squarepants._bridge import Keys, Request, read_keys
+from squarepants._adapter_api import Keys, Request, read_keys
 
 
 def is_sets(given: object) -> bool:

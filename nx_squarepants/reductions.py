@@ -3,7 +3,7 @@
 import networkx as nx
 
 from nx_squarepants._graphs import GraphError, list_in_order
-from squarepants._bridge import Floats, paths_to_subtree, subtree_to_metric
+from squarepants._adapter_api import Floats, paths_to_subtree, subtree_to_metric
 
 __all__ = ["bisectable_subtree_to_clustering", "path_cover_to_bisectable_subtree"]
 

@@ -6,22 +6,22 @@ from typing import Any
 import numpy as np
 import shapely
 
-from squarepants._clustering.metric.dense import read_metric
-from squarepants._clustering.metric.solution import SubtreeSolution
-from squarepants._drawing.checking import check_curves
-from squarepants._geometry.datum import Datum, datum_of
-from squarepants._hierarchies.points import cluster_points
-from squarepants._hierarchies.tree import Tree
-from squarepants._inputs.checks import check_choice, check_integer
-from squarepants._inputs.options import Levels, Options, Style
-from squarepants._inputs.request import Request
-from squarepants._land.calls import subdivide_rows
+from squarepants._curves.checking import check_curves
+from squarepants._hierarchy.metric.dense import read_metric
+from squarepants._hierarchy.metric.solution import SubtreeSolution
+from squarepants._hierarchy.points import cluster_points
+from squarepants._hierarchy.tree import Tree
 from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.zones import Zones
 from squarepants._runtime.progress import showing
+from squarepants._spaces.datum import Datum, datum_of
 from squarepants._spaces.registry import as_drawn, in_degrees
-from squarepants._steering.calls import Rows, zone_rows
 from squarepants._structures.arrays import Objects
+from squarepants._validation.checks import check_choice, check_integer
+from squarepants._validation.options import Levels, Options, Style
+from squarepants._zones.model.request import Request
+from squarepants._zones.pipeline import Rows, zone_rows
+from squarepants._zones.subdivision.calls import subdivide_rows
 
 
 def cluster(

@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 import squarepants
-from squarepants import _bridge
-from squarepants._geometry.plane.locating import near_lines
+from squarepants import _adapter_api
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats
+from squarepants._zones.geometry.locating import near_lines
 
 
 def _points(count: int) -> Floats:
@@ -69,18 +69,18 @@ def _gaps() -> None:
 
 
 def _graphs() -> None:
-    ends = _bridge.random_tree(4, 0)
+    ends = _adapter_api.random_tree(4, 0)
     weights = np.ones(len(ends))
     weights[0] = 0.0
-    options = _bridge.Options(objective="mst")
-    tree = _bridge.cluster_edges(16, (ends, weights), options, False)
+    options = _adapter_api.Options(objective="mst")
+    tree = _adapter_api.cluster_edges(16, (ends, weights), options, False)
     steps = np.arange(16, dtype=np.int64)
     _use(squarepants.Hierarchy(tree, steps))
-    _bridge.bisection_tree(16, ends)
+    _adapter_api.bisection_tree(16, ends)
     ring = np.column_stack([steps, np.roll(steps, 1)]), np.ones(16)
     for vertices in (None, steps[::2].copy()):
-        _bridge.cluster_edges(16, ring, options, False, vertices)
-    _bridge.find_trees(16, ends, 2, None)
+        _adapter_api.cluster_edges(16, ring, options, False, vertices)
+    _adapter_api.find_trees(16, ends, 2, None)
 
 
 def _scattered() -> None:
@@ -93,18 +93,24 @@ def _districts() -> None:
     x, y = np.divmod(np.arange(100.0, dtype=np.float64), 10)
     x[-1] += 5  # an island
     boxes = shapely.box(x, y, x + 1, y + 1)
-    rows = _bridge.Rows(np.column_stack([x, y]) + 0.5, shapes=boxes)
-    _bridge.zone_rows(rows, _bridge.Request(2, effort="low"))
+    rows = _adapter_api.Rows(np.column_stack([x, y]) + 0.5, shapes=boxes)
+    _adapter_api.zone_rows(rows, _adapter_api.Request(2, effort="low"))
 
 
 def _rules() -> None:
     fixed = {0: 0, 3: 0, 15: 1}
     steps = np.arange(16, dtype=np.int64)
     path = np.column_stack([steps[:-1], steps[1:]]), np.ones(15)
-    request = _bridge.Request(depots=[0, 15], fixed=list(map(fixed.get, range(16))), effort="low")
-    _bridge.zone_nodes(_bridge.Rows(labels=steps, network=(False, path, None, path)), request)
-    request = _bridge.Request(2, fixed=request.fixed, effort="low")
-    _bridge.zone_nodes(_bridge.Rows(labels=steps, network=(False, path, None, None)), request)
+    request = _adapter_api.Request(
+        depots=[0, 15], fixed=list(map(fixed.get, range(16))), effort="low"
+    )
+    _adapter_api.zone_nodes(
+        _adapter_api.Rows(labels=steps, network=(False, path, None, path)), request
+    )
+    request = _adapter_api.Request(2, fixed=request.fixed, effort="low")
+    _adapter_api.zone_nodes(
+        _adapter_api.Rows(labels=steps, network=(False, path, None, None)), request
+    )
     squarepants.zones(_points(200), depots=_points(4)[:3])
     squarepants.zones(_points(300), load=1 + _points(300)[:, 0] ** 2, depots=_points(4)[:3])
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from squarepants._bridge import Floats, Ints, require
+from squarepants._adapter_api import Floats, Ints, require
 
 MOST_IN_LEGEND = 20
 

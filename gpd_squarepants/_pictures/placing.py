@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from gpd_squarepants._pictures.scene import Scene, in_one_piece
-from squarepants._bridge import Floats, in_wgs84
+from squarepants._adapter_api import Floats, in_wgs84
 
 
 def on_earth(scene: Scene, *, centred: bool) -> tuple[np.ndarray, Floats] | None:

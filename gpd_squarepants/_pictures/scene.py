@@ -15,7 +15,7 @@ from gpd_squarepants._pictures.colours import (
     given_colours,
     zone_colours,
 )
-from squarepants._bridge import HAIRLINE, Floats, Ints, Options, as_drawn
+from squarepants._adapter_api import HAIRLINE, Floats, Ints, Options, as_drawn
 
 _LONGEST_NAME = 24
 

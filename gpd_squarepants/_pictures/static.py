@@ -9,7 +9,7 @@ import shapely
 
 from gpd_squarepants._pictures.colours import Looks, depth_colours
 from gpd_squarepants._pictures.scene import Scene, in_one_piece, true_borders
-from squarepants._bridge import Floats, require
+from squarepants._adapter_api import Floats, require
 
 pyplot = require("matplotlib.pyplot", extra="plot")
 matplotlib = require("matplotlib", extra="plot")

@@ -12,7 +12,7 @@ from gpd_squarepants._pictures import markup
 from gpd_squarepants._pictures.colours import Looks
 from gpd_squarepants._pictures.placing import on_blank_plane, on_earth
 from gpd_squarepants._pictures.scene import Scene, true_borders
-from squarepants._bridge import Floats, require
+from squarepants._adapter_api import Floats, require
 
 folium = require("folium", extra="maps")
 to_hex = require("matplotlib.colors", extra="maps").to_hex

@@ -1,6 +1,6 @@
 """Importing this puts ``.sqp`` on dask-geopandas frames and series."""
 
-from squarepants._bridge import assign_points, require
+from squarepants._adapter_api import assign_points, require
 
 require("dask_geopandas", extra="dask")
 

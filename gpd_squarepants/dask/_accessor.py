@@ -13,7 +13,7 @@ from gpd_squarepants._tables import curve_series
 from gpd_squarepants.dask._labels import DaskZones
 from gpd_squarepants.dask._passes import Partitions
 from gpd_squarepants.dask._shuffling import coordinates_by_zone, rows_by_zone
-from squarepants._bridge import (
+from squarepants._adapter_api import (
     Levels,
     Options,
     Request,

@@ -11,7 +11,7 @@ from gpd_squarepants._frames import located_rows
 from gpd_squarepants._geohierarchy import GeoHierarchy
 from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants.dask._passes import geometries
-from squarepants._bridge import ZoneMap
+from squarepants._adapter_api import ZoneMap
 
 
 class DaskZones(GeoZones[GeoHierarchy]):

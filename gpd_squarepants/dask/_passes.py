@@ -12,7 +12,7 @@ from dask.dataframe.utils import make_meta
 
 from gpd_squarepants._columns import read_column
 from gpd_squarepants._frames import UNLABELLED, geometry_of, located_rows, warn_if_lost
-from squarepants._bridge import Floats, Options
+from squarepants._adapter_api import Floats, Options
 
 _LOAD = "_squarepants_load"
 _FAN_IN = 8

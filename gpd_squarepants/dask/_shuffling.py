@@ -18,7 +18,7 @@ from dask.dataframe.utils import make_meta
 from gpd_squarepants._frames import located_rows
 from gpd_squarepants.dask._labels import PartLabeller
 from gpd_squarepants.dask._passes import as_frame, geometries
-from squarepants._bridge import ZoneMap
+from squarepants._adapter_api import ZoneMap
 
 _ZONE, _ORDER = "zone", "order"
 

@@ -15,9 +15,9 @@ import numpy as np
 from squarepants._bisectable.blocks import Block, find_blocks
 from squarepants._bisectable.matching import perfect_matching
 from squarepants._bisectable.satisfiability import decide
-from squarepants._inputs.checks import check_integer, check_number
 from squarepants._structures.arrays import Ints
 from squarepants._structures.graphs import components
+from squarepants._validation.checks import check_integer, check_number
 
 _ATTEMPTS = 30
 _EDGES_PER_TICK = 1 << 15

@@ -5,16 +5,16 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from squarepants._hierarchies.tree import Tree
-from squarepants._inputs.checks import check_integer
-from squarepants._inputs.options import Cut, Levels, Style
-from squarepants._maps.straight import CutMap
+from squarepants._hierarchy.tree import Tree
 from squarepants._results.display import Summarised
 from squarepants._results.zones import Zones
 from squarepants._runtime.messages import with_unit
 from squarepants._spaces.distortion import scale_facts
 from squarepants._structures.arrays import Floats, Ints, read_only
 from squarepants._structures.trees import renumber
+from squarepants._validation.checks import check_integer
+from squarepants._validation.options import Cut, Levels, Style
+from squarepants._zones.result.straight import CutMap
 
 
 class Hierarchy(Summarised):

@@ -5,13 +5,13 @@ from typing import Any, Generic, NoReturn, TypeVar
 
 import numpy as np
 
-from squarepants._hierarchies.tree import Tree
-from squarepants._inputs.options import Style
-from squarepants._maps.tally import Travel
-from squarepants._maps.zone_map import ZoneMap, assign_points
+from squarepants._hierarchy.tree import Tree
 from squarepants._results.display import Summarised
 from squarepants._runtime.messages import amount, percent, with_unit
 from squarepants._structures.arrays import Floats, read_only
+from squarepants._validation.options import Style
+from squarepants._zones.result.assignment import Travel
+from squarepants._zones.result.zone_map import ZoneMap, assign_points
 
 _MOST_LISTED = 6
 

@@ -8,18 +8,18 @@ from typing import Any, Self
 
 import numpy as np
 
-from squarepants._clustering.exact_hulls import Ray
-from squarepants._clustering.plane.estimate import ERROR, estimate_cost
-from squarepants._drawing.plane.sheet import Sheet
-from squarepants._geometry.datum import Datum
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.perimeters import flat_hulls
-from squarepants._inputs.coordinates import as_coordinates, refuse
+from squarepants._hierarchy.euclidean.estimate import ERROR, estimate_cost
+from squarepants._hierarchy.exact_hulls import Ray
 from squarepants._runtime import threads
+from squarepants._spaces.datum import Datum
+from squarepants._spaces.domain import Sheet
 from squarepants._spaces.sites import ChartedSites
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import distinct
 from squarepants._structures.trees import SiteTree
+from squarepants._validation.coordinates import as_coordinates, refuse
 
 _LARGEST = 1e150
 

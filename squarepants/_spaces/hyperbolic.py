@@ -7,28 +7,28 @@ from typing import Any, cast
 
 import numpy as np
 
-from squarepants._clustering.exact_hulls import Ray, line_cuts
-from squarepants._clustering.hyperbolic.paper import (
-    CellTree,
-    squarepants_in_a_tree,
-)
-from squarepants._clustering.hyperbolic.refined import refine_curved
-from squarepants._clustering.plane.effort import Search
-from squarepants._drawing.drawing import Drawing
-from squarepants._drawing.hyperbolic.convex import ConvexOutlines
-from squarepants._drawing.hyperbolic.drawing import CurvedDrawing
-from squarepants._drawing.hyperbolic.tour import TourOutlines
-from squarepants._drawing.hyperbolic.view import view_of
+from squarepants._curves.drawing import Drawing
+from squarepants._curves.hyperbolic.convex import ConvexOutlines
+from squarepants._curves.hyperbolic.drawing import CurvedDrawing
+from squarepants._curves.hyperbolic.tour import TourOutlines
+from squarepants._curves.hyperbolic.view import view_of
 from squarepants._geometry.hyperbolic import models
 from squarepants._geometry.hyperbolic.perimeters import curved_hulls, measure_pairs
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.clearance import CLEARANCE, LANE
-from squarepants._inputs.options import DEFAULT_DELTA, DEFAULT_PADDING, Style
+from squarepants._hierarchy.euclidean.effort import Search
+from squarepants._hierarchy.exact_hulls import Ray, line_cuts
+from squarepants._hierarchy.hyperbolic.paper import (
+    CellTree,
+    squarepants_in_a_tree,
+)
+from squarepants._hierarchy.hyperbolic.refined import refine_curved
 from squarepants._runtime.messages import warn
 from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Flags, Floats, Ints, pair_order
 from squarepants._structures.groups import distinct, groups_of
 from squarepants._structures.trees import SiteTree, greatest_below, spread_down
+from squarepants._validation.options import DEFAULT_DELTA, DEFAULT_PADDING, Style
 
 # The radii up to which float64 coordinates can tell nested curves apart.
 _DRAWING_LIMIT = 30.0

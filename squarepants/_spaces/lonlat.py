@@ -12,11 +12,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from squarepants._clustering.exact_hulls import Ray
-from squarepants._drawing.globe.edges import edges_taken
-from squarepants._drawing.globe.sheet import WorldSheet
-from squarepants._drawing.plane.sheet import Sheet
-from squarepants._geometry.datum import Datum
 from squarepants._geometry.globe.ellipsoid import (
     globe_corners,
     globe_perimeters,
@@ -26,12 +21,17 @@ from squarepants._geometry.globe.ellipsoid import (
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.chart import CLEAR_DEGREES, DEGREES
 from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE
-from squarepants._inputs.coordinates import as_coordinates, refuse
+from squarepants._hierarchy.exact_hulls import Ray
 from squarepants._runtime.messages import warn
+from squarepants._spaces.antimeridian import edges_taken
+from squarepants._spaces.datum import Datum
+from squarepants._spaces.domain import Sheet
 from squarepants._spaces.sites import ChartedSites
+from squarepants._spaces.world_domain import WorldSheet
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import distinct
 from squarepants._structures.trees import SiteTree
+from squarepants._validation.coordinates import as_coordinates, refuse
 
 
 class LonLatSites(ChartedSites):

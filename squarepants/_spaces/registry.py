@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from squarepants._geometry.datum import Datum, datum_of
 from squarepants._geometry.hyperbolic.models import points_as_drawn, size_of
 from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE
-from squarepants._inputs.coordinates import as_coordinates
-from squarepants._inputs.options import MODELS, Options
 from squarepants._runtime.messages import warn
+from squarepants._spaces.datum import Datum, datum_of
 from squarepants._spaces.euclidean import EuclideanSites
 from squarepants._spaces.lonlat import LonLatSites
 from squarepants._spaces.sites import ChartedSites, Sites
 from squarepants._structures.arrays import Floats
+from squarepants._validation.coordinates import as_coordinates
+from squarepants._validation.options import MODELS, Options
 
 
 def read_sites(points: Any, options: Options, datum: Datum | None = None) -> Sites:

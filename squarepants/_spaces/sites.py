@@ -6,24 +6,24 @@ from typing import Self
 
 import numpy as np
 
-from squarepants._clustering.exact_hulls import Ray
-from squarepants._clustering.plane.effort import Search, affordable_effort
-from squarepants._clustering.plane.quadtree import quadtree
-from squarepants._clustering.plane.refined import refine
-from squarepants._drawing.drawing import Drawing
-from squarepants._drawing.plane.drawing import FlatDrawing
-from squarepants._drawing.plane.plan import plan_nested
-from squarepants._drawing.plane.sheet import Sheet
-from squarepants._geometry.datum import Datum
+from squarepants._curves.convex.drawing import FlatDrawing
+from squarepants._curves.convex.plan import plan_nested
+from squarepants._curves.drawing import Drawing
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.chart import FLAT, Chart
 from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE, clear_cuts
 from squarepants._geometry.plane.corners import hull_corners
-from squarepants._inputs.options import Style
+from squarepants._hierarchy.euclidean.effort import Search, affordable_effort
+from squarepants._hierarchy.euclidean.quadtree import quadtree
+from squarepants._hierarchy.euclidean.refined import refine
+from squarepants._hierarchy.exact_hulls import Ray
 from squarepants._runtime import threads
+from squarepants._spaces.datum import Datum
+from squarepants._spaces.domain import Sheet
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import Groups
 from squarepants._structures.trees import SiteTree
+from squarepants._validation.options import Style
 
 
 class Sites(ABC):

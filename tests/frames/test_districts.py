@@ -7,8 +7,8 @@ import pytest
 import shapely
 
 import gpd_squarepants  # noqa: F401
-from squarepants._geometry.borders import Layer
-from squarepants._geometry.datum import Datum
+from squarepants._spaces.datum import Datum
+from squarepants._zones.geometry.borders import Layer
 
 from oracles import assert_hold, assert_tiling, assert_wound, partition
 from samples import counties, data_file, uniform

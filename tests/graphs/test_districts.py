@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import squarepants
-from squarepants._dividing.connected.dice import new_dice
-from squarepants._dividing.connected.graph import graph_of
-from squarepants._dividing.connected.listing import cover_exactly
-from squarepants._dividing.connected.spanning import draw_tree, gather, new_region
 from squarepants._structures.graphs import Edges
+from squarepants._zones.solvers.multilevel.exact_search import cover_exactly
+from squarepants._zones.solvers.multilevel.graph import graph_of
+from squarepants._zones.solvers.multilevel.random_state import new_dice
+from squarepants._zones.solvers.multilevel.recombination import draw_tree, gather, new_region
 
 from samples import data_file, weighted
 

@@ -3,7 +3,7 @@ import sys
 import pytest
 
 import squarepants
-from squarepants import _bridge
+from squarepants import _adapter_api
 
 from samples import frame, uniform
 
@@ -25,4 +25,4 @@ def test_a_missing_extra_gives_its_command(monkeypatch):
 
 
 def test_the_adapters_have_a_narrow_door():
-    assert len(_bridge.__all__) <= 35
+    assert len(_adapter_api.__all__) <= 35

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from squarepants._inputs.coordinates import as_coordinates, refuse
 from squarepants._structures.arrays import Floats
+from squarepants._validation.coordinates import as_coordinates, refuse
 
 LARGEST_RADIUS = 150.0
 

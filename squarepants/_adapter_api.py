@@ -1,0 +1,65 @@
+"""All that the adapters may use of the engine, besides its public names. It defines nothing."""
+
+from squarepants._bisectable.enumeration import all_trees, count_trees, random_tree
+from squarepants._bisectable.reductions import paths_to_subtree, subtree_to_metric
+from squarepants._bisectable.search import find_trees
+from squarepants._distributed.calls import partition_parts, zone_parts
+from squarepants._distributed.pants import ScatteredPants
+from squarepants._hierarchy.graphs import bisection_tree, cluster_edges
+from squarepants._hierarchy.points import cluster_points
+from squarepants._hierarchy.tree import Tree
+from squarepants._runtime.messages import require, warn
+from squarepants._spaces.antimeridian import HAIRLINE, in_wgs84
+from squarepants._spaces.datum import Datum
+from squarepants._spaces.registry import as_drawn
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._validation.coordinates import BadRows
+from squarepants._validation.names import Keys, read_keys
+from squarepants._validation.options import Cut, Levels, Options, Style
+from squarepants._validation.spellings import listed, respellings
+from squarepants._zones.model.request import Request
+from squarepants._zones.pipeline import Rows, zone_nodes, zone_rows
+from squarepants._zones.result.straight import CutMap
+from squarepants._zones.result.zone_map import ZoneMap, assign_points
+from squarepants._zones.subdivision.calls import subdivide_rows
+
+__all__ = [
+    "HAIRLINE",
+    "BadRows",
+    "Cut",
+    "CutMap",
+    "Datum",
+    "Floats",
+    "Ints",
+    "Keys",
+    "Levels",
+    "Options",
+    "Request",
+    "Rows",
+    "ScatteredPants",
+    "Style",
+    "Tree",
+    "ZoneMap",
+    "all_trees",
+    "as_drawn",
+    "assign_points",
+    "bisection_tree",
+    "cluster_edges",
+    "cluster_points",
+    "count_trees",
+    "find_trees",
+    "in_wgs84",
+    "listed",
+    "partition_parts",
+    "paths_to_subtree",
+    "random_tree",
+    "read_keys",
+    "require",
+    "respellings",
+    "subdivide_rows",
+    "subtree_to_metric",
+    "warn",
+    "zone_nodes",
+    "zone_parts",
+    "zone_rows",
+]

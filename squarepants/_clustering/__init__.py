@@ -1,1 +1,0 @@
-"""Sites in, a tree out, with a folder for each geometry."""

@@ -1,0 +1,47 @@
+"""Build the traced rings of a plan as Shapely lines, in batches."""
+
+import numpy as np
+import shapely
+from numpy.lib.stride_tricks import sliding_window_view
+
+from squarepants._curves.convex.plan import Plan
+from squarepants._curves.convex.trace import trace
+from squarepants._curves.drawing import Drawing
+from squarepants._runtime import progress, threads
+from squarepants._runtime.collector import collector_paused
+from squarepants._spaces.domain import Sheet
+from squarepants._structures.arrays import Flags, Ints, Objects
+
+
+class FlatDrawing(Drawing):
+    """The outlines that a plan describes."""
+
+    def __init__(self, plan: Plan, fused: Flags, children: Ints, sheet: Sheet) -> None:
+        self.children, self.fused, self.plan, self._sheet = children, fused, plan, sheet
+
+    def _finish(self, geometries: Objects) -> Objects:
+        return self._sheet.finish(geometries)
+
+    def _rings(self, nodes: Ints) -> Objects:
+        rings = np.empty(len(nodes), object)
+        spans = threads.spans(len(nodes))
+        batches = threads.stream(lambda span: self._batch(nodes[span[0] : span[1]]), spans)
+        with collector_paused(), progress.stage("curves", len(nodes)) as advance:
+            for (start, stop), batch in zip(spans, batches, strict=True):
+                rings[start:stop] = batch
+                advance(stop - start)
+        return rings
+
+    def _batch(self, nodes: Ints) -> Objects:
+        vertices, offsets, steps = trace(self.plan, nodes)
+        counts, pairs = np.diff(offsets), vertices.view(np.complex128)[:, 0]
+        rings = np.empty(len(nodes), object)
+        # Shapely builds lines of equal length more than twice as fast as ragged ones.
+        for count in np.flatnonzero(np.bincount(counts)).tolist():
+            alike = np.flatnonzero(counts == count)
+            block = sliding_window_view(pairs, count)[offsets[alike]]
+            rings[alike] = shapely.linestrings(block.view(np.float64).reshape(-1, count, 2))
+        long = steps > self._sheet.longest_edge
+        if long.any():
+            rings[long] = shapely.segmentize(rings[long], self._sheet.longest_edge)
+        return rings

@@ -1,0 +1,128 @@
+"""Turn a plan into vertices.
+
+A hull is grown by adding a regular polygon to it. The same polygon serves every cluster, so grown
+hulls nest exactly, and not merely as well as a polygon approximates an arc.
+"""
+
+import numpy as np
+
+from squarepants._curves.convex.plan import Plan, fence_line
+from squarepants._geometry.plane.clearance import LANE
+from squarepants._geometry.plane.support import COSINES, DIRECTIONS, SINES
+from squarepants._runtime.jit import inlined, lean_kernel, routine
+from squarepants._structures.arrays import Floats, Ints
+
+_CORNERS = 16
+
+# Anticlockwise from the leftmost corner, which comes again at the end.
+ROUND = -np.array([COSINES, SINES]).T[
+    np.arange(_CORNERS + 1, dtype=np.int64) * DIRECTIONS // _CORNERS % DIRECTIONS
+]
+ROUND = np.ascontiguousarray(ROUND)
+
+
+def trace(plan: Plan, nodes: Ints) -> tuple[Floats, Ints, Floats]:
+    """The nodes' closed anticlockwise rings: vertices, offsets, and each one's longest step."""
+    most = (plan.hulls.stop[nodes] - plan.hulls.start[nodes]) + _CORNERS + 3
+    most += 2 * (plan.fences.stop[nodes] - plan.fences.start[nodes])
+    vertices, offsets = np.empty((most.sum(), 2)), np.zeros(len(nodes) + 1, np.int64)
+    steps = np.zeros(len(nodes))
+    _trace(plan, nodes, np.empty((2, 2 * most.max(), 2)), vertices, offsets, steps)
+    return vertices, offsets, steps
+
+
+@lean_kernel
+def _trace(
+    plan: Plan, nodes: Ints, rings: Floats, vertices: Floats, offsets: Ints, steps: Floats
+) -> None:
+    for i in range(len(nodes)):
+        node, current = nodes[i], 0
+        size = _box(plan, node, rings[0]) if plan.boxes else _rounded(plan, node, rings[0])
+        for slot in range(plan.fences.start[node], plan.fences.stop[node]):
+            size = _clip(plan, slot, rings[current], size, rings[1 - current])
+            current = 1 - current
+        blur = LANE / 8 * (plan.magnitude[node] + plan.radius[node, 1])
+        size, steps[i] = _close(rings[current], size, blur, vertices[offsets[i] :])
+        offsets[i + 1] = offsets[i] + size
+
+
+@routine
+def _box(plan: Plan, node: int, ring: Floats) -> int:
+    for axis in range(2):
+        least, most = np.inf, -np.inf
+        for slot in range(plan.hulls.start[node], plan.hulls.stop[node]):
+            value = plan.xy[plan.hulls.vertices[slot], axis]
+            least, most = min(least, value), max(most, value)
+        ring[0, axis] = ring[3 - 2 * axis, axis] = least - plan.radius[node, axis]
+        ring[2, axis] = ring[1 + 2 * axis, axis] = most + plan.radius[node, axis]
+    return 4
+
+
+@inlined
+def _rounded(plan: Plan, node: int, ring: Floats) -> int:
+    """The Minkowski sum: merge the edges of the hull and of the polygon, by direction."""
+    xy, vertices = plan.xy, plan.hulls.vertices
+    first, count = plan.hulls.start[node], plan.hulls.stop[node] - plan.hulls.start[node]
+    rx, ry = plan.radius[node, 0], plan.radius[node, 1]
+    edges = count if count > 1 else 0
+    size = corner = 0
+    for edge in range(edges + 1):
+        a = vertices[first + (edge if edge < count else 0)]
+        b = vertices[first + (edge + 1 if edge + 1 < count else 0)]
+        x, y = xy[a, 0], xy[a, 1]
+        dx, dy = xy[b, 0] - x, xy[b, 1] - y
+        # The polygon's first half runs rightward. Only there can such an edge come between.
+        least = 0 if dx > 0 or (dx == 0 and dy > 0) else _CORNERS // 2
+        stop = _CORNERS - 1 if edge == edges else least + _CORNERS // 2
+        while corner < stop:
+            if edge < edges and corner >= least:
+                across = rx * (ROUND[corner + 1, 0] - ROUND[corner, 0])
+                if dx * ry * (ROUND[corner + 1, 1] - ROUND[corner, 1]) > dy * across:
+                    break
+            ring[size, 0], ring[size, 1] = x + rx * ROUND[corner, 0], y + ry * ROUND[corner, 1]
+            size, corner = size + 1, corner + 1
+        ring[size, 0], ring[size, 1] = x + rx * ROUND[corner, 0], y + ry * ROUND[corner, 1]
+        size += 1
+    return edges + _CORNERS
+
+
+@inlined
+def _clip(plan: Plan, slot: int, ring: Floats, size: int, clipped: Floats) -> int:
+    """Cut off what lies beyond a fence, as Sutherland and Hodgman do."""
+    nx, ny, x0, y0 = fence_line(plan, plan.fences.code[slot])
+    limit = plan.fences.limit[slot]
+    kept = 0
+    ax, ay = ring[size - 1, 0], ring[size - 1, 1]
+    a_past = (ax - x0) * nx + (ay - y0) * ny - limit
+    for i in range(size):
+        bx, by = ring[i, 0], ring[i, 1]
+        b_past = (bx - x0) * nx + (by - y0) * ny - limit
+        if (a_past > 0) != (b_past > 0):
+            share = a_past / (a_past - b_past)
+            # A fence along an axis gets its exact coordinate, so that boxes stay boxes.
+            clipped[kept, 0] = x0 + nx * limit if ny == 0 else ax + share * (bx - ax)
+            clipped[kept, 1] = y0 + ny * limit if nx == 0 else ay + share * (by - ay)
+            kept += 1
+        if b_past <= 0:
+            clipped[kept, 0], clipped[kept, 1] = bx, by
+            kept += 1
+        ax, ay, a_past = bx, by, b_past
+    return kept
+
+
+@routine
+def _close(ring: Floats, size: int, blur: float, out: Floats) -> tuple[int, float]:
+    """Copy a ring and close it, without vertices so close that roundoff could have swapped them."""
+    last_x, last_y = out[0, 0], out[0, 1] = ring[0, 0], ring[0, 1]
+    kept, longest = 1, 0.0
+    for i in range(1, size):
+        x, y = ring[i, 0], ring[i, 1]
+        step = abs(x - last_x) + abs(y - last_y)
+        longest = step if step > longest else longest
+        if step > blur:
+            last_x, last_y = out[kept, 0], out[kept, 1] = x, y
+            kept += 1
+    step = abs(ring[0, 0] - last_x) + abs(ring[0, 1] - last_y)
+    end = kept - (step <= blur)
+    out[end, 0], out[end, 1] = ring[0, 0], ring[0, 1]
+    return end + 1, max(longest, step)

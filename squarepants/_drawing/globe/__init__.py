@@ -1,1 +1,0 @@
-"""Outlines on a map of longitude and latitude."""

@@ -1,0 +1,1 @@
+"""The paper's hierarchies: their algorithms by geometry, and the tree with its cuts and curves."""

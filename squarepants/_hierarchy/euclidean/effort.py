@@ -1,0 +1,30 @@
+"""How hard the refined method searches."""
+
+from typing import NamedTuple
+
+from squarepants._hierarchy.euclidean.block import BLOCK
+
+
+class Search(NamedTuple):
+    width: int  # the leaves of a treelet; each extra one nearly triples its time
+    grid: int  # the squares along a side of the grid that samples a large cell
+
+
+# With heavy tails, one unlucky cut near the top costs 1%, and another grid seldom repeats it.
+_SEARCHES = {
+    "low": [Search(6, 16)],
+    "medium": [Search(8, 16)],
+    "high": [Search(10, 16), Search(10, 12), Search(10, 24)],
+}
+
+
+def affordable_effort(sites: int) -> str:
+    return "high" if sites <= 20_000 else "medium" if sites <= 200_000 else "low"
+
+
+def searches(effort: str, sites: int) -> list[Search]:
+    """The searches to run, of which the shortest result is kept."""
+    first = _SEARCHES[effort][0]
+    if sites <= 32:  # there are so few treelets that wider ones cost next to nothing
+        return [first._replace(width=first.width + 2)]
+    return [first] if sites <= BLOCK else _SEARCHES[effort]  # one block needs no grid

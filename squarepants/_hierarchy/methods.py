@@ -1,0 +1,59 @@
+"""Run the method that the options name, on the sites of any geometry."""
+
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from squarepants._hierarchy.euclidean.effort import searches
+from squarepants._hierarchy.exact_hulls import subset_perimeters
+from squarepants._hierarchy.subsets import check_exact_size, optimal_tree
+from squarepants._spaces.sites import Sites
+from squarepants._structures.arrays import Floats
+from squarepants._structures.trees import SiteTree, in_postorder
+from squarepants._validation.options import Options
+
+_OVERLAP = (
+    "The optimal clusters of these sites overlap, so they have no outlines. "
+    "Build the hierarchy with disjoint=True."
+)
+
+
+class Found(NamedTuple):
+    tree: SiteTree
+    perimeters: Floats | None = None  # if they had to be measured on the way
+    overlap: str = ""  # why some sibling hulls are not disjoint, and what to do
+
+
+def shortest_perimeters(sites: Sites, options: Options) -> Found:
+    if len(sites) < 2:
+        return Found(
+            SiteTree(np.arange(len(sites), dtype=np.int64), np.empty((0, 2), np.int64)), np.empty(0)
+        )
+    if options.method == "paper":
+        return Found(sites.paper())
+    return (_exact if options.method == "exact" else _refined)(sites, options)
+
+
+def _refined(sites: Sites, options: Options) -> Found:
+    wanted = searches(options.effort or sites.default_effort(), len(sites))
+    trees = (sites.refined(options.shape == "box", search) for search in wanted)
+    refined = reduce(lambda best, tree: sites.shorter(best, tree)[0], trees)
+    if options.disjoint and sites.can_draw("refined") and not sites.can_draw("paper"):
+        return Found(refined)
+    # Keeping the cheaper of the two keeps the paper's guarantee.
+    return Found(*sites.shorter(refined, sites.paper()))
+
+
+def _exact(sites: Sites, options: Options) -> Found:
+    check_exact_size(len(sites), "sites")
+    axes_only = options.shape == "box"
+    first, second = np.indices((len(sites), len(sites)), np.int64).reshape(2, -1)
+    distances = sites.distances(first, second).reshape(len(sites), -1)
+    lengths = subset_perimeters(sites.rays(), distances, sites.longest_perimeter)
+    children, cost = optimal_tree(lengths, sites.cuts(axes_only))
+    if not (options.disjoint or axes_only):
+        free_children, free_cost = optimal_tree(lengths)
+        if free_cost < cost * (1 - 1e-13):
+            return Found(in_postorder(free_children)[0], overlap=_OVERLAP)
+    return Found(in_postorder(children)[0])

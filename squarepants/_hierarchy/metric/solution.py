@@ -1,0 +1,240 @@
+"""Cluster a metric space by the sum of subtree lengths, and measure the result."""
+
+import heapq
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from squarepants._hierarchy.metric.gaps import find_gaps, plain_gaps, starts_at_gaps
+from squarepants._hierarchy.metric.lattice import compact_tree
+from squarepants._hierarchy.metric.space import Metric, Sets
+from squarepants._hierarchy.metric.splitting import split_forest
+from squarepants._hierarchy.metric.treelets import polish
+from squarepants._hierarchy.subsets import check_exact_size, optimal_tree
+from squarepants._runtime.jit import kernel, lean_kernel
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.graphs import Edges, root_forest
+from squarepants._structures.groups import Groups, groups_of, over_rows, split_by
+from squarepants._structures.trees import Layout, layout_of
+
+_TIED = 1e-9
+"""Weights that differ by this share are equal, but for the roundoff of a lattice's coordinates."""
+
+
+class SubtreeSolution:
+    """A `Solution` for the "mst" objective.
+
+    Parts that are infinitely far apart are joined last, and such a cluster costs the length of its
+    spanning forest.
+    """
+
+    objective = "mst"
+    unit = ""
+
+    def __init__(self, space: Metric, method: str) -> None:
+        self._metric, site_of = space.without_duplicates()
+        self.sites = len(self._metric)
+        self._forest = self._metric.spanning_forest()
+        self.joins = max(self.sites - 1 - len(self._forest.weights), 0)
+        self._tree = self._solve(method) if self.sites > 1 else np.empty((0, 2), np.int64)
+        self.children = self._tree
+        if self.sites < len(space):
+            self.children = over_rows(
+                groups_of(site_of), np.arange(self.sites, dtype=np.int64), self._tree
+            )[0]
+
+    def _solve(self, method: str) -> Ints:
+        if method == "exact":
+            children, roots = self._solve_exactly()
+        else:
+            children, _, roots = split_forest(self._forest, self.sites)
+        children = self._joined(children, roots)
+        return self._refine(children) if method == "refined" else children
+
+    def _refine(self, paper: Ints) -> Ints:
+        """Polish the cheapest start, and of equals the first."""
+        starts = [*self._other_starts(), paper]
+        if len(starts) > 1:
+            costs = [self._measure(start).sum() for start in starts]
+            paper = next(
+                s for s, cost in zip(starts, costs, strict=True) if cost <= min(costs) * (1 + 1e-9)
+            )
+        return polish(self._metric, paper, self.joins)
+
+    def _other_starts(self) -> Iterator[Ints]:
+        weights = self._forest.weights
+        if (gaps := find_gaps(self._forest, self.sites)) is not None:
+            if self.joins:
+                children, _, roots = split_forest(self._forest, self.sites, gaps=True)
+                yield self._joined(children, roots)
+            else:
+                yield from starts_at_gaps(self._metric, self._forest, gaps)
+        elif not self.joins and weights.max() <= weights.min() * (1 + _TIED):
+            ties = self._metric.pairs_within(weights.min() * (1 + _TIED))
+            if ties is not None and (compact := compact_tree(ties, self.sites)) is not None:
+                yield compact
+
+    def _joined(self, children: Ints, roots: Ints) -> Ints:
+        if not self.joins:
+            return children
+        lengths = np.zeros(len(roots))
+        np.add.at(lengths, self._part_of_edges(), self._forest.weights)
+        return np.concatenate([children, _join_parts(roots, lengths, self.sites + len(children))])
+
+    def _solve_exactly(self) -> tuple[Ints, Ints]:
+        parts = self._parts()
+        check_exact_size(np.diff(parts.offsets).max(), "connected points")
+        trees, roots, first_id = [], [], self.sites
+        for points in np.split(parts.rows, parts.offsets[1:-1]):
+            children = optimal_tree(self._subset_lengths(points))[0]
+            ids = np.append(points, first_id + np.arange(len(children), dtype=np.int64))
+            trees.append(ids[children])
+            roots.append(ids[-1])
+            first_id += len(children)
+        return np.concatenate(trees), np.array(roots)
+
+    def _subset_lengths(self, points: Ints) -> Floats:
+        n = len(points)
+        pairs = points[np.indices((n, n), np.int64).reshape(2, -1).T].ravel()
+        start = np.arange(0, len(pairs), 2, dtype=np.int64)
+        stop = start + 2 - np.eye(n, dtype=np.int64).ravel()
+        distances = self._metric.tree_lengths(Sets(pairs, start, stop)).reshape(n, n)
+        lengths = np.zeros(1 << n)
+        _grow_subset_trees(distances, lengths)
+        return lengths
+
+    def _parts(self) -> Groups:
+        order, parent, _ = root_forest(self._forest.ends, self.sites)
+        return Groups(order, np.append(np.flatnonzero(parent[order] < 0), self.sites))
+
+    def _part_of_edges(self) -> Ints:
+        part = np.zeros(self.sites, np.int64)
+        if self.joins:
+            parts = self._parts()
+            part[parts.rows] = np.repeat(
+                np.arange(self.joins + 1, dtype=np.int64), np.diff(parts.offsets)
+            )
+        return part[self._forest.ends[:, 0]]
+
+    def costs(self) -> Floats:
+        costs = self._measure(self._tree) if self.sites > 1 else np.empty(0)
+        return np.concatenate([np.zeros(len(self.children) - len(costs)), costs])
+
+    def _measure(self, children: Ints) -> Floats:
+        """The true lengths. A cluster that the whole's tree connects needs no search."""
+        n, layout = self.sites, layout_of(children, self.sites)
+        costs, edges, _ = _inner_edges(children, layout, self._forest)
+        broken = np.flatnonzero(edges < layout.size[n:] - 1)
+        broken = broken[broken < n - 1 - self.joins]
+        start = layout.start[n + broken]
+        costs[broken] = self._metric.tree_lengths(
+            Sets(layout.order, start, start + layout.size[n + broken])
+        )
+        return costs
+
+    def stages(self) -> list[Ints]:
+        """For each size of plain gap, widest first, the top rows that part only such gaps."""
+        widths = plain_gaps(self._forest.weights)
+        if len(widths) == 0:
+            return []
+        lightest = _inner_edges(self._tree, layout_of(self._tree, self.sites), self._forest)[2]
+        _least_above(self._tree, lightest)
+        stage = np.searchsorted(-widths, -lightest)
+        duplicates = len(self.children) - len(self._tree)
+        return [duplicates + rows for rows in split_by(stage, len(widths) + 1)[:-1] if len(rows)]
+
+    def lower_bound(self) -> float:
+        """The paper's: the j-th heaviest edge of a spanning tree counts 1 + ⌊log2(j + 1)⌋ times."""
+        weights, owner = self._forest.weights, self._part_of_edges()
+        order = np.lexsort((-weights, owner))
+        rank = np.arange(len(order), dtype=np.int64) - np.searchsorted(owner[order], owner[order])
+        return float((weights[order] * (np.frexp(rank + 1)[1] + (self.joins > 0))).sum())
+
+
+def _join_parts(roots: Ints, lengths: Floats, first_id: int) -> Ints:
+    """Every join pays again for the parts in it, so Huffman's order is the cheapest."""
+    heap = sorted(zip(lengths.tolist(), itertools.repeat(1), roots.tolist()))
+    children = np.empty((len(roots) - 1, 2), np.int64)
+    for row in range(len(children)):
+        left, right = heapq.heappop(heap), heapq.heappop(heap)
+        children[row] = left[2], right[2]
+        heapq.heappush(heap, (left[0] + right[0], left[1] + right[1], first_id + row))
+    return children
+
+
+def _inner_edges(children: Ints, layout: Layout, forest: Edges) -> tuple[Floats, Ints, Floats]:
+    """The weight and number of the forest's edges in each cluster, and the lightest it parts."""
+    places = np.sort(layout.start[forest.ends], axis=1)
+    order = np.argsort(places[:, 1])
+    weight, count = np.zeros(len(children)), np.zeros(len(children), np.int64)
+    lightest, weights = np.full(len(children), np.inf), forest.weights[order]
+    _charge_ancestors(children, layout, places[order], weights, weight, count, lightest)
+    return weight, count, lightest
+
+
+@lean_kernel
+def _least_above(children: Ints, values: Floats) -> None:
+    """Lower each row's value to the least of its ancestors'."""
+    n = len(children) + 1
+    for row in range(n - 2, -1, -1):
+        for side in range(2):
+            below = children[row, side] - n
+            if below >= 0:
+                values[below] = min(values[below], values[row])
+
+
+@kernel
+def _charge_ancestors(
+    children: Ints,
+    layout: Layout,
+    places: Ints,
+    weights: Floats,
+    weight: Floats,
+    count: Ints,
+    lightest: Floats,
+) -> None:
+    """Each cluster parts two adjacent leaves; the highest one between an edge's ends holds it."""
+    n = len(children) + 1
+    parting, stack = np.empty(n, np.int64), np.empty(n, np.int64)
+    for row in range(n - 1):
+        parting[layout.start[children[row, 1]]] = row
+    height = edge = 0
+    for place in range(1, n):
+        while height > 0 and parting[stack[height - 1]] < parting[place]:
+            height -= 1
+        stack[height], height = place, height + 1
+        while edge < len(places) and places[edge, 1] == place:
+            lo, hi = 0, height - 1
+            while lo < hi:
+                middle = (lo + hi) // 2
+                lo, hi = (lo, middle) if stack[middle] > places[edge, 0] else (middle + 1, hi)
+            row = parting[stack[lo]]
+            weight[row] += weights[edge]
+            count[row] += 1
+            lightest[row] = min(lightest[row], weights[edge])
+            edge += 1
+    for row in range(n - 2):
+        above = layout.parent[n + row] - n
+        weight[above] += weight[row]
+        count[above] += count[row]
+
+
+@kernel
+def _grow_subset_trees(distances: Floats, lengths: Floats) -> None:
+    """A spanning tree has a leaf, so it is a smaller one and that leaf's shortest edge."""
+    n = len(distances)
+    members = np.empty(n, np.int64)
+    for subset in range(1, len(lengths)):
+        count = 0
+        for i in range(n):
+            members[count] = i
+            count += subset >> i & 1
+        least = np.inf if count > 1 else 0.0
+        for i in range(count):
+            edge = np.inf
+            for j in range(count):
+                if j != i:
+                    edge = min(edge, distances[members[i], members[j]])
+            least = min(least, lengths[subset ^ (1 << members[i])] + edge)
+        lengths[subset] = least

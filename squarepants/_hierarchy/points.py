@@ -1,0 +1,92 @@
+"""Hierarchies on points: a tree on the sites, extended to the rows and measured on demand."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from squarepants._hierarchy.lower_bound import perimeter_bound
+from squarepants._hierarchy.methods import Found, shortest_perimeters
+from squarepants._hierarchy.metric.cloud import CloudMetric
+from squarepants._hierarchy.metric.solution import SubtreeSolution
+from squarepants._hierarchy.outlines import Drafter
+from squarepants._hierarchy.tree import Tree
+from squarepants._runtime.progress import showing
+from squarepants._spaces.datum import Datum
+from squarepants._spaces.registry import read_sites
+from squarepants._spaces.sites import Sites
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.groups import over_rows
+from squarepants._structures.trees import SiteTree, in_postorder
+from squarepants._validation.options import Options
+
+
+def cluster_points(
+    points: Any, options: Options, datum: Datum | None = None, *, drawn: bool = False
+) -> Tree:
+    """If the tree will be `drawn`, sites that cannot be are refused before they are clustered."""
+    with showing(options.progress):
+        sites = read_sites(points, options, datum)
+        if drawn:
+            sites.check_drawable(options.method)
+        if options.objective == "mst" and len(sites) > 1:
+            return Tree(_SpanningSolution(sites, options.method), sites)
+        return perimeter_tree(sites, shortest_perimeters(sites, options), options)
+
+
+def perimeter_tree(sites: Sites, found: Found, options: Options) -> Tree:
+    solution = _PerimeterSolution(sites, found, options.objective)
+    return Tree(solution, sites, Drafter(sites, found, options, solution.children, solution.ids))
+
+
+class _PointSolution:
+    """What both objectives share. `ids` gives the cluster id of each node of the `SiteTree`."""
+
+    joins = 0
+
+    def __init__(self, sites: Sites, tree: SiteTree, objective: str) -> None:
+        self.objective, self.unit, self.sites = objective, sites.datum.unit, len(sites)
+        self.children, self.ids = over_rows(sites.groups, tree.order, tree.children)
+
+    def _with_duplicates(self, costs: Floats) -> Floats:
+        return np.concatenate([np.zeros(len(self.children) - len(costs)), costs])
+
+
+class _PerimeterSolution(_PointSolution):
+    def __init__(self, sites: Sites, found: Found, objective: str) -> None:
+        super().__init__(sites, found.tree, objective)
+        self._sites, self._found = sites, found
+
+    @cached_property
+    def _perimeters(self) -> Floats:
+        known = self._found.perimeters
+        return self._sites.perimeters(self._found.tree) if known is None else known
+
+    def costs(self) -> Floats:
+        return self._with_duplicates(self._perimeters)
+
+    def stages(self) -> list[Ints]:
+        return []
+
+    def lower_bound(self) -> float:
+        if self.sites < 2:
+            return 0.0
+        sites, root = self._sites, float(self._perimeters[-1])
+        return perimeter_bound(sites.cloud(), sites.least_distances, root, flat=sites.flat)
+
+
+class _SpanningSolution(_PointSolution):
+    def __init__(self, sites: Sites, method: str) -> None:
+        self._subtrees = SubtreeSolution(CloudMetric(sites.cloud(), sites.distances), method)
+        tree, self._rows = in_postorder(self._subtrees.children)
+        super().__init__(sites, tree, "mst")
+
+    def costs(self) -> Floats:
+        return self._with_duplicates(self._subtrees.costs()[self._rows])
+
+    def stages(self) -> list[Ints]:
+        new_rows = len(self.children) - len(self._rows) + np.argsort(self._rows)
+        return [new_rows[rows] for rows in self._subtrees.stages()]
+
+    def lower_bound(self) -> float:
+        return self._subtrees.lower_bound()

@@ -1,0 +1,1 @@
+"""Zones: rows divided into parts of given loads, under a planner's rules."""

@@ -1,0 +1,1 @@
+"""The geometry that only zones need: neighbours, distances, borders and tiles."""

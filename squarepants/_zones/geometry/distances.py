@@ -1,0 +1,80 @@
+"""Distances from depots to units: in the plane, on the globe, or from a table."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from squarepants._geometry.globe.ellipsoid import normals_of, positions_of
+from squarepants._runtime.jit import inlined
+from squarepants._spaces.datum import Datum
+from squarepants._structures.arrays import Floats, Ints
+
+
+class Distances(NamedTuple):
+    """A `table` of units × depots holds them, if it has any rows. Or else positions give them.
+
+    On the globe, a distance is the arc over a chord on a sphere of this `diameter`, which is so
+    large that the ellipsoid's geodesic is no shorter. In the plane it is 0.
+    """
+
+    units: Floats
+    depots: Floats
+    diameter: float
+    table: Floats
+
+    @classmethod
+    def straight(cls, xy: Floats, depots: Floats, datum: Datum) -> "Distances":
+        diameter = 2 * datum.geod.a**2 / datum.geod.b if datum.lonlat else 0.0
+        return cls(in_space(xy, datum), in_space(depots, datum), diameter, np.empty((0, 0)))
+
+    @classmethod
+    def tabled(cls, table: Floats) -> "Distances":
+        """An infinite entry means that there is no way."""
+        return cls(np.empty((len(table), 0)), np.empty((table.shape[1], 0)), 0.0, table)
+
+    def among(self, units: Ints, depots: Ints | slice = slice(None)) -> "Distances":
+        table = (
+            np.ascontiguousarray(self.table[units][:, depots]) if len(self.table) else self.table
+        )
+        return Distances(self.units[units], self.depots[depots], self.diameter, table)
+
+    def between(self, units: Ints, depots: Ints | int) -> Floats:
+        """For pairs, which broadcast."""
+        if len(self.table):
+            return self.table[units, depots]
+        chords = np.sqrt(
+            sum((self.units[units, i] - self.depots[depots, i]) ** 2 for i in range(3))
+        )
+        size = self.diameter
+        return size * np.arcsin(np.minimum(chords / size, 1)) if size else chords
+
+
+def in_space(xy: Floats, datum: Datum) -> Floats:
+    """Three coordinates for each point of a map: in metres, if it lies on the globe."""
+    if datum.lonlat:
+        return positions_of(normals_of(xy * (360 / datum.turn)), datum.geod.a, datum.geod.es)
+    return np.column_stack([xy, np.zeros(len(xy))])
+
+
+def lengths_between(a: Floats, b: Floats, datum: Datum) -> Floats:
+    """True ones, between pairs of points of a map."""
+    if not datum.lonlat:
+        return np.hypot(*(b - a).T)
+    degrees = np.column_stack([a, b]) * (360 / datum.turn)
+    # pyproj would read arrays of one as scalars.
+    return np.array(datum.geod.inv(*(degrees.T.tolist() if len(a) < 2 else degrees.T))[2], float)
+
+
+@inlined
+def distance(distances: Distances, unit: int, depot: int, beyond: float) -> float:
+    """One that is `beyond` some length may be understated, but not to less than that."""
+    if len(distances.table):
+        return distances.table[unit, depot]
+    x = distances.units[unit, 0] - distances.depots[depot, 0]
+    y = distances.units[unit, 1] - distances.depots[depot, 1]
+    z = distances.units[unit, 2] - distances.depots[depot, 2]
+    chord = math.sqrt(x * x + y * y + z * z)
+    if distances.diameter == 0 or chord >= beyond:
+        return chord
+    return distances.diameter * math.asin(min(chord / distances.diameter, 1.0))

@@ -1,0 +1,111 @@
+"""Read the shapes that come with zones: regions to fill or to keep within, and barriers."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from squarepants._geometry.polygons import areas_in, repaired, segments_in
+from squarepants._spaces.antimeridian import unwrapped
+from squarepants._spaces.datum import Datum, transformed
+from squarepants._spaces.domain import Sheet
+from squarepants._structures.arrays import Floats, Objects
+
+_LONGEST_EDGE = 2000.0
+"""In metres. Such an edge strays by under 0.1 m when it is reprojected."""
+
+
+def read_region(within: Any, sheet: Sheet) -> Any:
+    """One valid geometry on the sheet, from polygons in any CRS, or else in the sheet's own."""
+    areas = areas_in(_geometries(within, "within", "a polygon"))
+    if len(areas) == 0:
+        raise ValueError("within has no area. Give polygons; buffer or convex_hull makes them.")
+    if _source(within, sheet.datum) is not None:
+        areas = areas_in(shapely.union_all(areas))
+    return shapely.union_all(_on_sheet(areas, within, sheet, "within"))
+
+
+def read_areas(given: Any, sheet: Sheet, option: str) -> Objects:
+    """A valid polygon on the sheet for each one given, which is empty if that has no area."""
+    polygons = repaired(_geometries(given, option, "a polygon"))
+    if shapely.is_empty(polygons).all():
+        raise ValueError(f"{option} has no area. Give polygons, or the name of a column.")
+    for i in np.flatnonzero(~shapely.is_empty(polygons)):
+        polygons[i] = shapely.union_all(_on_sheet(areas_in(polygons[i]), given, sheet, option))
+    return polygons
+
+
+class Barriers(NamedTuple):
+    segments: Floats  # on the map
+    charted: Objects  # lines and polygons
+
+
+def read_barriers(given: Any, sheet: Sheet) -> Barriers:
+    shapes = _geometries(given, "barriers", "a line or polygon")
+    lines = shapely.linestrings(segments_in(shapes[shapely.area(shapes) == 0]))
+    if len(lines) + len(areas := areas_in(shapes)) == 0:
+        raise ValueError("barriers holds no line or polygon. Give some, or leave it out.")
+    lines = _reprojected(lines, given, sheet.datum, "barriers")
+    return barriers_of(np.append(lines, _on_sheet(areas, given, sheet, "barriers")), sheet)
+
+
+def barriers_of(shapes: Objects, sheet: Sheet) -> Barriers:
+    """From lines and polygons on the map. What would jump across its edge or seam is left out."""
+    segments = segments_in(shapes)
+    limit = sheet.datum.turn / 2 if sheet.datum.lonlat else np.inf
+    segments = segments[abs(segments[:, 0, 0] - segments[:, 1, 0]) <= limit]
+    ends = sheet.to_chart(segments.reshape(-1, 2)).reshape(-1, 2, 2)
+    areas = shapely.transform(shapes[shapely.area(shapes) > 0], sheet.to_chart)
+    if sheet.datum.lonlat:
+        ends = ends[abs(ends[:, 0, 0] - ends[:, 1, 0]) <= 180]
+        areas = areas[np.ptp(shapely.bounds(areas)[:, ::2], axis=1) <= 180]
+    charted = np.append(
+        areas, shapely.multilinestrings(shapely.linestrings(ends)) if len(ends) else []
+    )
+    shapely.prepare(charted)
+    return Barriers(segments, charted)
+
+
+def _geometries(given: Any, option: str, wanted: str) -> Objects:
+    shapes = np.array(getattr(given, "geometry", given), object).ravel()
+    if not shapely.is_valid_input(shapes).all():
+        raise TypeError(
+            f"{option} must be {wanted}, or a frame or series of them, not {type(given).__name__}."
+            + " For bounds, use shapely.box(*bounds)." * (option == "within")
+        )
+    shapes[shapely.is_missing(shapes)] = shapely.Polygon()
+    return shapely.force_2d(shapes)
+
+
+def _source(given: Any, datum: Datum) -> Any:
+    """The CRS of some shapes, if they must be brought from it."""
+    source, target = (
+        getattr(given, "crs", None),
+        datum.crs or ("EPSG:4326" if datum.lonlat else None),
+    )
+    return source if source is not None and target is not None and source != target else None
+
+
+def _reprojected(shapes: Objects, given: Any, datum: Datum, option: str) -> Objects:
+    if (source := _source(given, datum)) is not None:
+        own, target = Datum(source, source.is_geographic), datum.crs or "EPSG:4326"
+        if own.lonlat or own.projected:
+            shapes = shapely.segmentize(shapes, _LONGEST_EDGE / own.metres)
+        shapes = shapely.transform(shapes, lambda xy: transformed(xy, source, target))
+    xy = shapely.get_coordinates(shapes)
+    if not np.isfinite(xy).all():
+        raise ValueError(f"{option} reaches beyond what the zones' CRS can show. Clip it first.")
+    if datum.lonlat and (abs(xy) > np.array([2, 0.2501]) * datum.turn).any():
+        raise ValueError(
+            f"{option} is not in lon/lat, as the zones are. Pass a frame with its CRS."
+        )
+    return shapes
+
+
+def _on_sheet(areas: Objects, given: Any, sheet: Sheet, option: str) -> Objects:
+    datum = sheet.datum
+    areas = _reprojected(areas, given, datum, option)
+    if _source(given, datum) is not None and datum.lonlat:
+        for i in np.flatnonzero(np.ptp(shapely.bounds(areas)[:, ::2], axis=1) > datum.turn / 2):
+            areas[i] = unwrapped(areas[i], datum.turn)
+    return areas_in(sheet.wrap(areas_in(areas)))

@@ -1,0 +1,1 @@
+"""From a caller's arguments to one checked problem, and the evaluation of its solutions."""

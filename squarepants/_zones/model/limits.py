@@ -1,0 +1,150 @@
+"""Read how many zones a caller wants, and how much of each load they may hold."""
+
+import itertools
+import math
+import numbers
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from squarepants._structures.arrays import Floats
+from squarepants._validation.checks import check_integer, check_number
+from squarepants._zones.model.request import Request
+from squarepants._zones.model.zone_lists import ByZone
+
+DEFAULT_TOLERANCE = 0.02
+
+
+class Limit(NamedTuple):
+    """What the caller gave for one load. `of` names that load in a sentence, if it has a name."""
+
+    of: str = ""
+    tolerance: float | None = None
+    min_load: float | None = None
+    max_load: float | None = None
+    capacities: Floats | None = None  # of the zones
+
+    @property
+    def bounded(self) -> bool:
+        return not (self.min_load is None and self.max_load is None and self.capacities is None)
+
+    @property
+    def firm(self) -> bool:
+        """Whether a miss is an error. The default tolerance is only an aim."""
+        return self.bounded or self.tolerance is not None
+
+    @property
+    def least(self) -> float:
+        return self.min_load or 0.0
+
+    @property
+    def most(self) -> float:
+        return math.inf if self.max_load is None else self.max_load
+
+    def ceilings(self, zones: int) -> Floats:
+        own = np.full(zones, np.inf) if self.capacities is None else self.capacities
+        return np.minimum(own, self.most)
+
+
+def read_counts(k: Any) -> tuple[int, ...]:
+    """The number of zones at each level, coarsest first."""
+    if k is None:
+        return ()
+    counts = tuple(check_integer("k", n, 1) for n in (k if isinstance(k, tuple | list) else [k]))
+    if not counts or any(b <= a or b % a for a, b in itertools.pairwise(counts)):
+        raise ValueError(
+            f"k={k!r} does not nest. Give the total at each level, each a larger multiple of the "
+            "one before: (3, 12) is 3 regions of 4 zones."
+        )
+    return counts
+
+
+def read_limits(
+    request: Request, names: list[Any] | None, capacities: ByZone | None
+) -> tuple[Limit, ...]:
+    """One for each load."""
+    columns: list[list[Any]] = []
+    for option in ("tolerance", "min_load", "max_load"):
+        values = _by_load(getattr(request, option), names, option)
+        columns.append([v if v is None else check_number(option, v, 0) for v in values])
+    columns.append(_capacities(capacities, names))
+    words = [f" of load {name!r}" for name in names] if names else [""]
+    limits = tuple(Limit(*fields) for fields in zip(words, *columns, strict=True))
+    for limit in limits:
+        in_place = limit.min_load is not None or limit.max_load is not None
+        if len(limits) == 1 and limit.tolerance is not None and in_place:
+            raise ValueError("Give tolerance, or min_load and max_load in its place; not both.")
+        if limit.least > limit.most:
+            raise ValueError(
+                f"min_load={limit.least:g} is above max_load={limit.most:g}{limit.of}; swap them."
+            )
+        if limit.most == 0:
+            raise ValueError(f"max_load{limit.of} must be above 0.")
+    return limits
+
+
+def _by_load(given: Any, names: list[Any] | None, option: str) -> list[Any]:
+    if not hasattr(given, "items"):
+        return [given] * len(names or [0])
+    if names is None:
+        raise TypeError(
+            f"{option} can go by the load's name only if load is a list. Give a number."
+        )
+    values = dict(given.items())
+    for stranger in (name for name in values if name not in names):
+        raise ValueError(f"{option} names {stranger!r}, which is not among the loads, {names}.")
+    return [values.get(name) for name in names]
+
+
+def _capacities(given: ByZone | None, names: list[Any] | None) -> list[Floats | None]:
+    count = len(names or [0])
+    if given is None:
+        return [None] * count
+    rows = []
+    for zone, value in enumerate(given.values):
+        if hasattr(value, "items") and names is not None:
+            row = _by_load(value, names, "capacities")
+        else:
+            amounts = list(value.values()) if isinstance(value, dict) else value
+            row = list(np.ravel(np.array(amounts, object)))
+        if len(row) != count:
+            raise ValueError(
+                f"capacities gives zone {given.name(zone)!r} {len(row)} numbers for {count} loads. "
+                "Give a table with a row for each zone, and a column for each load."
+            )
+        if count > 1 and all(_is_number(amount) and amount == 0 for amount in row):
+            raise ValueError(
+                f"capacities gives zone {given.name(zone)!r} 0 for every load, so it could hold "
+                "nothing. Raise one, or leave that zone out."
+            )
+        rows.append(row)
+    return [
+        None
+        if count > 1 and all(value is None for value in column)
+        else read_amounts(
+            given._replace(values=list(column)), "capacities", math.inf, allow_zero=count > 1
+        )
+        for column in zip(*rows, strict=True)
+    ]
+
+
+def read_amounts(
+    given: ByZone, option: str, most: float = 1e300, each: str = "zone", *, allow_zero: bool = False
+) -> Floats:
+    for zone, value in enumerate(given.values):
+        if isinstance(value, str):
+            raise ValueError(
+                f"{option} gives {each} {given.name(zone)!r} the text {str(value)!r}, but each "
+                "must be a number. Convert them first, as with pandas.to_numeric."
+            )
+        in_range = _is_number(value) and 0 <= float(value) <= most
+        if not in_range or (value == 0 and not allow_zero):
+            raise ValueError(
+                f"{option} gives {each} {given.name(zone)!r} {value}, but each must be a number "
+                f"{'of 0 or more' if allow_zero else 'above 0'}. Mend it, or leave that {each} out."
+            )
+    return np.array(given.values, np.float64)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Number) and not isinstance(value, bool | complex)

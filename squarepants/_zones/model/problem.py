@@ -1,0 +1,193 @@
+"""The one statement of a zoning problem, which every method takes, and the form of their answers.
+
+A *unit* is what a method cannot part: a site, a polygon, a node, or rows that must stay together.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from squarepants._geometry.plane.chart import Chart
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.graphs import NO_EDGES, Edges
+from squarepants._validation.names import Keys
+from squarepants._zones.geometry.distances import Distances
+from squarepants._zones.model.limits import Limit
+
+
+class Bounds(NamedTuple):
+    """Each is a table of zones × loads."""
+
+    least: Floats
+    most: Floats
+    aim: Floats
+
+    def of(self, zones: Ints) -> "Bounds":
+        return Bounds(self.least[zones], self.most[zones], self.aim[zones])
+
+    @property
+    def alike(self) -> bool:
+        return all((table == table[0]).all() for table in self)
+
+    def excess(self, loads: Floats) -> Floats:
+        """How far each of the zones' loads lies outside."""
+        return np.maximum(np.maximum(loads - self.most, self.least - loads), 0)
+
+
+class Spots(NamedTuple):
+    """Where points lie in a chart, in which a unit of x is `stretch` units of y long.
+
+    Spot i is unit i, unless it has an `owner`, which then may have several.
+    """
+
+    xy: Floats
+    chart: Chart
+    stretch: float = 1.0
+    owner: Ints | None = None
+    barriers: Any = None
+    narrow: float = 0.0  # barriers closer than this are two lines of one
+    depots: Floats | None = None  # where they lie, if there are barriers
+
+
+class Neighbours(NamedTuple):
+    """Zones must be connected by `edges`, which have prices. `links` have lengths, and cross gaps.
+
+    If the graph is `spanned`, a zone may use any link. Otherwise each component gets zones of its
+    own; but if small ones may be `joined` to another, they do so by the shortest links.
+    """
+
+    edges: Edges
+    links: Edges = NO_EDGES
+    spanned: bool = False
+    joined: bool = False
+
+
+class Names(NamedTuple):
+    """For messages. Unit i goes by the label of row ``rows[i]``."""
+
+    kind: str  # "site", for instance
+    rows: Ints | None = None
+    labels: Any = None
+    zones: list[Any] | None = None
+    length: str = ""  # the unit of the links' lengths
+    part: str = "component of the graph"
+    together: Keys | None = None  # of the rows that must stay with others
+
+    def kept_together(self, unit: int) -> str | None:
+        """The name under which a unit's rows must stay together, if they must."""
+        if self.together is None or self.rows is None or self.together.codes[self.rows[unit]] < 0:
+            return None
+        return repr(self.together.names[self.together.codes[self.rows[unit]]])
+
+    def unit(self, unit: int) -> str:
+        row = unit if self.rows is None else int(self.rows[unit])
+        label = row if self.labels is None else self.labels[row : row + 1].tolist()[0]
+        return f"{self.kind if self.kind in ('node', 'polygon') else 'row'} {label!r}"
+
+    def zone(self, zone: int) -> str:
+        return f"zone {int(zone) if self.zones is None else self.zones[zone]!r}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The aim is short borders; with `distances`, little travel; and with `home`, few moves.
+
+    `bounds` follow from the `limits` and the number of zones, and are set for each attempt.
+    """
+
+    loads: Floats  # units × loads
+    steps: Floats  # for each load, that of every row that has any if those are equal, or else 0
+    limits: tuple[Limit, ...]  # for each load
+    counts: tuple[int, ...]  # of the zones at each level; none if the limits decide it
+    names: Names
+    shares: Floats | None = None
+    spots: Spots | None = None
+    neighbours: Neighbours | None = None
+    pinned: Ints | None = None  # the zone that each unit must be in, or −1
+    home: Ints | None = None  # the zone that each unit is in today, or −1
+    hint: Ints | None = None  # labels that a search might start from
+    distances: Distances | None = None
+    groups: Keys | None = None  # of the units
+    quotas: Ints | None = None  # each group's number of zones
+    zone_groups: Ints | None = None  # the group that each zone's depot lies in
+    effort: str | None = None
+    seed: int = 0
+    whole: tuple[int, int] | None = None  # the units and zones of all groups, if this is one
+    given_bounds: Bounds | None = None
+
+    @property
+    def zones(self) -> int:
+        return self.counts[-1]
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The units and zones by which to choose an effort."""
+        return self.whole or (len(self.loads), self.zones)
+
+    @property
+    def bounds(self) -> Bounds:
+        assert self.given_bounds is not None
+        return self.given_bounds
+
+    @cached_property
+    def totals(self) -> Floats:
+        return np.array([column.sum() for column in self.loads.T], np.float64)
+
+    @property
+    def widest_tolerance(self) -> float:
+        """One that lets any zone with a target hold everything."""
+        return float(self.parts[self.parts < np.inf].max())
+
+    @cached_property
+    def parts(self) -> Floats:
+        """Zones × loads: how many of each zone's target make the total; infinite for one of 0."""
+        columns = []
+        for limit, total in zip(self.limits, self.totals, strict=True):
+            weights = np.ones(self.zones) if self.shares is None else self.shares
+            if limit.capacities is not None and limit.capacities.any() and total > 0:
+                if self.shares is None:
+                    weights = np.where(limit.capacities < np.inf, limit.capacities, total)
+                weights = weights * (limit.capacities > 0)
+            weights = weights / weights.max()
+            with np.errstate(divide="ignore"):
+                columns.append(weights.sum() / weights)
+        return np.column_stack(columns)
+
+
+class Answer(NamedTuple):
+    labels: Ints  # of the units
+    constraint: str  # what keeps the method from any balance that it likes
+    found: Any = None  # whatever else it has to tell its caller
+    obstacle: str = ""  # a sentence on why these loads are not balanced, if it knows
+    proved: bool = False  # whether no answer can do better than miss
+    sides: Ints | None = None  # the part that each zone is in, if their loads are the obstacle
+    notes: tuple[str, ...] = ()  # warnings, should this answer be the one
+    loads: Floats | None = None  # of the zones, if the units were only a sample
+    lower_bound: float = 0.0  # on the travel to depots
+
+
+Method = Callable[[Problem], Answer]
+"""It is called for each attempt, with bounds set."""
+
+
+def summed(labels: Ints, loads: Floats, count: int) -> Floats:
+    """The table of each label's loads."""
+    return np.column_stack([np.bincount(labels, own, count) for own in loads.T]).astype(np.float64)
+
+
+def blended(loads: Floats) -> Floats:
+    """One number for each unit: its only load, or the mean of its parts of several."""
+    if loads.shape[1] == 1:
+        return loads[:, 0]
+    totals = loads.sum(axis=0)
+    return loads @ np.divide(1, totals * len(totals), np.zeros(len(totals)), where=totals > 0)
+
+
+def wanted_zones(home: Ints | None, pinned: Ints | None) -> Ints | None:
+    """The zone that each unit is pinned to, or else is in today; or −1."""
+    if home is None or pinned is None:
+        return pinned if home is None else home
+    return np.where(pinned >= 0, pinned, home)

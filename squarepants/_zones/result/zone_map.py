@@ -1,0 +1,172 @@
+"""The working side of `Zones`: what every kind of zones must answer. Adapters build on this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property, singledispatch
+from typing import Any
+
+import numpy as np
+import shapely
+
+from squarepants._curves.densifying import ready_to_project
+from squarepants._geometry.polygons import segments_in
+from squarepants._hierarchy.tree import Tree
+from squarepants._runtime.messages import warn
+from squarepants._runtime.threads import alone
+from squarepants._spaces.datum import Datum, transformed
+from squarepants._spaces.lonlat import read_lonlat
+from squarepants._structures.arrays import Floats, Ints, Objects
+from squarepants._validation.checks import check_integer
+from squarepants._validation.coordinates import as_coordinates, refuse
+from squarepants._validation.options import Style
+from squarepants._zones.geometry.places import Places
+from squarepants._zones.geometry.regions import read_region
+from squarepants._zones.geometry.tiling import tile
+from squarepants._zones.result.assignment import Tally
+from squarepants._zones.result.measures import summary_of
+from squarepants._zones.result.patches import Patches, whole_footprints
+from squarepants._zones.result.sectors import padded_hull
+
+_NOT_STRAIGHT = (
+    "These zones can wrap around each other, so they have no {}. Use territories(), or make "
+    "straight zones: contiguous=False, no graph, one load, and no rules but shares, capacities "
+    "and by."
+)
+
+
+class ZoneMap(ABC):
+    """A kind of zones gives each place a zone, and says where that changes. The rest follows."""
+
+    def __init__(self, tally: Tally, places: Places) -> None:
+        self.tally, self.places, self.datum = tally, places, places.datum
+
+    @abstractmethod
+    def _locate(self, xy: Floats) -> Ints: ...
+
+    @abstractmethod
+    def _borders(self, region: Any) -> Floats:
+        """Segments that part all places of the region that are in different zones."""
+
+    @abstractmethod
+    def _coarser(self, tally: Tally) -> "ZoneMap":
+        """The same kind of map, for a level above."""
+
+    @property
+    @abstractmethod
+    def cost(self) -> float: ...
+
+    @abstractmethod
+    def facts(self) -> dict[str, str]:
+        """For the repr: how the zones were made, and their cost."""
+
+    @abstractmethod
+    def pieces(self) -> Ints:
+        """How many connected ones each zone has."""
+
+    def outlines(self, style: Style) -> Objects:
+        raise ValueError(_NOT_STRAIGHT.format("outlines"))
+
+    def tree(self) -> Tree:
+        raise ValueError(_NOT_STRAIGHT.format("hierarchy"))
+
+    def level(self, i: int) -> "ZoneMap":
+        levels = len(self.tally.counts)
+        kept = check_integer("The level", i, -levels, levels - 1) % levels + 1
+        return self if kept == levels else self._coarser(self.tally.level(kept))
+
+    def measures(self) -> dict[str, Any]:
+        return summary_of(
+            self.tally, self.datum, self.territories(None), self.pieces(), self.over_rows
+        )
+
+    def over_rows(self, look: Callable[[Floats, Floats, Ints], Any]) -> list[Any]:
+        """Call `look` with the places, first loads and labels of the rows, a part at a time."""
+        return [look(self.places.xy, self.tally.row_loads[:, 0], self.tally.labels)]
+
+    @cached_property
+    def _footprints(self) -> Patches | None:
+        if self.places.shapes is None:
+            return None
+        return whole_footprints(
+            self.places, self.tally.labels, self._borders(self._hull), self._locate
+        )
+
+    @cached_property
+    def _hull(self) -> Any:
+        """The region that territories fill by default."""
+        places = self.places
+        corners = None if places.shapes is None else shapely.get_coordinates(places.polygons)
+        return padded_hull(places.sites, self._site_count(), corners)
+
+    def _site_count(self) -> int:
+        return len(self.places.sites)
+
+    def locate(self, xy: Floats) -> Ints:
+        labels, patches = self._locate(xy), self._footprints
+        return labels if patches is None else patches.applied(self._on_map(xy), labels)
+
+    def _on_map(self, xy: Floats) -> Floats:
+        return self.places.sheet.from_chart(self.places.sheet.to_chart(xy))
+
+    def assign(self, points: Any, crs: Any = None) -> Ints:
+        return self.locate(in_datum(points, crs, self.datum))
+
+    def labeller(self) -> Callable[[Any, Any], Ints]:
+        """`assign` on one thread, and with no more than it needs, to be sent to another process."""
+        return Labeller(self.locate, self.datum)
+
+    def territories(self, within: Any) -> Objects:
+        places, sheet = self.places, self.places.sheet
+        region = None if within is None else read_region(within, sheet)
+        tiles, held = self._tiles(region), sheet.from_chart(places.sites.xy)
+        if region is not None:
+            self._warn_if_outside(~shapely.intersects_xy(region, *held.T), tiles)
+        if self._footprints is not None:
+            held = np.concatenate([held, shapely.get_coordinates(places.polygons)])
+        return ready_to_project(tiles, held, sheet)
+
+    def _tiles(self, region: Any) -> Objects:
+        region = self._hull if region is None else region
+        borders = self._borders(region)
+        if self._footprints is not None:
+            borders = np.concatenate([borders, segments_in(self._footprints.polygons)])
+        return tile(region, borders, self.locate, self.tally.counts[-1])
+
+    def _warn_if_outside(self, outside: np.ndarray, tiles: Objects, some: str = "") -> None:
+        if count := int(np.diff(self.places.sites.groups.offsets)[outside].sum()):
+            empty, rows = (
+                shapely.is_empty(tiles).sum(),
+                max(self.tally.sizes.sum(), len(self.tally.labels)),
+            )
+            warn(
+                f"{some}{count:,} of {rows:,} rows lie outside `within`, and so in no territory; "
+                f"they keep their labels{f', and {empty:,} territories are empty' if empty else ''}"
+                ". To hold them, enlarge `within`, and check its CRS."
+            )
+
+
+class Labeller:
+    def __init__(self, locate: Callable[[Floats], Ints], datum: Datum) -> None:
+        self._locate, self._datum = locate, datum
+
+    def __call__(self, points: Any, crs: Any) -> Ints:
+        with alone():
+            return self._locate(in_datum(points, crs, self._datum))
+
+
+def in_datum(points: Any, crs: Any, datum: Datum) -> Floats:
+    """Points as coordinates of the datum, which they are in already if they have no `crs`."""
+    xy = as_coordinates([points] if isinstance(points, shapely.Geometry) else points)
+    own = datum.crs or ("EPSG:4326" if datum.lonlat else None)
+    if crs is not None and own is not None and crs != own and len(xy):
+        xy = transformed(xy, crs, own)
+        refuse(~np.isfinite(xy).all(axis=1), "lies outside the zones' CRS", "Drop such rows.")
+    return read_lonlat(xy, datum.turn) if datum.lonlat else xy
+
+
+@singledispatch
+def assign_points(points: Any, zone_map: ZoneMap) -> Any:
+    """What `Zones.assign` does. An adapter registers the types that it answers in kind."""
+    if hasattr(points, "map_partitions"):
+        raise TypeError("For Dask frames, import gpd_squarepants.dask first.")
+    return zone_map.assign(points, getattr(points, "crs", None))

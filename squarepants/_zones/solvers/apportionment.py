@@ -1,0 +1,229 @@
+"""Decide which zones go to which part of a problem, where no zone may cross between parts.
+
+The parts' loads decide how many zones each gets. Today's plan then decides which those are.
+"""
+
+import heapq
+import itertools
+
+import numpy as np
+
+from squarepants._runtime.errors import InfeasibleError
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._zones.model.bounds import ROUNDOFF
+from squarepants._zones.model.limits import DEFAULT_TOLERANCE
+from squarepants._zones.model.problem import Problem, blended, summed
+from squarepants._zones.solvers.overlaps import Overlaps
+
+_TRIED_IN_FULL = 50_000
+"""Up to this many ways to allot unequal zones are all compared."""
+
+_STARTS = 20
+
+_STAYING = 0.05
+"""Among unequal zones, the worth of leaving all the load at home, in units of the strain."""
+
+
+def tied_parts(problem: Problem, part: Ints, what: str) -> Ints:
+    """For each zone, the part that it must be in, or −1."""
+    tied = np.full(problem.zones, -1, np.int64)
+    if problem.pinned is None:
+        return tied
+    units = np.flatnonzero(problem.pinned >= 0)
+    zones = problem.pinned[units]
+    tied[zones] = part[units]
+    torn = units[tied[zones] != part[units]]
+    if len(torn):
+        zone, names = problem.pinned[torn[0]], problem.names
+        raise InfeasibleError(
+            f"The {names.zone(zone)} must hold both "
+            f"{names.unit(torn[0])} and {names.unit(units[zones == zone][-1])}, which are fixed "
+            f"to it{' or hold its depot' * (problem.distances is not None)}, but they are not "
+            f"in one {what}. Free one of them.",
+            proven=True,
+        )
+    return tied
+
+
+def allot(
+    problem: Problem, part: Ints, loads: Floats, room: Ints, tied: Ints, quotas: Ints | None = None
+) -> Ints:
+    """The part of each zone of the coarsest level.
+
+    Each unit is in a `part`, or in −1. The parts have a table of `loads`, `room` for so many zones,
+    and perhaps `quotas` of them.
+    """
+    tied, alike = tied[: problem.counts[0]], not np.ptp(1 / problem.parts) > 0
+    if alike:
+        by_load = _in_turn(tied, _quotas(problem, loads, room, tied) if quotas is None else quotas)
+    else:
+        by_load = _by_size(problem, loads, tied, room, quotas, np.zeros((len(tied), len(loads))))
+    if problem.home is None:
+        return by_load
+    today = Overlaps(problem, part, len(loads))
+    if alike:
+        by_load = today.matched(by_load, tied < 0)
+    else:
+        gentler = _by_size(problem, loads, tied, room, quotas, _STAYING * today.shares)
+        if _will_do(problem, loads, gentler, by_load):
+            by_load = gentler
+    # Counts that differ from the loads' own must spare most of the moves, and keep the limits.
+    kept = np.where(tied >= 0, tied, today.likeliest(by_load))
+    counts = np.bincount(kept, minlength=len(loads))
+    allowed = (counts > 0) & (counts <= room) if quotas is None else counts == quotas
+    spares_moves = today.moved(kept) < today.moved(by_load) / 2
+    if allowed.all() and spares_moves and _will_do(problem, loads, kept, by_load):
+        return kept
+    return by_load
+
+
+def _quotas(problem: Problem, loads: Floats, room: Ints, tied: Ints) -> Ints:
+    limit, held = problem.limits[0], np.bincount(tied[tied >= 0], minlength=len(loads))
+    # Adams's method suits a ceiling, Jefferson's a floor, and Webster's both or neither.
+    ceiling = limit.max_load is not None or limit.capacities is not None
+    offset = 0.5 + 0.5 * (limit.min_load is not None) - 0.5 * ceiling
+    return _apportion(blended(loads), np.maximum(held, 1), room, len(tied), offset)
+
+
+def _in_turn(tied: Ints, quotas: Ints) -> Ints:
+    """The zones that are not tied fill the quotas in order."""
+    allotted, held = tied.copy(), np.bincount(tied[tied >= 0], minlength=len(quotas))
+    allotted[tied < 0] = np.repeat(np.arange(len(quotas), dtype=np.int64), quotas - held)
+    return allotted
+
+
+def _will_do(problem: Problem, loads: Floats, allotted: Ints, best: Ints) -> bool:
+    """Whether the parts' loads fit these zones; or, if the `best` miss too, about as well."""
+    (limits, balance), (best_limits, best_balance) = (
+        _misses(problem, loads, own) for own in (allotted, best)
+    )
+    leeway = DEFAULT_TOLERANCE if best_balance > 0 else 0.0
+    return limits <= best_limits and balance <= best_balance + leeway
+
+
+def _misses(problem: Problem, loads: Floats, allotted: Ints) -> tuple[float, float]:
+    """How far any part lies beyond its zones' limits on load, and beyond their tolerance."""
+    parts, scale = len(loads), np.maximum(problem.totals, 1e-300)
+    least, most = (summed(allotted, own, parts) for own in limits_on_loads(problem))
+    beyond = np.maximum(least - loads, loads - most) / scale
+    targets = summed(allotted, problem.totals / problem.parts, parts)
+    tolerances = [
+        (np.inf if limit.bounded else DEFAULT_TOLERANCE)
+        if limit.tolerance is None
+        else limit.tolerance
+        for limit in problem.limits
+    ]
+    off = abs(loads - targets) / np.maximum(targets, ROUNDOFF * scale) - tolerances
+    return max(beyond.max() - ROUNDOFF, 0.0), max(off.max() - ROUNDOFF, 0.0)
+
+
+def limits_on_loads(problem: Problem) -> tuple[Floats, Floats]:
+    """Zones × loads: the least and most that min_load, max_load and capacities allow."""
+    least = np.tile([limit.least for limit in problem.limits], (problem.zones, 1))
+    return least, np.column_stack([limit.ceilings(problem.zones) for limit in problem.limits])
+
+
+def no_allotment_fits(loads: Floats, least: Floats, most: Floats, tied: Ints) -> bool:
+    """Whether it is proven that some part's `loads` lie outside the sum of its zones' bounds."""
+    parts, free = len(loads), np.flatnonzero(tied < 0)
+    most = np.minimum(most, loads.sum(axis=0)) * (1 + ROUNDOFF)
+    uncovered = loads - summed(tied + 1, most, parts + 1)[1:]
+    spare = loads - summed(tied + 1, least * (1 - ROUNDOFF), parts + 1)[1:]
+    least, most = least[free] * (1 - ROUNDOFF), most[free]
+    # Each part needs so many of the roomiest free zones, and can fill so many of the smallest.
+    fewest = (np.bincount(tied + 1, minlength=parts + 1)[1:] == 0).astype(np.int64)
+    greatest = np.full(parts, len(free), np.int64)
+    for j in range(loads.shape[1]):
+        roomiest = np.cumsum(np.append(0.0, -np.sort(-most[:, j])), dtype=np.float64)
+        smallest = np.cumsum(np.append(0.0, np.sort(least[:, j])), dtype=np.float64)
+        fewest = np.maximum(fewest, np.searchsorted(roomiest, uncovered[:, j]))
+        greatest = np.minimum(greatest, np.searchsorted(smallest, spare[:, j], "right") - 1)
+    if (fewest > greatest).any() or not fewest.sum() <= len(free) <= greatest.sum():
+        return True
+    if (ways := _every_way(parts, len(free))) is None:
+        return False
+    taken = ways[:, None, :] == np.arange(parts, dtype=np.int64)[:, None]
+    fits = (taken @ most >= uncovered) & (taken @ least <= spare)
+    return not (fits.all(axis=2) & (taken.sum(axis=2) >= fewest)).all(axis=1).any()
+
+
+def _every_way(parts: int, zones: int) -> Ints | None:
+    """Ways × zones, unless they are too many."""
+    if parts**zones * parts > _TRIED_IN_FULL * 4:
+        return None
+    return np.array(list(itertools.product(range(parts), repeat=zones)), np.int64)
+
+
+def _apportion(loads: Floats, least: Ints, most: Ints, zones: int, offset: float) -> Ints:
+    counts, weights, room = least.tolist(), loads.tolist(), most.tolist()
+
+    def claim(part: int) -> tuple[bool, float, int]:
+        return counts[part] >= room[part], -weights[part] / (counts[part] + offset), part
+
+    claims = sorted(map(claim, range(len(loads))))
+    for _ in range(zones - sum(counts)):
+        counts[claims[0][2]] += 1
+        heapq.heapreplace(claims, claim(claims[0][2]))
+    return np.array(counts, np.int64)
+
+
+def _by_size(
+    problem: Problem, loads: Floats, tied: Ints, room: Ints, quotas: Ints | None, rewards: Floats
+) -> Ints:
+    """Fit the zones' targets and limits to the parts' loads, as in packing bins.
+
+    The table of `rewards`, zones × parts, is set against the strain.
+    """
+    kept = tied.copy()
+    parts, zones, m = len(loads), len(kept), loads.shape[1]
+    least, most = (np.ones(parts), room) if quotas is None else (quotas, quotas)
+    totals = np.maximum(loads.sum(axis=0), 1e-300)
+    due = np.maximum(loads / totals, 1e-9)
+    ceilings = np.column_stack([limit.ceilings(zones) for limit in problem.limits]) / totals
+    sizes = np.column_stack([1 / problem.parts, np.minimum(ceilings, 2), np.ones(zones)])
+
+    def badness(held: Floats, part: Ints | int) -> Floats:
+        count, own = held[..., -1], due[part]
+        strain = (held[..., :m] - own) ** 2 / own + 1e3 * np.maximum(1 - held[..., m:-1] / own, 0)
+        wrong = np.maximum(least[part] - count, 0) + np.maximum(count - most[part], 0)
+        return strain.sum(axis=-1) + 1e12 * wrong
+
+    free, every = np.flatnonzero(kept < 0), np.arange(parts, dtype=np.int64)
+    given = summed(kept + 1, sizes, parts + 1)[1:]
+    if len(free) == 0:
+        return kept
+    if (ways := _every_way(parts, len(free))) is not None:
+        held = given + (ways[:, None, :] == every[:, None]) @ sizes[free]
+        costs = badness(held, every).sum(axis=1) - rewards[free, ways].sum(axis=1)
+        kept[free] = ways[costs.argmin()]
+        return kept
+
+    def improved(order: Ints) -> tuple[float, list[int]]:
+        own, held = kept.copy(), given.copy()
+        for zone in order.tolist():
+            added = badness(held + sizes[zone], every) - badness(held, every)
+            own[zone] = (added - rewards[zone]).argmin()
+            held[own[zone]] += sizes[zone]
+        for _ in range(20):
+            before = own.copy()
+            for zone in free.tolist():
+                # Trade it for another zone, or for nothing.
+                here, there = own[zone], np.append(own[free], every)
+                gain = np.vstack([sizes[free], 0 * held]) - sizes[zone]
+                change = badness(held[here] + gain, here) + badness(held[there] - gain, there)
+                change -= badness(held[here], here) + badness(held[there], there)
+                change -= rewards[zone, there] - rewards[zone, here]
+                change[: len(free)] -= rewards[free, here] - rewards[free, own[free]]
+                best = np.where(there == here, 0.0, change).argmin()
+                if there[best] != here and change[best] < -1e-12:
+                    held[here] += gain[best]
+                    held[there[best]] -= gain[best]
+                    own[zone], own[free[best : best + 1]] = there[best], here
+            if np.array_equal(before, own):
+                break
+        return float(badness(held, every).sum() - rewards[free, own[free]].sum()), own.tolist()
+
+    random = np.random.default_rng(0)
+    orders = [free[np.argsort(-sizes[free, 0], kind="stable")]]
+    orders += [random.permutation(free) for _ in range(min(_STARTS, 500 // len(free)))]
+    return np.array(min(map(improved, orders))[1], np.int64)

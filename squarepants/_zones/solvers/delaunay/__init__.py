@@ -1,0 +1,1 @@
+"""Zones of points as districts of their Delaunay graph."""

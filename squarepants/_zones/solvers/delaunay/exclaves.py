@@ -1,0 +1,87 @@
+"""Fit a mesh of points to the rules that tie points to zones: pins, today's plan and depots."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from squarepants._structures.arrays import Floats, Ints, Objects
+from squarepants._structures.graphs import components, forest_of, with_free_edges
+from squarepants._structures.groups import chained, split_by
+from squarepants._zones.geometry.barriers import crossing, walls_among
+from squarepants._zones.geometry.mesh import mesh_of
+from squarepants._zones.model.problem import Neighbours, Problem, summed, wanted_zones
+from squarepants._zones.solvers.multilevel.fixed_vertices import main_pieces, pieces_of
+from squarepants._zones.solvers.multilevel.graph import graph_of
+
+_LOOKED_AT = 64
+"""How many of a depot's nearest units are tried for one that no barrier hides."""
+
+
+def with_exclaves(problem: Problem, xy: Floats) -> Problem:
+    """Points need not be connected: what is pinned or at home far from its zone may stay there."""
+    assert problem.neighbours is not None
+    edges, pinned = problem.neighbours.edges, problem.pinned
+    labels = wanted_zones(problem.home, pinned)
+    if labels is None:
+        return problem
+    graph = graph_of(edges, problem.loads)
+    main, hubs = main_pieces(graph, labels), np.empty(problem.zones + 1, np.int64)
+    centres = (
+        summed(main + 1, xy, problem.zones + 1)
+        / np.maximum(np.bincount(main + 1, minlength=problem.zones + 1), 1)[:, None]
+    )
+    order = np.argsort(-((xy - centres[main + 1]) ** 2).sum(axis=1))
+    hubs[main[order]] = order
+    strays = np.unique(pieces_of(graph, labels), return_index=True)[1]
+    strays = strays[(main[strays] < 0) & (labels[strays] >= 0)]
+    links = np.column_stack([strays, hubs[labels[strays]]])
+    if pinned is not None:
+        links = np.concatenate([links, chained(pinned)])
+    return replace(problem, neighbours=Neighbours(with_free_edges(edges, links)))
+
+
+def with_exclaves_on_each_side(problem: Problem, xy: Floats, barriers: Objects) -> Problem:
+    """The same among barriers: a zone's pieces are linked only where none stands between them."""
+    assert problem.neighbours is not None
+    edges = problem.neighbours.edges
+    if (labels := wanted_zones(problem.home, problem.pinned)) is None:
+        return problem
+    piece, side = pieces_of(graph_of(edges, problem.loads), labels), components(edges.ends, len(xy))
+    known = np.flatnonzero(labels >= 0)
+    fragments, fragment = np.unique(
+        side[known] * problem.zones + labels[known], return_inverse=True
+    )
+    members = [known[own] for own in split_by(fragment, len(fragments))]
+    found = [own[mesh_of(xy[own]).ends] for own in members if np.ptp(piece[own]) > 0]
+    if not found:
+        return problem
+    links = np.concatenate(found)
+    links = links[piece[links[:, 0]] != piece[links[:, 1]]]
+    links = links[~crossing(xy[links], walls_among(xy, side, barriers))]
+    links = links[np.argsort(np.hypot(*(xy[links[:, 0]] - xy[links[:, 1]]).T), kind="stable")]
+    links = links[forest_of(piece[links], len(xy))]
+    return replace(problem, neighbours=Neighbours(with_free_edges(edges, links)))
+
+
+def at_depots(problem: Problem, xy: Floats, depots: Floats, barriers: Objects) -> Problem:
+    """Keep each zone on its depot's side, by pinning a unit there: one of its own if it has any."""
+    assert problem.distances is not None
+    assert problem.neighbours is not None
+    units = np.arange(len(xy), dtype=np.int64)
+    side = components(problem.neighbours.edges.ends, len(xy))
+    pinned = np.full(len(xy), -1, np.int64) if problem.pinned is None else problem.pinned.copy()
+    for zone in range(problem.zones):
+        nearest = np.argsort(problem.distances.between(units, zone), kind="stable")
+        on_side = nearest[side[nearest] == side[_in_sight(depots[zone], nearest, xy, barriers)]]
+        free = on_side[np.isin(pinned[on_side], (-1, zone))]
+        at_home = free[:0] if problem.home is None else free[problem.home[free] == zone]
+        elsewhere = nearest[np.isin(pinned[nearest], (-1, zone))]
+        pinned[np.concatenate([at_home, free, elsewhere])[:1]] = zone
+    return replace(problem, pinned=pinned)
+
+
+def _in_sight(depot: Floats, nearest: Ints, xy: Floats, barriers: Objects) -> int:
+    """The first of the `nearest` units that no barrier hides, or else the very first."""
+    tried = xy[nearest[:_LOOKED_AT]]
+    hidden = crossing(np.stack([np.broadcast_to(depot, tried.shape), tried], axis=1), barriers)
+    return int(nearest[hidden.argmin()])
