@@ -3,6 +3,7 @@
 from squarepants._bisectable.enumeration import all_trees, count_trees, random_tree
 from squarepants._bisectable.reductions import paths_to_subtree, subtree_to_metric
 from squarepants._bisectable.search import find_trees
+from squarepants._conversions import CutMap
 from squarepants._distributed.calls import partition_parts, zone_parts
 from squarepants._distributed.pants import ScatteredPants
 from squarepants._hierarchy.graphs import bisection_tree, cluster_edges
@@ -19,7 +20,6 @@ from squarepants._validation.options import Cut, Levels, Options, Style
 from squarepants._validation.spellings import listed, respellings
 from squarepants._zones.model.request import Request
 from squarepants._zones.pipeline import Rows, zone_nodes, zone_rows
-from squarepants._zones.result.straight import CutMap
 from squarepants._zones.result.zone_map import ZoneMap, assign_points
 from squarepants._zones.subdivision.calls import subdivide_rows
 

@@ -11,7 +11,6 @@ import shapely
 from squarepants._distributed.correcting import Corrector
 from squarepants._distributed.sampling import Overview, Parts
 from squarepants._distributed.summaries import Census
-from squarepants._hierarchy.tree import Tree
 from squarepants._runtime.errors import InfeasibleError
 from squarepants._runtime.messages import warn
 from squarepants._runtime.progress import showing
@@ -31,7 +30,7 @@ from squarepants._zones.model.loads import read_load
 from squarepants._zones.model.request import Request
 from squarepants._zones.model.units import state
 from squarepants._zones.result.assignment import Tally
-from squarepants._zones.result.sectors import Locator, Sectors
+from squarepants._zones.result.sectors import CutTree, Locator, Sectors
 from squarepants._zones.result.straight import StraightMap
 from squarepants._zones.result.zone_map import ZoneMap
 from squarepants._zones.solvers.retries import fit
@@ -132,7 +131,7 @@ class ScatteredMap(StraightMap):
     def _warn_if_outside(self, outside: np.ndarray, tiles: Objects, some: str = "") -> None:
         super()._warn_if_outside(outside, tiles, "At least ")
 
-    def tree(self) -> Tree:
+    def cut_tree(self) -> CutTree:
         raise ValueError(
             "These rows are not in memory, so they have no hierarchy. Use ddf.sqp.pants()."
         )

@@ -9,7 +9,7 @@ import numpy as np
 from squarepants._distributed.calls import zone_overview
 from squarepants._distributed.sampling import Overview, Parts
 from squarepants._distributed.top_curves import Allotment, Canopy
-from squarepants._hierarchy.euclidean.effort import affordable_effort
+from squarepants._hierarchy.effort import affordable_effort
 from squarepants._hierarchy.methods import shortest_perimeters
 from squarepants._hierarchy.points import perimeter_tree
 from squarepants._runtime.messages import warnings_sent_to

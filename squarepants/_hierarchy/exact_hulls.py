@@ -9,16 +9,14 @@ line beyond an end.
 import itertools
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
 from squarepants._hierarchy.subsets import SUBSETS_PER_CALL
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel
+from squarepants._spaces.sites import Ray
 from squarepants._structures.arrays import Floats, Ints
-
-Ray = Sequence[Fraction]
 
 
 def subset_perimeters(rays: Sequence[Ray], distances: Floats, ceiling: float) -> Floats:

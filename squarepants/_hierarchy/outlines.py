@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from squarepants._curves.drawing import BlankDrawing, Drawing
-from squarepants._hierarchy.methods import Found
+from squarepants._hierarchy.methods import Found, algorithms_for
 from squarepants._runtime.messages import warn
 from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Flags, Ints, Objects
@@ -42,7 +42,7 @@ class Drafter:
     def _draw(self, style: Style) -> Drawing:
         if len(self.sites) == 0:
             return BlankDrawing()
-        return self.sites.drawing(self.found.tree, style)
+        return algorithms_for(self.sites).drawing(self.found.tree, style)
 
     def checked(self, style: Style) -> Style:
         """The style with its defaults filled in, if this tree can be drawn so."""
@@ -58,7 +58,7 @@ class Drafter:
                 raise ValueError(
                     "Boxes need splits along the axes: build the hierarchy with shape='box'."
                 )
-        self.sites.check_drawable(options.method)
+        algorithms_for(self.sites).check_drawable(options.method)
         return style
 
 

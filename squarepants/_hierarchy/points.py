@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from squarepants._hierarchy.lower_bound import perimeter_bound
-from squarepants._hierarchy.methods import Found, shortest_perimeters
+from squarepants._hierarchy.methods import Found, algorithms_for, shortest_perimeters
 from squarepants._hierarchy.metric.cloud import CloudMetric
 from squarepants._hierarchy.metric.solution import SubtreeSolution
 from squarepants._hierarchy.outlines import Drafter
@@ -28,7 +28,7 @@ def cluster_points(
     with showing(options.progress):
         sites = read_sites(points, options, datum)
         if drawn:
-            sites.check_drawable(options.method)
+            algorithms_for(sites).check_drawable(options.method)
         if options.objective == "mst" and len(sites) > 1:
             return Tree(_SpanningSolution(sites, options.method), sites)
         return perimeter_tree(sites, shortest_perimeters(sites, options), options)

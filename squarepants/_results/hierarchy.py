@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from squarepants._conversions import CutMap
 from squarepants._hierarchy.tree import Tree
 from squarepants._results.display import Summarised
 from squarepants._results.zones import Zones
@@ -14,7 +15,6 @@ from squarepants._structures.arrays import Floats, Ints, read_only
 from squarepants._structures.trees import renumber
 from squarepants._validation.checks import check_integer
 from squarepants._validation.options import Cut, Levels, Style
-from squarepants._zones.result.straight import CutMap
 
 
 class Hierarchy(Summarised):

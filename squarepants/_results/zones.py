@@ -5,6 +5,7 @@ from typing import Any, Generic, NoReturn, TypeVar
 
 import numpy as np
 
+from squarepants._conversions import hierarchy_of
 from squarepants._hierarchy.tree import Tree
 from squarepants._results.display import Summarised
 from squarepants._runtime.messages import amount, percent, with_unit
@@ -148,7 +149,7 @@ class Zones(Summarised, Generic[AnyHierarchy]):
 
     def hierarchy(self) -> AnyHierarchy:
         """A hierarchy whose top clusters are these zones, so ``cut(len(zones))`` gives them."""
-        return self._as_hierarchy(self._map.tree())
+        return self._as_hierarchy(hierarchy_of(self._map))
 
     def _summary(self) -> dict[str, str]:
         tally = self._map.tally

@@ -3,19 +3,15 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.perimeters import flat_hulls
-from squarepants._hierarchy.euclidean.estimate import ERROR, estimate_cost
-from squarepants._hierarchy.exact_hulls import Ray
-from squarepants._runtime import threads
 from squarepants._spaces.datum import Datum
 from squarepants._spaces.domain import Sheet
-from squarepants._spaces.sites import ChartedSites
+from squarepants._spaces.sites import ChartedSites, Ray
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import distinct
 from squarepants._structures.trees import SiteTree
@@ -45,17 +41,6 @@ class EuclideanSites(ChartedSites):
     def perimeters(self, tree: SiteTree) -> Floats:
         hulls = flat_hulls(self.xy.take(tree.order, axis=0), tree.children, keep=False)
         return hulls.perimeters[len(self) :]
-
-    def shorter(self, tree: SiteTree, other: SiteTree) -> tuple[SiteTree, Floats | None]:
-        if len(self) >= threads.GRAIN:  # or else estimates are not worth compiling
-            ours, theirs = threads.run(partial(estimate_cost, self.xy), [tree, other])
-            if ours * (1 + 2 * ERROR) < theirs:
-                return tree, None
-        return super().shorter(tree, other)
-
-    def _measure_both(self, tree: SiteTree, other: SiteTree) -> list[Floats]:
-        # Large inputs seldom get here, and both at once would set their peak memory.
-        return [self.perimeters(tree), self.perimeters(other)]
 
     def distances(self, first: Ints, second: Ints) -> Floats:
         return np.hypot(*(self.xy[first] - self.xy[second]).T)

@@ -21,12 +21,11 @@ from squarepants._geometry.globe.ellipsoid import (
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.chart import CLEAR_DEGREES, DEGREES
 from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE
-from squarepants._hierarchy.exact_hulls import Ray
 from squarepants._runtime.messages import warn
 from squarepants._spaces.antimeridian import edges_taken
 from squarepants._spaces.datum import Datum
 from squarepants._spaces.domain import Sheet
-from squarepants._spaces.sites import ChartedSites
+from squarepants._spaces.sites import ChartedSites, Ray
 from squarepants._spaces.world_domain import WorldSheet
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import distinct

@@ -1,29 +1,24 @@
-"""What the engine asks of a geometry, and the part of the answer that flat charts share."""
+"""The distinct locations of the input, and their lengths in their own geometry."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Self
 
 import numpy as np
 
-from squarepants._curves.convex.drawing import FlatDrawing
-from squarepants._curves.convex.plan import plan_nested
-from squarepants._curves.drawing import Drawing
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.chart import FLAT, Chart
-from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE, clear_cuts
+from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE
 from squarepants._geometry.plane.corners import hull_corners
-from squarepants._hierarchy.euclidean.effort import Search, affordable_effort
-from squarepants._hierarchy.euclidean.quadtree import quadtree
-from squarepants._hierarchy.euclidean.refined import refine
-from squarepants._hierarchy.exact_hulls import Ray
-from squarepants._runtime import threads
 from squarepants._spaces.datum import Datum
 from squarepants._spaces.domain import Sheet
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import Groups
 from squarepants._structures.trees import SiteTree
-from squarepants._validation.options import Style
+
+Ray = Sequence[Fraction]
+"""A site as three exact coordinates, in which straight lines are planes through the origin."""
 
 
 class Sites(ABC):
@@ -39,25 +34,8 @@ class Sites(ABC):
         return len(self.groups.offsets) - 1
 
     @abstractmethod
-    def paper(self) -> SiteTree: ...
-
-    def default_effort(self) -> str:
-        return affordable_effort(len(self))
-
-    @abstractmethod
-    def refined(self, axes_only: bool, search: Search) -> SiteTree: ...
-
-    @abstractmethod
     def perimeters(self, tree: SiteTree) -> Floats:
         """The true hull perimeter of each cluster."""
-
-    def shorter(self, tree: SiteTree, other: SiteTree) -> tuple[SiteTree, Floats | None]:
-        """The cheaper tree, the first in a tie; and its perimeters, if they had to be measured."""
-        ours, theirs = self._measure_both(tree, other)
-        return (other, theirs) if theirs.sum() < ours.sum() * (1 - 1e-12) else (tree, ours)
-
-    def _measure_both(self, tree: SiteTree, other: SiteTree) -> list[Floats]:
-        return threads.run(self.perimeters, [tree, other])
 
     @abstractmethod
     def distances(self, first: Ints, second: Ints) -> Floats: ...
@@ -73,22 +51,9 @@ class Sites(ABC):
     @abstractmethod
     def rays(self) -> Sequence[Ray]: ...
 
-    @abstractmethod
-    def cuts(self, axes_only: bool) -> Ints:
-        """The splits that curves can follow, for `optimal_tree`."""
-
-    @abstractmethod
-    def drawing(self, tree: SiteTree, style: Style) -> Drawing: ...
-
     def distortion(self) -> float:
         """A length in these coordinates over that on the ground, at its worst."""
         return 1.0
-
-    def can_draw(self, method: str) -> bool:
-        return True
-
-    def check_drawable(self, method: str) -> None:  # noqa: B027
-        """Raise if this method's curves cannot be drawn around these sites."""
 
 
 class ChartedSites(Sites):
@@ -109,20 +74,6 @@ class ChartedSites(Sites):
 
     def chart(self, axes_only: bool) -> Chart:
         return Chart(self.kind, self.least, axes_only)
-
-    def paper(self) -> SiteTree:
-        return quadtree(self.xy, self.least, self.stretch)
-
-    def refined(self, axes_only: bool, search: Search) -> SiteTree:
-        return refine(self.xy, self.chart(axes_only), search)
-
-    def cuts(self, axes_only: bool) -> Ints:
-        return clear_cuts(self.xy, self.least, axes_only)
-
-    def drawing(self, tree: SiteTree, style: Style) -> Drawing:
-        xy, chart = self.xy.take(tree.order, axis=0), self.chart(style.shape == "box")
-        plan, fused = plan_nested(xy, tree.children, chart, self.sheet, style)
-        return FlatDrawing(plan, fused, tree.children, self.sheet)
 
     def distortion(self) -> float:
         return self.datum.distortion(self.xy)

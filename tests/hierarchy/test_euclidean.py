@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from scipy.cluster.hierarchy import linkage
 
 import squarepants
-from squarepants._hierarchy.euclidean.effort import Search
+from squarepants._hierarchy.effort import Search
 from squarepants._hierarchy.euclidean.estimate import ERROR, estimate_cost
+from squarepants._hierarchy.methods import algorithms_for
 from squarepants._spaces.datum import Datum
 from squarepants._spaces.euclidean import EuclideanSites
 from squarepants._structures.groups import distinct
@@ -196,7 +197,8 @@ def test_bad_input_is_named(points, options, message):
 @pytest.mark.parametrize("name", ["uniform", "heavy tails", "slanted", "far lattice", "powers"])
 def test_estimates_are_within_their_stated_error(name):
     sites = EuclideanSites.of(AWKWARD[name], Datum())
-    for tree in (sites.paper(), sites.refined(False, Search(6, 16))):
+    algorithms = algorithms_for(sites)
+    for tree in (algorithms.paper(), algorithms.refined(False, Search(6, 16))):
         assert estimate_cost(sites.xy, tree) == pytest.approx(
             sites.perimeters(tree).sum(), rel=ERROR
         )

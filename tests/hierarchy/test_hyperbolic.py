@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import squarepants
 from squarepants._curves.families import faulty_families
+from squarepants._hierarchy.methods import algorithms_for
 from squarepants._spaces.hyperbolic import HyperbolicSites
 from squarepants._structures.trees import layout_of
 
@@ -81,7 +82,7 @@ def test_the_mst_objective(radius):
 @pytest.mark.parametrize(("radius", "delta"), [(2, 0.2), (5, 1), (5, 3), (14, 1)])
 def test_centres_are_separated_nearest_and_minimally_spanned(radius, delta):
     sites = HyperbolicSites(uniform(900) * (radius, 7), "polar", delta)
-    tree = sites.paper()
+    tree = algorithms_for(sites).paper()
     r, angle = tree.annuli.r, tree.annuli.bearing
     half = np.sinh((r - r[:, None]) / 2) ** 2
     half += np.outer(np.sinh(r), np.sinh(r)) * np.sin((angle - angle[:, None]) / 2) ** 2

@@ -5,14 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from squarepants._geometry.plane.support import apart, perimeter, union
+from squarepants._hierarchy.effort import BLOCK
 from squarepants._runtime.jit import routine
 from squarepants._runtime.vectors import aligned_table, load, save
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.rows import copy_row
 from squarepants._structures.trees import BASE, HI, LO, link_range
-
-BLOCK = 256
-"""The most sites that are clustered bottom-up at once."""
 
 GAPS = 2 * BLOCK
 """The row of `Block.support` that holds the clearance needed in each direction."""

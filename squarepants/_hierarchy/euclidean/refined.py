@@ -10,11 +10,11 @@ import numpy as np
 
 from squarepants._geometry.plane.chart import Chart
 from squarepants._geometry.plane.clearance import CLEARANCE, clear_cut, magnitude
+from squarepants._hierarchy.effort import Search
 from squarepants._hierarchy.euclidean.agglomerate import Merging, agglomerate, new_merging
 from squarepants._hierarchy.euclidean.block import BLOCK, Block, Canvas, new_block, put_span, write
 from squarepants._hierarchy.euclidean.coarse import Grid, coarse_cut, new_grid
 from squarepants._hierarchy.euclidean.crown import improve_crowns
-from squarepants._hierarchy.euclidean.effort import Search
 from squarepants._hierarchy.euclidean.frame import (
     Frame,
     evenly_scaled,

@@ -14,8 +14,8 @@ import numpy as np
 from squarepants._geometry.hulls import Workspace, turn, workspace_for
 from squarepants._geometry.hyperbolic.halfplane import distance, klein
 from squarepants._geometry.plane.chart import KLEIN, Chart
+from squarepants._hierarchy.effort import Search
 from squarepants._hierarchy.euclidean.block import Canvas
-from squarepants._hierarchy.euclidean.effort import Search
 from squarepants._hierarchy.euclidean.refined import new_canvas, refine_spans
 from squarepants._hierarchy.topdown import cell_range, divide, split_all
 from squarepants._runtime import threads

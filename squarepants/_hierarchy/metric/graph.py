@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from squarepants._hierarchy.metric import kruskal, terminals
+from squarepants._hierarchy.metric import kruskal, mehlhorn_closure
 from squarepants._hierarchy.metric.space import MOST_TIES, Metric, Sets
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Ints
@@ -38,7 +38,7 @@ class GraphMetric(Metric):
             rank[order] = np.append(0, np.cumsum(~tied, dtype=np.int64))
             order = np.argsort(rank * 64 + np.minimum(degree.min(axis=1), 63), kind="stable")
         self._edges = Edges(edges.ends.take(order, axis=0), weights)
-        self._searches: SimpleQueue[terminals.Search] = SimpleQueue()
+        self._searches: SimpleQueue[mehlhorn_closure.Search] = SimpleQueue()
 
     def __len__(self) -> int:
         return self._n
@@ -63,7 +63,7 @@ class GraphMetric(Metric):
         return GraphMetric(int(site_of.max()) + 1, rest), site_of
 
     @cached_property
-    def _network(self) -> tuple[terminals.Network, Ints]:
+    def _network(self) -> tuple[mehlhorn_closure.Network, Ints]:
         """The graph renumbered so that a cluster lies together in memory, and the new numbers."""
         order, parent, up = root_forest(self._forest.ends, self._n)
         number = np.full(self._n + 1, -1, np.int64)  # the last stands for a root's parent
@@ -74,12 +74,14 @@ class GraphMetric(Metric):
             self._edges.weights[edge],
         )
         rise = np.append(self._forest.weights, 0.0)[up[order]]
-        return terminals.Network(offsets, tail, head, weight, number[parent[order]], rise), number
+        return mehlhorn_closure.Network(
+            offsets, tail, head, weight, number[parent[order]], rise
+        ), number
 
     def nearest_sources(self, sources: Ints) -> tuple[Floats, Ints]:
         """Each vertex's distance from the nearest source, and that one's position, or −1."""
         network, number = self._network
-        distance, owner = terminals.flood(network, number[sources])
+        distance, owner = mehlhorn_closure.flood(network, number[sources])
         return distance[number[:-1]], owner[number[:-1]]
 
     def between_groups(self, labels: Ints, count: int) -> Floats:
@@ -122,11 +124,11 @@ class GraphMetric(Metric):
             try:
                 search = self._searches.get_nowait()
             except Empty:
-                search = terminals.new_search(network)
+                search = mehlhorn_closure.new_search(network)
             lengths, done = np.zeros(len(batch.start)), 0
             while done < len(lengths):
                 threads.checkpoint()
-                done = terminals.measure(network, search, batch, patience, lengths, done)
+                done = mehlhorn_closure.measure(network, search, batch, patience, lengths, done)
             self._searches.put(search)
             return lengths
 

@@ -7,9 +7,12 @@ import numpy as np
 import shapely
 
 from squarepants._geometry.polygons import repaired, segments_in
+from squarepants._spaces.datum import Datum, transformed
+from squarepants._spaces.lonlat import read_lonlat
 from squarepants._spaces.sites import ChartedSites
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import components
+from squarepants._validation.coordinates import as_coordinates, refuse
 from squarepants._zones.geometry.borders import Layer, mostly_apart
 from squarepants._zones.geometry.distances import in_space
 from squarepants._zones.geometry.tiling import merged
@@ -113,3 +116,13 @@ class Areas(Places):
             self.sheet.to_chart(xy), labels[owner], self.sites.stretch, self.sheet, region
         )
         return np.concatenate([between, segments_in(dissolved)])
+
+
+def in_datum(points: Any, crs: Any, datum: Datum) -> Floats:
+    """Points as coordinates of the datum, which they are in already if they have no `crs`."""
+    xy = as_coordinates([points] if isinstance(points, shapely.Geometry) else points)
+    own = datum.crs or ("EPSG:4326" if datum.lonlat else None)
+    if crs is not None and own is not None and crs != own and len(xy):
+        xy = transformed(xy, crs, own)
+        refuse(~np.isfinite(xy).all(axis=1), "lies outside the zones' CRS", "Drop such rows.")
+    return read_lonlat(xy, datum.turn) if datum.lonlat else xy

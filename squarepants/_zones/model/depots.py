@@ -11,12 +11,11 @@ from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._structures.graphs import Edges, distances_from
 from squarepants._validation.coordinates import BadRows, refuse
 from squarepants._zones.geometry.distances import Distances, lengths_between
-from squarepants._zones.geometry.places import Places
+from squarepants._zones.geometry.places import Places, in_datum
 from squarepants._zones.model.constraints import Rules
 from squarepants._zones.model.instance import Ground, Network
 from squarepants._zones.model.problem import Names, summed
 from squarepants._zones.model.zone_lists import ByZone
-from squarepants._zones.result.zone_map import in_datum
 
 
 class Depots(NamedTuple):

@@ -8,7 +8,6 @@ import shapely
 
 from squarepants._curves.densifying import ready_to_project
 from squarepants._geometry.polygons import segments_in
-from squarepants._hierarchy.tree import Tree
 from squarepants._runtime.messages import with_unit
 from squarepants._spaces.distortion import scale_facts, warn_of_scale
 from squarepants._structures.arrays import Floats, Ints, Objects, offsets_of
@@ -19,7 +18,7 @@ from squarepants._zones.geometry.separating import separating_tree
 from squarepants._zones.geometry.tiling import cut_segments, tile
 from squarepants._zones.result.assignment import Tally
 from squarepants._zones.result.nearest import pieces_among
-from squarepants._zones.result.sectors import Sectors
+from squarepants._zones.result.sectors import CutTree, Sectors
 from squarepants._zones.result.zone_map import ZoneMap
 from squarepants._zones.solvers.bisection.solver import Cuts
 
@@ -117,10 +116,10 @@ class GroupedMap(ZoneMap):
         sectors = Sectors(sites, np.argsort(zones)[own], np.concatenate([*rows, ids[above]]))
         return sectors, zones, apart and sectors.division().clear
 
-    def tree(self) -> Tree:
+    def cut_tree(self) -> CutTree:
         if self._whole is None:
             raise ValueError(
                 "Rows of different groups of by share a location, which a hierarchy keeps whole. "
                 "Use pants(by=...) or clusters(by=...) on the frame."
             )
-        return self._whole[0].tree(self._options, self.tally.counts, self._whole[2])
+        return CutTree(self._whole[0], self._options, self._whole[2])

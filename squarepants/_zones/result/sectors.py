@@ -1,16 +1,11 @@
 """Sites that straight cuts divide: their hulls, outlines and lines."""
 
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from squarepants._geometry.plane.corners import hull_corners
-from squarepants._hierarchy.euclidean.effort import searches
-from squarepants._hierarchy.euclidean.refined import refine_below
-from squarepants._hierarchy.methods import Found
-from squarepants._hierarchy.points import perimeter_tree
-from squarepants._hierarchy.tree import Tree
 from squarepants._spaces.domain import Sheet
 from squarepants._spaces.sites import ChartedSites
 from squarepants._structures.arrays import Floats, Ints
@@ -70,34 +65,13 @@ class Sectors:
         division = self.division()
         return Locator(division.sheet, division.top, division.lines, zones)
 
-    def tree(self, options: Options, counts: tuple[int, ...], disjoint: bool = True) -> Tree:
-        """A hierarchy that splits into each of these `counts` of runs of sectors first."""
-        sites, groups = self.sites, groups_of(self.leaf_of)
-        chart = sites.chart(self.shape == "box")
-        wanted = searches(sites.default_effort(), int(np.diff(groups.offsets).max()))
-        trees = (refine_below(sites.xy, groups, self.top, chart, search) for search in wanted)
-        best = reduce(
-            lambda best, tree: sites.shorter(best, tree)[0],
-            trees if len(sites) > 1 else [next(trees)],
-        )
-        found = Found(best, None if len(sites) > 1 else np.empty(0), "" if disjoint else _TANGLED)
-        tree, labels = perimeter_tree(sites, found, options), self.leaf_of[sites.groups.labels()]
-        layout, n = tree.layout, tree.leaves
-        first = labels[layout.order[layout.start[n:]]]
-        last = labels[layout.order[layout.start[n:] + layout.size[n:] - 1]]
-        taken = np.zeros(n - 1, np.bool_)
-        for count in counts:
-            group = len(self) // count
-            mixed = first // group != last // group
-            tree.stages.append(n + np.flatnonzero(mixed & ~taken))
-            taken = mixed
-        return tree
 
+class CutTree(NamedTuple):
+    """All zones as the leaves of one tree, from which a hierarchy can grow."""
 
-_TANGLED = (
-    "No straight lines part the groups of by, so their clusters overlap and have no nested "
-    "outlines. Use the zones' outlines(), or pants(by=...) on the frame."
-)
+    sectors: Sectors
+    options: Options
+    is_straight: bool = True  # whether lines part all its siblings
 
 
 class Locator(NamedTuple):

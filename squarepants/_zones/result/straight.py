@@ -1,4 +1,4 @@
-"""Zones made by straight cuts: balanced ones, and the clusters of a cut of a hierarchy."""
+"""Zones made by straight cuts."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -6,19 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from squarepants._curves.convex.drawing import FlatDrawing
 from squarepants._curves.densifying import ready_to_project
-from squarepants._hierarchy.tree import Tree
 from squarepants._runtime.messages import with_unit
 from squarepants._spaces.distortion import scale_facts, warn_of_scale
-from squarepants._spaces.registry import charted
 from squarepants._structures.arrays import Floats, Ints, Objects
-from squarepants._structures.trees import pruned
-from squarepants._validation.options import Cut, Options, Style
+from squarepants._validation.options import Options, Style
 from squarepants._zones.geometry.places import Places
 from squarepants._zones.geometry.tiling import cut_segments
 from squarepants._zones.result.assignment import Tally
-from squarepants._zones.result.sectors import Locator, Sectors
+from squarepants._zones.result.sectors import CutTree, Locator, Sectors
 from squarepants._zones.result.zone_map import Labeller, ZoneMap
 
 
@@ -79,33 +75,5 @@ class StraightMap(ZoneMap):
     def _site_count(self) -> int:
         return int(self._site_counts().sum())
 
-    def tree(self) -> Tree:
-        return self.sectors.tree(self.options, self.tally.counts)
-
-
-class CutMap(StraightMap):
-    """The clusters of a cut, whose cluster ids are `ids`. Each row's load is 1."""
-
-    def __init__(self, tree: Tree, cut: Cut, style: Style | None = None) -> None:
-        drafter, sites = tree.drafter, charted(tree.sites)
-        style = drafter.checked(style or Style())
-        if len(sites) == 0:
-            raise ValueError("There are no sites to make zones of.")
-        self._tree, self.ids, self._max_cost = tree, tree.clusters(cut), cut.max_cost
-        labels, places, count = tree.labels_of(self.ids), Places(sites), len(self.ids)
-        top, options = pruned(tree.children, self.ids), drafter.options
-        sectors = Sectors(sites, labels[sites.groups.first], top, options.shape)
-        whole = np.array_equal(labels, sectors.leaf_of[places.site_of])
-        if not whole or not sectors.division(style.shape).clear:
-            raise drafter.outlines(Style(style.shape)).parting_error()
-        tally = Tally.of(labels, np.ones((len(labels), 1)), (count,))
-        super().__init__(tally, places, sectors, np.arange(count, dtype=np.int64), options)
-
-    def _padded(self, style: Style) -> Objects:
-        outlines = self._tree.outlines(style)
-        assert isinstance(outlines.drawing, FlatDrawing)
-        nodes = outlines.nodes(self.ids)
-        return self.sectors.padder(style.shape).of_nested(outlines.drawing, nodes, self._max_cost)
-
-    def tree(self) -> Tree:
-        return self._tree
+    def cut_tree(self) -> CutTree:
+        return CutTree(self.sectors, self.options)

@@ -10,22 +10,19 @@ import shapely
 
 from squarepants._curves.densifying import ready_to_project
 from squarepants._geometry.polygons import segments_in
-from squarepants._hierarchy.tree import Tree
 from squarepants._runtime.messages import warn
 from squarepants._runtime.threads import alone
-from squarepants._spaces.datum import Datum, transformed
-from squarepants._spaces.lonlat import read_lonlat
+from squarepants._spaces.datum import Datum
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._validation.checks import check_integer
-from squarepants._validation.coordinates import as_coordinates, refuse
 from squarepants._validation.options import Style
-from squarepants._zones.geometry.places import Places
+from squarepants._zones.geometry.places import Places, in_datum
 from squarepants._zones.geometry.regions import read_region
 from squarepants._zones.geometry.tiling import tile
 from squarepants._zones.result.assignment import Tally
 from squarepants._zones.result.measures import summary_of
 from squarepants._zones.result.patches import Patches, whole_footprints
-from squarepants._zones.result.sectors import padded_hull
+from squarepants._zones.result.sectors import CutTree, padded_hull
 
 _NOT_STRAIGHT = (
     "These zones can wrap around each other, so they have no {}. Use territories(), or make "
@@ -66,7 +63,7 @@ class ZoneMap(ABC):
     def outlines(self, style: Style) -> Objects:
         raise ValueError(_NOT_STRAIGHT.format("outlines"))
 
-    def tree(self) -> Tree:
+    def cut_tree(self) -> CutTree:
         raise ValueError(_NOT_STRAIGHT.format("hierarchy"))
 
     def level(self, i: int) -> "ZoneMap":
@@ -152,16 +149,6 @@ class Labeller:
     def __call__(self, points: Any, crs: Any) -> Ints:
         with alone():
             return self._locate(in_datum(points, crs, self._datum))
-
-
-def in_datum(points: Any, crs: Any, datum: Datum) -> Floats:
-    """Points as coordinates of the datum, which they are in already if they have no `crs`."""
-    xy = as_coordinates([points] if isinstance(points, shapely.Geometry) else points)
-    own = datum.crs or ("EPSG:4326" if datum.lonlat else None)
-    if crs is not None and own is not None and crs != own and len(xy):
-        xy = transformed(xy, crs, own)
-        refuse(~np.isfinite(xy).all(axis=1), "lies outside the zones' CRS", "Drop such rows.")
-    return read_lonlat(xy, datum.turn) if datum.lonlat else xy
 
 
 @singledispatch

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from squarepants._hierarchy.euclidean.block import BLOCK
+BLOCK = 256
+"""The most sites that are clustered from the bottom up."""
 
 
 class Search(NamedTuple):
