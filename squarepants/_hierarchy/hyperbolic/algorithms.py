@@ -8,7 +8,6 @@ import numpy as np
 from squarepants._curves.drawing import Drawing
 from squarepants._curves.hyperbolic.convex import ConvexOutlines
 from squarepants._curves.hyperbolic.drawing import CurvedDrawing
-from squarepants._curves.hyperbolic.tour import TourOutlines
 from squarepants._curves.hyperbolic.view import view_of
 from squarepants._geometry.hyperbolic.perimeters import curved_hulls
 from squarepants._geometry.plane.clearance import CLEARANCE, LANE
@@ -20,6 +19,7 @@ from squarepants._hierarchy.hyperbolic.paper import (
     squarepants_in_a_tree,
 )
 from squarepants._hierarchy.hyperbolic.refined import refine_curved
+from squarepants._hierarchy.hyperbolic.tour import TourOutlines
 from squarepants._spaces.hyperbolic import HyperbolicSites
 from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._structures.trees import SiteTree, greatest_below, spread_down

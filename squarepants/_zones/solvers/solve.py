@@ -23,7 +23,7 @@ from squarepants._zones.model.evaluation import (
 from squarepants._zones.model.problem import Answer, Method, Problem
 from squarepants._zones.solvers.assignment.solver import dispatch
 from squarepants._zones.solvers.assignment.transport import bound_for
-from squarepants._zones.solvers.bisection.barrier_sides import SideCutter
+from squarepants._zones.solvers.barrier_sides import SideCutter
 from squarepants._zones.solvers.bisection.solver import Cutter
 from squarepants._zones.solvers.decomposition import any_allotment_fails, groups_in
 from squarepants._zones.solvers.delaunay.solver import Mesher

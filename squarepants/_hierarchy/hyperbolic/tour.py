@@ -15,13 +15,13 @@ from typing import NamedTuple
 import numpy as np
 
 from squarepants._curves.hyperbolic.convex import ConvexOutlines
-from squarepants._curves.hyperbolic.lanes import Ragged, Tour, midway, reach_from, walk
 from squarepants._curves.hyperbolic.offsets import NO_FENCES, Loop, outline
 from squarepants._curves.hyperbolic.polylines import polyline
-from squarepants._curves.hyperbolic.ribbons import make_ribbons
 from squarepants._curves.hyperbolic.separators import foremost
 from squarepants._hierarchy.hyperbolic.cells import centres_within
+from squarepants._hierarchy.hyperbolic.lanes import Ragged, Tour, midway, reach_from, walk
 from squarepants._hierarchy.hyperbolic.paper import CellTree
+from squarepants._hierarchy.hyperbolic.ribbons import make_ribbons
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Ints, offsets_of
 

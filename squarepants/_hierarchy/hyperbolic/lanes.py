@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from squarepants._curves.hyperbolic.offsets import Loop
-from squarepants._curves.hyperbolic.ribbons import Ribbons
 from squarepants._geometry.hyperbolic.halfplane import (
     Axis,
     axis_through,
@@ -17,6 +16,7 @@ from squarepants._geometry.hyperbolic.halfplane import (
     shoot,
     zero_between,
 )
+from squarepants._hierarchy.hyperbolic.ribbons import Ribbons
 from squarepants._runtime.jit import kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 
