@@ -71,7 +71,7 @@ class GeoZones(Zones[AnyHierarchy]):
     @property
     def labels(self) -> pd.Series:
         """Each row's zone, by name if it has one. A row without a location has none."""
-        return self._points.aligned(self._engine.tally.labels, self._engine.tally.names)
+        return self._points.aligned(self._engine.assignment.labels, self._engine.assignment.names)
 
     @property
     def moves(self) -> gpd.GeoDataFrame:
@@ -119,7 +119,7 @@ class GeoZones(Zones[AnyHierarchy]):
 
         A line or a polygon goes by its representative point. A Dask frame gives a lazy Series.
         """
-        names = self._engine.tally.names
+        names = self._engine.assignment.names
         if not isinstance(points, gpd.GeoSeries | gpd.GeoDataFrame):
             labels = super().assign(points)
             is_array = isinstance(labels, np.ndarray)
@@ -186,30 +186,34 @@ class GeoZones(Zones[AnyHierarchy]):
         if outlines and within is not None:
             raise ValueError("Outlines fill no region. Give within or outlines=True, not both.")
         polygons = self._engine.outlines(Style()) if outlines else self._engine.territories(within)
-        tally = self._engine.tally
-        return Scene(self._table(polygons, summary), self._points, tally.labels, str, "", tally)
+        assignment = self._engine.assignment
+        return Scene(
+            self._table(polygons, summary), self._points, assignment.labels, str, "", assignment
+        )
 
     def _keys(self) -> dict[Any, Any]:
         """Each zone's label and group."""
-        tally, labels = self._engine.tally, np.arange(len(self), dtype=np.int64)
-        columns = {"label": labels if tally.names is None else named(labels, tally.names)}
-        if tally.groups is not None:
+        assignment, labels = self._engine.assignment, np.arange(len(self), dtype=np.int64)
+        columns = {"label": labels if assignment.names is None else named(labels, assignment.names)}
+        if assignment.groups is not None:
             name = self._group_name
             taken = name in _OWN_COLUMNS or str(name).startswith(("load_", "target_", "deviation_"))
-            columns[f"{name}_group" if taken else name] = named(*tally.groups)
+            columns[f"{name}_group" if taken else name] = named(*assignment.groups)
         return columns
 
     def _table(self, polygons: np.ndarray, summary: Summary) -> gpd.GeoDataFrame:
-        tally, labels = self._engine.tally, np.arange(len(self), dtype=np.int64)
-        columns = self._keys() | {"size": tally.sizes} | tally.columns("load", tally.loads)
-        for level, count in enumerate(tally.counts[:-1]):
+        assignment, labels = self._engine.assignment, np.arange(len(self), dtype=np.int64)
+        columns = (
+            self._keys() | {"size": assignment.sizes} | assignment.columns("load", assignment.loads)
+        )
+        for level, count in enumerate(assignment.counts[:-1]):
             columns[f"level_{level}"] = labels // (len(self) // count)
         table = gpd.GeoDataFrame(pd.DataFrame(columns), geometry=polygons, crs=self._points.crs)
         self._summarise(table, summary)
         return table
 
     def _summarise(self, table: gpd.GeoDataFrame, summary: Summary) -> None:
-        labels = self._engine.tally.labels
+        labels = self._engine.assignment.labels
         summarise(
             table,
             self._frame,

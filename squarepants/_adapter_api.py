@@ -5,7 +5,7 @@ from squarepants._bisectable.reductions import paths_to_subtree, subtree_to_metr
 from squarepants._bisectable.search import find_trees
 from squarepants._conversions import CutMap
 from squarepants._distributed.calls import partition_parts, zone_parts
-from squarepants._distributed.pants import ScatteredPants
+from squarepants._distributed.pants import DistributedPants
 from squarepants._hierarchy.graphs import bisection_tree, cluster_edges
 from squarepants._hierarchy.points import cluster_points
 from squarepants._hierarchy.tree import Tree
@@ -29,6 +29,7 @@ __all__ = [
     "Cut",
     "CutMap",
     "Datum",
+    "DistributedPants",
     "Floats",
     "Ints",
     "Keys",
@@ -36,7 +37,6 @@ __all__ = [
     "Options",
     "Request",
     "Rows",
-    "ScatteredPants",
     "Style",
     "Tree",
     "ZoneMap",

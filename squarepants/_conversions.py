@@ -4,7 +4,7 @@ from functools import reduce
 
 import numpy as np
 
-from squarepants._curves.convex.drawing import FlatDrawing
+from squarepants._curves.convex.drawing import ConvexDrawing
 from squarepants._hierarchy.effort import searches
 from squarepants._hierarchy.euclidean.refined import refine_below
 from squarepants._hierarchy.methods import Found, algorithms_for
@@ -16,7 +16,7 @@ from squarepants._structures.groups import groups_of
 from squarepants._structures.trees import pruned
 from squarepants._validation.options import Cut, Style
 from squarepants._zones.geometry.places import Places
-from squarepants._zones.result.assignment import Tally
+from squarepants._zones.result.assignment import Assignment
 from squarepants._zones.result.sectors import Sectors
 from squarepants._zones.result.straight import StraightMap
 from squarepants._zones.result.zone_map import ZoneMap
@@ -31,25 +31,27 @@ class CutMap(StraightMap):
     """The clusters of a cut, whose cluster ids are `ids`. Each row's load is 1."""
 
     def __init__(self, tree: Tree, cut: Cut, style: Style | None = None) -> None:
-        drafter, sites = tree.drafter, charted(tree.sites)
-        style = drafter.checked(style or Style())
+        outline_factory, sites = tree.outline_factory, charted(tree.sites)
+        style = outline_factory.checked(style or Style())
         if len(sites) == 0:
             raise ValueError("There are no sites to make zones of.")
         self.tree, self.ids, self._max_cost = tree, tree.clusters(cut), cut.max_cost
         labels, places, count = tree.labels_of(self.ids), Places(sites), len(self.ids)
-        top, options = pruned(tree.children, self.ids), drafter.options
+        top, options = pruned(tree.children, self.ids), outline_factory.options
         sectors = Sectors(sites, labels[sites.groups.first], top, options.shape)
         whole = np.array_equal(labels, sectors.leaf_of[places.site_of])
         if not whole or not sectors.division(style.shape).clear:
-            raise drafter.outlines(Style(style.shape)).parting_error()
-        tally = Tally.of(labels, np.ones((len(labels), 1)), (count,))
-        super().__init__(tally, places, sectors, np.arange(count, dtype=np.int64), options)
+            raise outline_factory.outlines(Style(style.shape)).parting_error()
+        assignment = Assignment.of(labels, np.ones((len(labels), 1)), (count,))
+        super().__init__(assignment, places, sectors, np.arange(count, dtype=np.int64), options)
 
     def _padded(self, style: Style) -> Objects:
         outlines = self.tree.outlines(style)
-        assert isinstance(outlines.drawing, FlatDrawing)
+        assert isinstance(outlines.drawing, ConvexDrawing)
         nodes = outlines.nodes(self.ids)
-        return self.sectors.padder(style.shape).of_nested(outlines.drawing, nodes, self._max_cost)
+        return self.sectors.hull_buffer(style.shape).of_nested(
+            outlines.drawing, nodes, self._max_cost
+        )
 
 
 def hierarchy_of(zone_map: ZoneMap) -> Tree:
@@ -68,7 +70,7 @@ def hierarchy_of(zone_map: ZoneMap) -> Tree:
         shortest = reduce(lambda best, tree: algorithms.shorter(best, tree)[0], trees)
         found = Found(shortest, None, overlap)
     tree = perimeter_tree(sites, found, options)
-    tree.stages = _stages(tree, sectors.leaf_of[sites.groups.labels()], zone_map.tally.counts)
+    tree.stages = _stages(tree, sectors.leaf_of[sites.groups.labels()], zone_map.assignment.counts)
     return tree
 
 

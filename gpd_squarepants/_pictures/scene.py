@@ -29,7 +29,7 @@ class Scene(NamedTuple):
     labels: Ints | None  # of the points, if the table holds zones and not nested clusters
     worded: Callable[[float], str]  # a cost, with its unit
     note: str  # says what is left out
-    tally: Any = None  # the engine's, for zones
+    assignment: Any = None  # the engine's, for zones
 
     @property
     def xy(self) -> Floats:
@@ -39,17 +39,19 @@ class Scene(NamedTuple):
     @property
     def marks(self) -> Floats:
         """The points, and then the depots."""
-        travel = self.tally and self.tally.travel
+        travel = self.assignment and self.assignment.travel
         return np.concatenate([self.xy, travel.depots]) if travel else self.xy
 
     def name(self, label: int) -> str:
-        return str(self.tally.names[label] if self.tally and self.tally.names else label)
+        return str(
+            self.assignment.names[label] if self.assignment and self.assignment.names else label
+        )
 
     def moves(self) -> tuple[Ints, list[Any]]:
         """The points that changed zone, and the name of the one that each left."""
-        if not self.tally or self.tally.before is None:
+        if not self.assignment or self.assignment.before is None:
             return np.empty(0, np.int64), []
-        rows, (codes, names) = self.tally.moved()[0], self.tally.before
+        rows, (codes, names) = self.assignment.moved()[0], self.assignment.before
         return rows, [names[code] for code in codes[rows]]
 
     @property
@@ -81,15 +83,17 @@ class Scene(NamedTuple):
 
     @property
     def legend_title(self) -> str:
-        title = "label" if self.tally is None else "label: load"
+        title = "label" if self.assignment is None else "label: load"
         return title if self.entries == len(self.table) else f"{title} (first {self.entries})"
 
     def entry(self, label: int) -> str:
         """A zone's line in a legend."""
-        return str(label) if self.tally is None else f"{self.name(label)}: {self._loads(label)}"
+        return (
+            str(label) if self.assignment is None else f"{self.name(label)}: {self._loads(label)}"
+        )
 
     def _loads(self, label: int) -> str:
-        return " / ".join(map(shortened, self.tally.loads[label]))
+        return " / ".join(map(shortened, self.assignment.loads[label]))
 
     def captions(self, shapes: np.ndarray) -> list[tuple[float, float, str]]:
         """Each zone's name and load, and a place for them in the largest part of its shape."""
@@ -98,7 +102,7 @@ class Scene(NamedTuple):
             if not shape.is_empty:
                 part = max(shapely.get_parts(shape), key=shapely.area)
                 spot = part.centroid if part.contains(part.centroid) else part.point_on_surface()
-                name = f"{self.name(label)[:_LONGEST_NAME]}\n" if self.tally.names else ""
+                name = f"{self.name(label)[:_LONGEST_NAME]}\n" if self.assignment.names else ""
                 captions.append((spot.x, spot.y, name + self._loads(label)))
         return captions
 

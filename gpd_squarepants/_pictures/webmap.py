@@ -84,9 +84,9 @@ def _add_shapes(
 ) -> None:
     table, nested = pd.DataFrame(scene.table.drop(columns="geometry")), scene.labels is None
     records = table.to_dict("records")
-    if scene.tally is None:
+    if scene.assignment is None:
         table["cost"] = [scene.worded(cost) for cost in table["cost"]]
-    tips, depths = markup.tips(table, "cluster" if scene.tally is None else None), scene.depths
+    tips, depths = markup.tips(table, "cluster" if scene.assignment is None else None), scene.depths
     fill = (0.02 if nested else 0.3) if looks.alpha is None else looks.alpha
     for depth in np.unique(depths):
         features = []
@@ -98,7 +98,7 @@ def _add_shapes(
                 features.append(feature._replace(shape=lines, style=style | {"fill": False}))
                 feature = feature._replace(style=style | {"stroke": False})
             features.append(feature)
-        name = f"level {depth}" if nested else "clusters" if scene.tally is None else "zones"
+        name = f"level {depth}" if nested else "clusters" if scene.assignment is None else "zones"
         if scene.note and depth == depths.max():
             name += f" ({scene.note})"
         if features:

@@ -14,10 +14,10 @@ from gpd_squarepants.dask._labels import DaskZones
 from gpd_squarepants.dask._passes import Partitions
 from gpd_squarepants.dask._shuffling import coordinates_by_zone, rows_by_zone
 from squarepants._adapter_api import (
+    DistributedPants,
     Levels,
     Options,
     Request,
-    ScatteredPants,
     Style,
     partition_parts,
     require,
@@ -121,7 +121,7 @@ class DaskAccessor:
         options = Options(
             space=parts.blank.space, method=method, shape=shape, disjoint=True, effort=effort
         )
-        plan, crs = ScatteredPants(parts, partition_size, options, levels, style), parts.blank.crs
+        plan, crs = DistributedPants(parts, partition_size, options, levels, style), parts.blank.crs
         meta = curve_series(parts.blank.rows, geometry_of(make_meta(self._frame)).to_numpy(), crs)
         if not plan.commissions:
             return dd.from_delayed([dask.delayed(meta)], meta=meta)
@@ -131,7 +131,7 @@ class DaskAccessor:
         return zones.map_partitions(_draw, shared, crs, meta=meta).clear_divisions()
 
 
-def _draw(rows: pd.DataFrame, plan: ScatteredPants, crs: Any) -> gpd.GeoSeries:
+def _draw(rows: pd.DataFrame, plan: DistributedPants, crs: Any) -> gpd.GeoSeries:
     zone = int(rows.index[0])  # Dask renumbers the partitions if some are selected
     send = require("distributed", extra="dask").warn
     ids, drawn = plan.commissions[zone].draw(rows[["x", "y"]].to_numpy(), send)

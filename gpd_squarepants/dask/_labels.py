@@ -48,7 +48,7 @@ class PartLabeller:
     """A callable, because Dask would look inside a tuple that is passed as an argument."""
 
     def __init__(self, zone_map: ZoneMap) -> None:
-        self._assign, self._names = zone_map.labeller(), zone_map.tally.names
+        self._assign, self._names = zone_map.labeller(), zone_map.assignment.names
 
     def __call__(self, part: Any) -> pd.Series:
         points = located_rows(part, None, any_shape=True)

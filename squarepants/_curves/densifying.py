@@ -16,7 +16,7 @@ from squarepants._geometry.polygons import Rings
 from squarepants._runtime import threads
 from squarepants._runtime.jit import kernel, routine
 from squarepants._spaces.datum import Datum
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Flags, Floats, Ints, Objects
 
 _THINNEST = 1e-4
@@ -30,10 +30,10 @@ _UNEARTHLY = 5e8
 
 
 def ready_to_project(
-    polygons: Objects, sites: Floats, sheet: Sheet, layers: Ints | None = None
+    polygons: Objects, sites: Floats, domain: MapDomain, layers: Ints | None = None
 ) -> Objects:
-    """`polygons` and `sites` are on the sheet. Polygons of different `layers` ignore each other."""
-    datum = sheet.datum
+    """`polygons` and `sites` are on the map. Polygons of different `layers` ignore each other."""
+    datum = domain.datum
     if not (datum.lonlat or datum.projected):
         return polygons
     rings = Rings.of(polygons)
@@ -60,7 +60,7 @@ def ready_to_project(
         settled += np.searchsorted(split, settled)
         first = split + np.arange(len(split), dtype=np.int64)
         pending = np.concatenate([first, first + 1])
-    return sheet.seal(rings._replace(xy=rings.xy[:, :2]).polygons() if len(added) else polygons)
+    return domain.seal(rings._replace(xy=rings.xy[:, :2]).polygons() if len(added) else polygons)
 
 
 def _longest(datum: Datum) -> float:

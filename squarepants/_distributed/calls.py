@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from squarepants._distributed.correcting import Corrector
+from squarepants._distributed.correcting import DistributedSolver
 from squarepants._distributed.sampling import Overview, Parts
 from squarepants._distributed.summaries import Census
 from squarepants._runtime.errors import InfeasibleError
@@ -25,11 +25,11 @@ from squarepants._zones.geometry.places import Places
 from squarepants._zones.model.bounds import steps_of
 from squarepants._zones.model.constraints import read_rules
 from squarepants._zones.model.evaluation import report
-from squarepants._zones.model.instance import Ground
+from squarepants._zones.model.instance import Instance
 from squarepants._zones.model.loads import read_load
 from squarepants._zones.model.request import Request
 from squarepants._zones.model.units import state
-from squarepants._zones.result.assignment import Tally
+from squarepants._zones.result.assignment import Assignment
 from squarepants._zones.result.sectors import CutTree, Locator, Sectors
 from squarepants._zones.result.straight import StraightMap
 from squarepants._zones.result.zone_map import ZoneMap
@@ -38,7 +38,7 @@ from squarepants._zones.solvers.retries import fit
 _SHOWN = 5000
 
 
-def zone_parts(parts: Parts, request: Request, options: Options) -> "ScatteredMap":
+def zone_parts(parts: Parts, request: Request, options: Options) -> "DistributedMap":
     counts = read_rules(request, 0).counts
     return zone_overview(Overview(parts, max(counts, default=None)), request, options)[0]
 
@@ -68,7 +68,7 @@ def partition_parts(
 
 def zone_overview(
     overview: Overview, request: Request, options: Options, *, quiet: bool = False
-) -> tuple["ScatteredMap", Census]:
+) -> tuple["DistributedMap", Census]:
     """If `quiet`, the balance is only a means to another end, and a miss is not reported."""
     if overview.rows == 0:
         raise ValueError("There are no rows with a location to make zones of.")
@@ -77,7 +77,7 @@ def zone_overview(
         read_rules(replace(request, load=overview.loads), len(overview.loads)),
     )
     problem = state(
-        Ground(len(overview.loads), None, Places(sites), None), rules, None, None
+        Instance(len(overview.loads), None, Places(sites), None), rules, None, None
     ).problem
     assert problem.spots is not None
     problem = replace(
@@ -87,15 +87,15 @@ def zone_overview(
         spots=problem.spots._replace(chart=sites.chart(options.shape == "box")),
     )
     with showing(request.progress):
-        verdict = fit(problem, Corrector(problem, overview, quiet))
+        verdict = fit(problem, DistributedSolver(problem, overview, quiet))
     for warning in [] if quiet else report(verdict, counted=not problem.counts):
         warn(warning)
     (top, zones), census = verdict.answer.found
     chart = sites.chart(options.shape == "box")
-    lines = Division(census.corners, census.labels, top, chart, sites.sheet).lines
+    lines = Division(census.corners, census.labels, top, chart, sites.domain).lines
     xy = distinct(np.concatenate([census.corners, sites.xy[:: len(sites) // _SHOWN + 1]]))[0]
     sectors = Sectors(sites.placed_at(xy), locate(xy, top, lines), top, options.shape)
-    tally = Tally(
+    assignment = Assignment(
         counts=verdict.problem.counts,
         labels=zones[sectors.leaf_of],
         row_loads=np.ones((len(xy), 1)),
@@ -105,28 +105,28 @@ def zone_overview(
         deviations=verdict.deviations,
         names=rules.names,
     )
-    return ScatteredMap(tally, sectors, zones, options, overview.parts), census
+    return DistributedMap(assignment, sectors, zones, options, overview.parts), census
 
 
-class ScatteredMap(StraightMap):
+class DistributedMap(StraightMap):
     """Its rows are only the zones' corners and a few more, for pictures. Its totals are exact."""
 
     def __init__(
-        self, tally: Tally, sectors: Sectors, zones: Ints, options: Options, parts: Parts
+        self, assignment: Assignment, sectors: Sectors, zones: Ints, options: Options, parts: Parts
     ) -> None:
-        super().__init__(tally, Places(sectors.sites), sectors, zones, options)
+        super().__init__(assignment, Places(sectors.sites), sectors, zones, options)
         self._parts = parts
 
-    def _coarser(self, tally: Tally) -> ZoneMap:
-        count = tally.counts[-1]
+    def _coarser(self, assignment: Assignment) -> ZoneMap:
+        count = assignment.counts[-1]
         sectors = self.sectors.joined(len(self.sectors) // count)
-        return ScatteredMap(tally, sectors, self.zones[:count], self.options, self._parts)
+        return DistributedMap(assignment, sectors, self.zones[:count], self.options, self._parts)
 
     def over_rows(self, look: Callable[[Floats, Floats, Ints], Any]) -> list[Any]:
         return self._parts.each(partial(_labelled, look, self.locator))
 
     def _site_counts(self) -> Ints:
-        return np.where(self.sectors.perimeters > 0, self.tally.sizes[self.zones], 1)
+        return np.where(self.sectors.perimeters > 0, self.assignment.sizes[self.zones], 1)
 
     def _warn_if_outside(self, outside: np.ndarray, tiles: Objects, some: str = "") -> None:
         super()._warn_if_outside(outside, tiles, "At least ")

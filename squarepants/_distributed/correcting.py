@@ -21,13 +21,13 @@ from squarepants._distributed.sampling import Overview, Quota, fair_quota
 from squarepants._distributed.summaries import Census, merge_censuses, take_census
 from squarepants._geometry.plane.clearance import CLEARANCE
 from squarepants._runtime.threads import alone
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Ints, for_kernel
 from squarepants._zones.geometry.division import Division
 from squarepants._zones.geometry.locating import locate
 from squarepants._zones.model.loads import read_load
 from squarepants._zones.model.problem import Answer, Bounds, Problem
-from squarepants._zones.solvers.bisection.solver import Cutter
+from squarepants._zones.solvers.bisection.solver import BisectionSolver
 
 _LEAST_PER_ZONE = 20
 
@@ -67,7 +67,7 @@ class _Goal(NamedTuple):
         return max(float(gaps.max()), 0.0)
 
 
-class Corrector:
+class DistributedSolver:
     """A method that answers with the loads of all the rows. A `rough` one wants no empty zone."""
 
     def __init__(self, problem: Problem, overview: Overview, rough: bool) -> None:
@@ -76,7 +76,7 @@ class Corrector:
         self._loads, self._chart, self._cutter = (
             problem.loads[:, 0],
             problem.spots.chart,
-            Cutter(problem),
+            BisectionSolver(problem),
         )
 
     def __call__(self, problem: Problem) -> Answer:
@@ -119,7 +119,7 @@ class Corrector:
 
     def _lines(self, top: Ints, labels: Ints) -> Floats:
         sites, corners = self._sites, self._sites.corners(labels)
-        division = Division(sites.xy[corners], labels[corners], top, self._chart, sites.sheet)
+        division = Division(sites.xy[corners], labels[corners], top, self._chart, sites.domain)
         lines = division.lines.copy()
         lines[:, 2:] += ((OFF_CENTRE - 0.5) * division.gaps)[:, None] * lines[:, :2]
         return lines
@@ -154,10 +154,10 @@ class Corrector:
         return band_widths(self._sites.xy, self._loads, top, lines, moves, affordable)
 
     def _census(self, top: Ints, lines: Floats, widths: Floats) -> Census:
-        overview, sheet = self._overview, self._sites.sheet
+        overview, domain = self._overview, self._sites.domain
         quota = fair_quota(overview.most, overview.rows, float(self._loads.sum()))
-        merge = partial(merge_censuses, globe=sheet.datum.lonlat)
-        return overview.parts.folded(partial(_count, sheet, top, lines, widths, quota), merge)
+        merge = partial(merge_censuses, globe=domain.datum.lonlat)
+        return overview.parts.folded(partial(_count, domain, top, lines, widths, quota), merge)
 
     def _nudged(
         self, census: Census, shares: Floats, top: Ints, lines: Floats, widths: Floats
@@ -170,7 +170,7 @@ class Corrector:
 
 
 def _count(
-    sheet: Sheet,
+    domain: MapDomain,
     top: Ints,
     lines: Floats,
     widths: Floats,
@@ -179,7 +179,7 @@ def _count(
     load: Any,
     boxes: Floats | None,
 ) -> Census:
-    chart, loads = for_kernel(sheet.to_chart(xy)), read_load(load, len(xy))
+    chart, loads = for_kernel(domain.to_chart(xy)), read_load(load, len(xy))
     count = quota.of(len(xy), loads.sum())
     with alone():
-        return take_census(chart, loads, boxes, top, lines, widths, count, sheet.datum)
+        return take_census(chart, loads, boxes, top, lines, widths, count, domain.datum)

@@ -8,7 +8,7 @@ import numpy as np
 
 from squarepants._distributed.calls import zone_overview
 from squarepants._distributed.sampling import Overview, Parts
-from squarepants._distributed.top_curves import Allotment, Canopy
+from squarepants._distributed.top_curves import Allotment, TopCurves
 from squarepants._hierarchy.effort import affordable_effort
 from squarepants._hierarchy.methods import shortest_perimeters
 from squarepants._hierarchy.points import perimeter_tree
@@ -53,7 +53,7 @@ class Commission(NamedTuple):
             if levels.max_depth < depth:
                 return np.empty(0, np.int64), np.empty(0, object)
             levels = replace(levels, max_depth=levels.max_depth - depth)
-        outlines = tree.drafter.outlines(
+        outlines = tree.outline_factory.outlines(
             replace(self.style, margin=margin if depth else self.style.margin)
         )
         ids = outlines.select(levels)
@@ -70,10 +70,10 @@ class Router:
 
     def __call__(self, xy: Floats) -> tuple[Ints, Floats]:
         with alone():
-            return self._locator.locate(xy), self._locator.sheet.to_chart(xy)
+            return self._locator.locate(xy), self._locator.domain.to_chart(xy)
 
 
-class ScatteredPants:
+class DistributedPants:
     """Each row goes to its zone, whose commission draws it. The rest is drawn here."""
 
     def __init__(
@@ -96,7 +96,7 @@ class ScatteredPants:
             max(min(count, len(overview.sites) // 4), 1), effort="low", progress=options.progress
         )
         zone_map = zone_overview(overview, request, options, quiet=True)[0]
-        sectors, sizes = zone_map.sectors, zone_map.tally.sizes
+        sectors, sizes = zone_map.sectors, zone_map.assignment.sizes
         division, zones = sectors.division(), len(sectors)
         if not division.clear:
             raise ValueError(
@@ -104,14 +104,16 @@ class ScatteredPants:
                 "between. Round the coordinates, or use another partition_size."
             )
         warn_of_scale(sectors.sites, margin=style.margin)
-        canopy, blank = (
-            Canopy(division, sectors.perimeters, sizes, style),
+        top_curves, blank = (
+            TopCurves(division, sectors.perimeters, sizes, style),
             sectors.sites.placed_at(np.empty((0, 2))),
         )
         first = offsets_of(sizes)
         self.router = Router(zone_map.locator)
         self.commissions = [
-            Commission(blank, canopy.allotment(zone), 2 * int(first[zone]), options, levels, style)
+            Commission(
+                blank, top_curves.allotment(zone), 2 * int(first[zone]), options, levels, style
+            )
             for zone in range(zones)
         ]
         _, start, size, _, depth = (column[zones:] for column in layout_of(division.top, zones))
@@ -121,4 +123,4 @@ class ScatteredPants:
         rows = np.flatnonzero(
             chosen & (depth <= (np.inf if levels.max_depth is None else levels.max_depth))
         )
-        self.ids, self.curves = 2 * first[-1] + rows, canopy.curves(rows)
+        self.ids, self.curves = 2 * first[-1] + rows, top_curves.curves(rows)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from squarepants._curves.convex.drawing import FlatDrawing
+from squarepants._curves.convex.drawing import ConvexDrawing
 from squarepants._curves.convex.plan import Fences, new_plan
 from squarepants._geometry.plane.clearance import LANE
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Ints, Objects, offsets_of
 from squarepants._structures.trees import layout_of
 from squarepants._validation.options import Style
@@ -25,13 +25,13 @@ _MOST_LEVELS = 1 << 12
 """Even without padding, each level within a zone takes a few lanes."""
 
 
-class Plot(Sheet):
-    """One zone's part of a sheet."""
+class ZoneDomain(MapDomain):
+    """One zone's part of a domain."""
 
-    def __init__(self, sheet: Sheet, fences: Floats, units: Floats) -> None:
-        super().__init__(sheet.datum)
-        self._sheet, self._fences, self._units = sheet, fences, units
-        self.longest_edge = sheet.longest_edge
+    def __init__(self, domain: MapDomain, fences: Floats, units: Floats) -> None:
+        super().__init__(domain.datum)
+        self._domain, self._fences, self._units = domain, fences, units
+        self.longest_edge = domain.longest_edge
 
     def units(self, south: Floats, north: Floats) -> Floats:
         return self._units[None]
@@ -40,23 +40,23 @@ class Plot(Sheet):
         return self._fences
 
     def finish(self, geometries: Objects) -> Objects:
-        return self._sheet.finish(geometries)
+        return self._domain.finish(geometries)
 
 
 class Allotment(NamedTuple):
-    plot: Plot
+    plot: ZoneDomain
     margin: float
     depth: int
 
 
-class Canopy:
+class TopCurves:
     def __init__(self, division: Division, perimeters: Floats, sizes: Ints, style: Style) -> None:
         self._division, self._layout = division, layout_of(division.top, division.zones)
         least, most = division.boxes()
-        self._units = division.sheet.units(
+        self._units = division.domain.units(
             least[:, 1].min(keepdims=True), most[:, 1].max(keepdims=True)
         )[0]
-        borders = division.sheet.borders(division.xy, division.children)
+        borders = division.domain.borders(division.xy, division.children)
         self._lines = np.concatenate([division.lines, borders])
         inside = [((line[2:] - division.xy) @ line[:2]).min() for line in borders]
         self._room = _KEPT * np.append(division.gaps / 2, inside)
@@ -84,7 +84,7 @@ class Canopy:
         fences = np.column_stack(
             [outward, self._lines[rows, 2:] - outward * self._room[rows, None]]
         )
-        plot = Plot(self._division.sheet, fences, self._units)
+        plot = ZoneDomain(self._division.domain, fences, self._units)
         return Allotment(plot, float(self._margins[zone]), int(self._layout.depth[zone]))
 
     def curves(self, rows: Ints) -> Objects:
@@ -114,6 +114,6 @@ class Canopy:
         plan.radius[nodes], plan.magnitude[nodes] = radius[zones + rows], magnitude
         fences = Fences(plan.fences.start, plan.fences.stop, code, -self._room[code // 2] * share)
         fused = np.zeros(len(plan.height), np.bool_)
-        return FlatDrawing(
-            plan._replace(fences=fences), fused, division.children, division.sheet
+        return ConvexDrawing(
+            plan._replace(fences=fences), fused, division.children, division.domain
         ).curves(nodes)

@@ -13,7 +13,7 @@ from squarepants._structures.trees import Layout, layout_of
 from squarepants._validation.options import MST_OVERLAPS, Levels, Options, Style
 
 
-class Drafter:
+class OutlineFactory:
     """Makes the `Outlines` of a tree on sites, and keeps the last.
 
     `children` is that tree extended to the rows, and `ids` gives each of its nodes' id there.

@@ -9,7 +9,7 @@ from squarepants._hierarchy.lower_bound import perimeter_bound
 from squarepants._hierarchy.methods import Found, algorithms_for, shortest_perimeters
 from squarepants._hierarchy.metric.cloud import CloudMetric
 from squarepants._hierarchy.metric.solution import SubtreeSolution
-from squarepants._hierarchy.outlines import Drafter
+from squarepants._hierarchy.outlines import OutlineFactory
 from squarepants._hierarchy.tree import Tree
 from squarepants._runtime.progress import showing
 from squarepants._spaces.datum import Datum
@@ -36,7 +36,9 @@ def cluster_points(
 
 def perimeter_tree(sites: Sites, found: Found, options: Options) -> Tree:
     solution = _PerimeterSolution(sites, found, options.objective)
-    return Tree(solution, sites, Drafter(sites, found, options, solution.children, solution.ids))
+    return Tree(
+        solution, sites, OutlineFactory(sites, found, options, solution.children, solution.ids)
+    )
 
 
 class _PointSolution:

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from squarepants._hierarchy.outlines import Drafter, Outlines
+from squarepants._hierarchy.outlines import OutlineFactory, Outlines
 from squarepants._runtime.messages import warn, with_unit
 from squarepants._runtime.threads import spans_by_size
 from squarepants._spaces.distortion import warn_of_scale
@@ -43,11 +43,14 @@ class Tree:
     """
 
     def __init__(
-        self, solution: Solution, sites: Sites | None = None, drafter: Drafter | None = None
+        self,
+        solution: Solution,
+        sites: Sites | None = None,
+        outline_factory: OutlineFactory | None = None,
     ) -> None:
         self.solution, self.children, self.unit = solution, solution.children, solution.unit
         self.leaves = len(self.children) + (solution.sites > 0)
-        self.sites, self._drafter = sites, drafter
+        self.sites, self._outline_factory = sites, outline_factory
         self.stages: list[Ints] = []
 
     def renumber_leaves(self, new: Ints) -> None:
@@ -127,16 +130,16 @@ class Tree:
         return with_unit(cost, self.unit)
 
     @property
-    def drafter(self) -> Drafter:
-        if self._drafter is None:
+    def outline_factory(self) -> OutlineFactory:
+        if self._outline_factory is None:
             raise ValueError(
                 f"{MST_OVERLAPS.removesuffix('.')} on points; graphs and other metrics have none."
             )
-        return self._drafter
+        return self._outline_factory
 
     def outlines(self, style: Style) -> Outlines:
         warn_of_scale(self.sites, margin=style.margin)
-        return self.drafter.outlines(style)
+        return self.outline_factory.outlines(style)
 
 
 def _lift(priority: Floats, stages: list[Ints]) -> None:

@@ -47,23 +47,25 @@ class Zones(Summarised, Generic[AnyHierarchy]):
         self.__setattr__(name, None)
 
     def __len__(self) -> int:
-        return self._map.tally.counts[-1]
+        return self._map.assignment.counts[-1]
 
     @property
     def labels(self) -> Any:
         """Each row's zone."""
-        return read_only(self._map.tally.labels)
+        return read_only(self._map.assignment.labels)
 
     @property
     def loads(self) -> Floats:
         """Each zone's load; with several loads, a column for each."""
-        tally = self._map.tally
-        return read_only(tally.loads[:, 0] if tally.load_names is None else tally.loads)
+        assignment = self._map.assignment
+        return read_only(
+            assignment.loads[:, 0] if assignment.load_names is None else assignment.loads
+        )
 
     @property
     def deviation(self) -> float:
         """The greatest difference of a zone's load from its target, as a share of that."""
-        return float(abs(self._map.tally.deviations).max())
+        return float(abs(self._map.assignment.deviations).max())
 
     @property
     def cost(self) -> float:
@@ -79,7 +81,7 @@ class Zones(Summarised, Generic[AnyHierarchy]):
         return self._travel().lower_bound
 
     def _travel(self) -> Travel:
-        if (travel := self._map.tally.travel) is None:
+        if (travel := self._map.assignment.travel) is None:
             raise AttributeError("Only zones around depots have a lower_bound and a ratio.")
         return travel
 
@@ -87,7 +89,7 @@ class Zones(Summarised, Generic[AnyHierarchy]):
     def ratio(self) -> float:
         """With depots, ``cost / lower_bound``, so at most this far from the optimum."""
         self._travel()
-        return self._map.tally.ratio
+        return self._map.assignment.ratio
 
     @property
     def moves(self) -> Any:
@@ -95,24 +97,25 @@ class Zones(Summarised, Generic[AnyHierarchy]):
         return _records(self._moves())
 
     def _moves(self) -> dict[str, Any]:
-        tally = self._map.tally
-        if tally.before is None:
+        assignment = self._map.assignment
+        if assignment.before is None:
             raise AttributeError("Only zones that were made with current=... have moves.")
-        rows = tally.moved()[0]
+        rows = assignment.moved()[0]
         before, after = (
-            np.fromiter(n, object, len(n)) for n in (tally.before.names, tally.names or [])
+            np.fromiter(n, object, len(n))
+            for n in (assignment.before.names, assignment.names or [])
         )
         return {
             "row": rows,
-            "before": before[tally.before.codes[rows]],
-            "after": after[tally.labels[rows]],
-            **tally.columns("load", tally.row_loads[rows]),
+            "before": before[assignment.before.codes[rows]],
+            "after": after[assignment.labels[rows]],
+            **assignment.columns("load", assignment.row_loads[rows]),
         }
 
     @property
     def names(self) -> list[Any]:
         """Each zone's name, in the order of their numbers. A zone without one has its number."""
-        return list(self._map.tally.names or range(len(self)))
+        return list(self._map.assignment.names or range(len(self)))
 
     def summary(self) -> Any:
         """A record for each zone, by which to compare plans.
@@ -152,21 +155,21 @@ class Zones(Summarised, Generic[AnyHierarchy]):
         return self._as_hierarchy(hierarchy_of(self._map))
 
     def _summary(self) -> dict[str, str]:
-        tally = self._map.tally
+        assignment = self._map.assignment
         facts = {
-            "zones": " in ".join(f"{count:,}" for count in tally.counts[::-1]),
-            "rows": f"{tally.sizes.sum():,}",
+            "zones": " in ".join(f"{count:,}" for count in assignment.counts[::-1]),
+            "rows": f"{assignment.sizes.sum():,}",
         }
-        if lost := int((tally.labels < 0).sum()):
+        if lost := int((assignment.labels < 0).sum()):
             facts["rows in no zone"] = f"{lost:,}"
-        for name, loads in tally.columns("loads", tally.loads).items():
+        for name, loads in assignment.columns("loads", assignment.loads).items():
             listed, ends = " / ".join(map(amount, loads[:_MOST_LISTED])), (loads.min(), loads.max())
             facts[name] = listed if len(loads) <= _MOST_LISTED else " to ".join(map(amount, ends))
         facts |= {"deviation": percent(self.deviation), **self._map.facts()}
-        if tally.travel is not None:
+        if assignment.travel is not None:
             facts |= {"lower bound": with_unit(self.lower_bound, ""), "ratio": f"{self.ratio:.4f}"}
-        if tally.before is not None:
-            rows, loads = tally.moved()[0], tally.row_loads[:, 0]
+        if assignment.before is not None:
+            rows, loads = assignment.moved()[0], assignment.row_loads[:, 0]
             facts["moved"] = (
                 f"{len(rows):,} rows with {percent(loads[rows].sum() / loads.sum())} of the load"
             )

@@ -1,4 +1,4 @@
-"""A *sheet* is the map on which a flat chart is drawn: the caller's own coordinates."""
+"""A *domain* is the map on which a flat chart is drawn: the caller's own coordinates."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from squarepants._spaces.datum import Datum
 from squarepants._structures.arrays import Floats, Ints, Objects
 
 
-class Sheet:
+class MapDomain:
     """The plane, which is its own chart and has no edge."""
 
     longest_edge = np.inf
@@ -21,8 +21,8 @@ class Sheet:
         """The least x on the map."""
         return -np.inf
 
-    def covering(self, xy: Floats) -> "Sheet":
-        """This sheet, with room for more sites of its chart."""
+    def covering(self, xy: Floats) -> "MapDomain":
+        """This domain, with room for more sites of its chart."""
         return self
 
     def to_chart(self, xy: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from squarepants._geometry.kdtree import Cloud
 from squarepants._geometry.plane.perimeters import flat_hulls
 from squarepants._spaces.datum import Datum
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._spaces.sites import ChartedSites, Ray
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import distinct
@@ -36,7 +36,7 @@ class EuclideanSites(ChartedSites):
 
     @classmethod
     def of(cls, points: Any, datum: Datum) -> Self:
-        return cls(*distinct(read_flat(points)), Sheet(datum))
+        return cls(*distinct(read_flat(points)), MapDomain(datum))
 
     def perimeters(self, tree: SiteTree) -> Floats:
         hulls = flat_hulls(self.xy.take(tree.order, axis=0), tree.children, keep=False)

@@ -24,9 +24,9 @@ from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE
 from squarepants._runtime.messages import warn
 from squarepants._spaces.antimeridian import edges_taken
 from squarepants._spaces.datum import Datum
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._spaces.sites import ChartedSites, Ray
-from squarepants._spaces.world_domain import WorldSheet
+from squarepants._spaces.world_domain import WorldDomain
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import distinct
 from squarepants._structures.trees import SiteTree
@@ -43,7 +43,7 @@ class LonLatSites(ChartedSites):
         _warn_of_null_island(given, some)
         xy = given * 360.0 / turn if turn != 360 else given.copy()
         if len(xy) == 0:
-            return cls(*distinct(xy), Sheet(datum))
+            return cls(*distinct(xy), MapDomain(datum))
         before, x = xy[:, 0].copy(), xy[:, 0]
         west = _west_edge(x, some)
         _unroll(x)
@@ -51,8 +51,8 @@ class LonLatSites(ChartedSites):
         as_given = turn == 360 and west + 1 < x.min() and x.max() < west + 359
         least = LEAST_MAGNITUDE if as_given and np.array_equal(x, before) else 360.0
         stretch = max(math.cos(math.radians(xy[:, 1].min() + xy[:, 1].max()) / 2), 0.01)
-        sheet = WorldSheet(datum, west, x.min(), x.max(), edges_taken(before, west))
-        return cls(*distinct(xy), sheet, stretch, least)
+        domain = WorldDomain(datum, west, x.min(), x.max(), edges_taken(before, west))
+        return cls(*distinct(xy), domain, stretch, least)
 
     @cached_property
     def _geod(self) -> Any:

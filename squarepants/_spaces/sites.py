@@ -12,7 +12,7 @@ from squarepants._geometry.plane.chart import FLAT, Chart
 from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE
 from squarepants._geometry.plane.corners import hull_corners
 from squarepants._spaces.datum import Datum
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import Groups
 from squarepants._structures.trees import SiteTree
@@ -65,11 +65,11 @@ class ChartedSites(Sites):
         self,
         xy: Floats,
         groups: Groups,
-        sheet: Sheet,
+        domain: MapDomain,
         stretch: float = 1.0,
         least: float = LEAST_MAGNITUDE,
     ) -> None:
-        self.xy, self.groups, self.sheet, self.datum = xy, groups, sheet, sheet.datum
+        self.xy, self.groups, self.domain, self.datum = xy, groups, domain, domain.datum
         self.stretch, self.least = stretch, least
 
     def chart(self, axes_only: bool) -> Chart:
@@ -87,11 +87,11 @@ class ChartedSites(Sites):
         return self.placed_at(self.xy.take(sites, axis=0))
 
     def placed_at(
-        self, xy: Floats, groups: Groups | None = None, sheet: Sheet | None = None
+        self, xy: Floats, groups: Groups | None = None, domain: MapDomain | None = None
     ) -> Self:
-        """Other sites of the same chart: by default a row each, on a sheet with room for them."""
+        """Other sites of the same chart: by default a row each, on a domain with room for them."""
         if groups is None:
             steps = np.arange(len(xy) + 1, dtype=np.int64)
             groups = Groups(steps[:-1], steps)
-        sheet = sheet or (self.sheet.covering(xy) if len(xy) else self.sheet)
-        return type(self)(xy, groups, sheet, self.stretch, self.least)
+        domain = domain or (self.domain.covering(xy) if len(xy) else self.domain)
+        return type(self)(xy, groups, domain, self.stretch, self.least)

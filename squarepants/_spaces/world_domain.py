@@ -10,7 +10,7 @@ from squarepants._geometry.plane.clearance import LANE
 from squarepants._geometry.polygons import areas_in, oriented
 from squarepants._spaces.antimeridian import LONGEST_EDGE, onto_map, seal
 from squarepants._spaces.datum import Datum
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.trees import layout_of
 
@@ -18,7 +18,7 @@ _PAST_THE_POLE = 5e-11
 """In degrees: how far past a pole PROJ still accepts a latitude."""
 
 
-class WorldSheet(Sheet):
+class WorldDomain(MapDomain):
     """The map runs east from `west`. In the chart, the sites lie from `left` to `right`.
 
     `taken` says whether rows were given on the map's west edge, and on its east edge.
@@ -40,9 +40,9 @@ class WorldSheet(Sheet):
     def _in_units(self, degrees: Any) -> Any:
         return degrees if self._turn == 360 else degrees * self._turn / 360
 
-    def covering(self, xy: Floats) -> "WorldSheet":
+    def covering(self, xy: Floats) -> "WorldDomain":
         left, right = min(self._left, xy[:, 0].min()), max(self._right, xy[:, 0].max())
-        return WorldSheet(self.datum, self._west, left, right, self._taken)
+        return WorldDomain(self.datum, self._west, left, right, self._taken)
 
     def to_chart(self, xy: Floats) -> Floats:
         xy = xy * 360.0 / self._turn if self._turn != 360 else xy.copy()

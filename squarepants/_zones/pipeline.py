@@ -17,11 +17,11 @@ from squarepants._validation.names import Keys
 from squarepants._validation.options import Options
 from squarepants._zones.geometry.places import Areas
 from squarepants._zones.geometry.regions import barriers_of
-from squarepants._zones.model.constraints import Rules, read_rules
+from squarepants._zones.model.constraints import Constraints, read_rules
 from squarepants._zones.model.depots import Depots, locate_depots, refuse_unserved
 from squarepants._zones.model.evaluation import CONVEX
 from squarepants._zones.model.instance import (
-    Ground,
+    Instance,
     Network,
     barriers_among,
     groups_by_polygons,
@@ -33,7 +33,7 @@ from squarepants._zones.model.loads import read_loads
 from squarepants._zones.model.problem import Neighbours
 from squarepants._zones.model.request import Request
 from squarepants._zones.model.units import check_groups, state
-from squarepants._zones.result.assignment import Tally, Travel
+from squarepants._zones.result.assignment import Assignment, Travel
 from squarepants._zones.result.grouped import GroupedMap
 from squarepants._zones.result.nearest import Bonds, NearestMap
 from squarepants._zones.result.sectors import Sectors
@@ -58,8 +58,8 @@ class Rows(NamedTuple):
 
 
 class _Reading(NamedTuple):
-    ground: Ground
-    rules: Rules
+    ground: Instance
+    rules: Constraints
     neighbours: Neighbours | None
     islands: int
     depots: Depots | None
@@ -72,7 +72,7 @@ def zone_rows(rows: Rows, request: Request, *, as_it_is: bool = False) -> ZoneMa
     assert places is not None
     if as_it_is:
         return NearestMap(_measured(reading), places, _bonds(reading, _GIVEN))
-    tally, solution = _solved(reading)
+    assignment, solution = _solved(reading)
     cuts, options = [v.answer.found for v in solution.verdicts], Options(space=rows.space)
     if not all(isinstance(own, Cuts) for own in cuts):
         if reading.depots and reading.rules.home is None:
@@ -81,22 +81,26 @@ def zone_rows(rows: Rows, request: Request, *, as_it_is: bool = False) -> ZoneMa
             how = "straight cuts on each side of the barriers"
         else:
             how = "a search among neighbours"
-        return NearestMap(tally, places, _bonds(reading, how))
+        return NearestMap(assignment, places, _bonds(reading, how))
     if reading.rules.by is not None:
         cuts = [
             Cuts(top, zones[own]) for (top, own), zones in zip(cuts, solution.zones, strict=True)
         ]
         land = reading.ground.regions or (places, reading.rules.by.codes)
-        return GroupedMap(tally, places, cuts, land, options)
+        return GroupedMap(assignment, places, cuts, land, options)
     sectors = Sectors(places.sites, np.argsort(cuts[0].zones)[solution.labels], cuts[0].top)
-    return StraightMap(tally, places, sectors, cuts[0].zones, options)
+    return StraightMap(assignment, places, sectors, cuts[0].zones, options)
 
 
 def zone_nodes(rows: Rows, request: Request) -> tuple[list[Ints], Any]:
     """The nodes of each district; and with depots, the cost, its lower bound and their ratio."""
-    tally = _solved(_read(rows, request))[0]
-    districts = split_by(tally.labels, tally.counts[-1])
-    return districts, tally.travel and (tally.travelled, tally.travel.lower_bound, tally.ratio)
+    assignment = _solved(_read(rows, request))[0]
+    districts = split_by(assignment.labels, assignment.counts[-1])
+    return districts, assignment.travel and (
+        assignment.travelled,
+        assignment.travel.lower_bound,
+        assignment.ratio,
+    )
 
 
 def _read(rows: Rows, request: Request, checked: bool = True) -> _Reading:
@@ -113,7 +117,7 @@ def _read(rows: Rows, request: Request, checked: bool = True) -> _Reading:
         if request.barriers is None or places is None
         else barriers_among(request.barriers, places)
     )
-    ground = Ground(count, rows.labels, places, network, barriers, regions)
+    ground = Instance(count, rows.labels, places, network, barriers, regions)
     if (
         request.allow_disconnected
         and not ground.connected
@@ -141,7 +145,7 @@ def _with_edge_loads(load: Any, network: Network, rows: int) -> Any:
     return {**dict(zip(names, table.T, strict=True)), "edge_load": halves}
 
 
-def _solved(reading: _Reading) -> tuple[Tally, Solution]:
+def _solved(reading: _Reading) -> tuple[Assignment, Solution]:
     ground, rules, neighbours, _, depots = reading
     problem, unit_of = state(ground, rules, neighbours, depots)
     with showing(rules.request.progress):
@@ -150,7 +154,7 @@ def _solved(reading: _Reading) -> tuple[Tally, Solution]:
     group_of = solution.by_zone(
         [np.full(len(z), g, np.int64) for g, z in enumerate(solution.zones)]
     )
-    tally = Tally(
+    assignment = Assignment(
         counts=solution.counts,
         labels=labels,
         row_loads=rules.loads,
@@ -164,7 +168,7 @@ def _solved(reading: _Reading) -> tuple[Tally, Solution]:
         before=rules.current,
     )
     if depots is None:
-        return tally, solution
+        return assignment, solution
     lengths = depots.lengths(labels, ground.places)
     refuse_unserved(
         ground,
@@ -173,15 +177,17 @@ def _solved(reading: _Reading) -> tuple[Tally, Solution]:
         "Check the one-way edges, or widen the limits.",
         proven=False,
     )
-    return _with_travel(tally, depots, lengths, solution.lower_bound()), solution
+    return _with_travel(assignment, depots, lengths, solution.lower_bound()), solution
 
 
-def _with_travel(tally: Tally, depots: Depots, lengths: Floats, bound: float) -> Tally:
+def _with_travel(
+    assignment: Assignment, depots: Depots, lengths: Floats, bound: float
+) -> Assignment:
     # Where the bound is met, roundoff must not lift it above the cost.
-    return tally._replace(travel=Travel(depots.xy, lengths, bound * (1 - 2.0**-30)))
+    return assignment._replace(travel=Travel(depots.xy, lengths, bound * (1 - 2.0**-30)))
 
 
-def _measured(reading: _Reading) -> Tally:
+def _measured(reading: _Reading) -> Assignment:
     ground, rules, _, _, depots = reading
     assert rules.home is not None
     assert rules.current is not None
@@ -195,12 +201,12 @@ def _measured(reading: _Reading) -> Tally:
         ground._replace(network=Network(False, NO_EDGES)),
     )
     problem = state(alone, rules._replace(loads=loads), None, None).problem
-    tally = Tally.of(labels, rules.loads, rules.counts, problem.parts)
-    tally = tally._replace(names=rules.names, load_names=rules.load_names)
+    assignment = Assignment.of(labels, rules.loads, rules.counts, problem.parts)
+    assignment = assignment._replace(names=rules.names, load_names=rules.load_names)
     if depots is None:
-        return tally
-    bound = bound_for(replace(problem, distances=depots.distances), tally.loads, exactly=True)
-    return _with_travel(tally, depots, depots.lengths(labels, ground.places), bound)
+        return assignment
+    bound = bound_for(replace(problem, distances=depots.distances), assignment.loads, exactly=True)
+    return _with_travel(assignment, depots, depots.lengths(labels, ground.places), bound)
 
 
 def _bonds(reading: _Reading, how: str) -> Bonds:
@@ -212,7 +218,7 @@ def _bonds(reading: _Reading, how: str) -> Bonds:
     if ground.regions is not None:
         lines = shapely.boundary(ground.regions[0].polygons)
         more = [] if fences is None else shapely.linestrings(fences.segments)
-        fences = barriers_of(np.append(lines, more), places.sheet)
+        fences = barriers_of(np.append(lines, more), places.domain)
     if neighbours is None:
         return Bonds(facts, None, None, places.datum.unit, together, fences)
     if ground.network is not None:

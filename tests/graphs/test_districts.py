@@ -224,8 +224,8 @@ def test_the_faintest_edge_still_has_a_rank():
         count, edges = gather(graph, labels, 0, 1, region)
         draw_tree(graph, labels, region, count, edges, 2.0**-32, dice)
 
-    draw(graph, labels, region._replace(tally=np.tile(region.tally, 2)), new_dice(0))
-    assert region.rank[0] + 1 < len(region.tally)
+    draw(graph, labels, region._replace(assignment=np.tile(region.assignment, 2)), new_dice(0))
+    assert region.rank[0] + 1 < len(region.assignment)
 
 
 def test_components_get_their_share():

@@ -9,18 +9,18 @@ from squarepants._curves.convex.trace import trace
 from squarepants._curves.drawing import Drawing
 from squarepants._runtime import progress, threads
 from squarepants._runtime.collector import collector_paused
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Flags, Ints, Objects
 
 
-class FlatDrawing(Drawing):
+class ConvexDrawing(Drawing):
     """The outlines that a plan describes."""
 
-    def __init__(self, plan: Plan, fused: Flags, children: Ints, sheet: Sheet) -> None:
-        self.children, self.fused, self.plan, self._sheet = children, fused, plan, sheet
+    def __init__(self, plan: Plan, fused: Flags, children: Ints, domain: MapDomain) -> None:
+        self.children, self.fused, self.plan, self._domain = children, fused, plan, domain
 
     def _finish(self, geometries: Objects) -> Objects:
-        return self._sheet.finish(geometries)
+        return self._domain.finish(geometries)
 
     def _rings(self, nodes: Ints) -> Objects:
         rings = np.empty(len(nodes), object)
@@ -41,7 +41,7 @@ class FlatDrawing(Drawing):
             alike = np.flatnonzero(counts == count)
             block = sliding_window_view(pairs, count)[offsets[alike]]
             rings[alike] = shapely.linestrings(block.view(np.float64).reshape(-1, count, 2))
-        long = steps > self._sheet.longest_edge
+        long = steps > self._domain.longest_edge
         if long.any():
-            rings[long] = shapely.segmentize(rings[long], self._sheet.longest_edge)
+            rings[long] = shapely.segmentize(rings[long], self._domain.longest_edge)
         return rings

@@ -20,7 +20,7 @@ from squarepants._geometry.plane.clearance import CLEARANCE, LANE
 from squarepants._geometry.plane.perimeters import hulls_in_parallel
 from squarepants._runtime import threads
 from squarepants._runtime.jit import inlined, lean_kernel, routine
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Flags, Floats, Ints, mostly_unused
 from squarepants._structures.trees import large_subtrees, layout_of, rows_above, spread_down
 from squarepants._validation.options import Style
@@ -53,7 +53,7 @@ class Plan(NamedTuple):
 
 
 def plan_nested(
-    xy: Floats, children: Ints, chart: Chart, sheet: Sheet, style: Style
+    xy: Floats, children: Ints, chart: Chart, domain: MapDomain, style: Style
 ) -> tuple[Plan, Flags]:
     """Plan the outlines of every node of a `SiteTree`.
 
@@ -62,12 +62,12 @@ def plan_nested(
     subtrees = large_subtrees(children, threads.GRAIN)
     hulls = hulls_in_parallel(xy, children, subtrees)
     lines, gaps = separators(xy, children, hulls, chart.axes_only)
-    borders = sheet.borders(xy, children)
+    borders = domain.borders(xy, children)
     plan = new_plan(xy, hulls, np.concatenate([lines, borders]) if len(borders) else lines, chart)
     most, depth = np.full(2, np.inf), np.zeros(2 * len(xy) - 1, np.int64)
     if style.margin is not None:
         most = (
-            style.margin / sheet.units(xy[:, 1].min(keepdims=True), xy[:, 1].max(keepdims=True))[0]
+            style.margin / domain.units(xy[:, 1].min(keepdims=True), xy[:, 1].max(keepdims=True))[0]
         )
         depth = layout_of(children, len(xy)).depth
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from squarepants._curves.convex.drawing import FlatDrawing
+from squarepants._curves.convex.drawing import ConvexDrawing
 from squarepants._curves.convex.plan import plan_nested
 from squarepants._curves.drawing import Drawing
 from squarepants._geometry.plane.clearance import clear_cuts
@@ -33,8 +33,8 @@ class ChartAlgorithms(Algorithms):
     def drawing(self, tree: SiteTree, style: Style) -> Drawing:
         sites = self.sites
         xy, chart = sites.xy.take(tree.order, axis=0), sites.chart(style.shape == "box")
-        plan, fused = plan_nested(xy, tree.children, chart, sites.sheet, style)
-        return FlatDrawing(plan, fused, tree.children, sites.sheet)
+        plan, fused = plan_nested(xy, tree.children, chart, sites.domain, style)
+        return ConvexDrawing(plan, fused, tree.children, sites.domain)
 
 
 class EuclideanAlgorithms(ChartAlgorithms):

@@ -10,7 +10,7 @@ from squarepants._curves.convex.plan import too_tight
 from squarepants._curves.convex.separators import separators
 from squarepants._geometry.plane.chart import Chart
 from squarepants._geometry.plane.perimeters import flat_hulls
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import groups_of, over_rows
 from squarepants._zones.geometry.locating import locate
@@ -22,8 +22,10 @@ class Division:
     `children` extends that tree down to the corners, and there its nodes have the `ids`.
     """
 
-    def __init__(self, xy: Floats, labels: Ints, top: Ints, chart: Chart, sheet: Sheet) -> None:
-        self.xy, self.labels, self.top, self.chart, self.sheet = xy, labels, top, chart, sheet
+    def __init__(
+        self, xy: Floats, labels: Ints, top: Ints, chart: Chart, domain: MapDomain
+    ) -> None:
+        self.xy, self.labels, self.top, self.chart, self.domain = xy, labels, top, chart, domain
         self.zones, self.groups = len(top) + 1, groups_of(labels)
         self.children, self.ids = over_rows(self.groups, np.arange(self.zones, dtype=np.int64), top)
         self.hulls = flat_hulls(xy, self.children, keep=True)
@@ -42,4 +44,4 @@ class Division:
 
     def locate(self, xy: Floats) -> Ints:
         """The zone of each point of the map."""
-        return locate(self.sheet.to_chart(xy), self.top, self.lines)
+        return locate(self.domain.to_chart(xy), self.top, self.lines)

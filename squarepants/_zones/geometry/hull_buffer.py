@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from squarepants._curves.convex.drawing import FlatDrawing
+from squarepants._curves.convex.drawing import ConvexDrawing
 from squarepants._curves.convex.plan import Plan, lone_radius, new_plan, put_up_fences
 from squarepants._curves.convex.trace import ROUND
 from squarepants._geometry.plane.clearance import LANE
@@ -24,19 +24,19 @@ _TALL = 1 << 40
 """As the height of a cluster that is not drawn, this leaves all the room to those below it."""
 
 
-class Padder:
+class HullBuffer:
     """Pads the zones of a division, which have these hull perimeters and numbers of sites."""
 
     def __init__(self, division: Division, perimeters: Floats, sites: Ints) -> None:
         self._division, self._sites = division, sites
         self._least, self._most = division.boxes()
-        self._units = division.sheet.units(self._least[:, 1], self._most[:, 1])
+        self._units = division.domain.units(self._least[:, 1], self._most[:, 1])
         self._perimeters, self._girth = perimeters, math.tau  # what a unit of radius adds to one
         if division.chart.axes_only:
             self._perimeters = 2 * ((self._most - self._least) * self._units).sum(axis=1)
             self._girth = 8.0
 
-    def of_nested(self, drawing: FlatDrawing, nodes: Ints, max_cost: float | None) -> Objects:
+    def of_nested(self, drawing: ConvexDrawing, nodes: Ints, max_cost: float | None) -> Objects:
         """The outlines that a hierarchy has already, drawn in where they are too roomy."""
         plan = drawing.plan._replace(radius=drawing.plan.radius.copy())
         given = (plan.radius[nodes] * self._units).max(axis=1)
@@ -48,7 +48,7 @@ class Padder:
         shrunk, tightest = nodes[radii < given], 2 * LANE * plan.magnitude[:, None]
         plan.radius[shrunk] *= (radii / given)[radii < given, None]
         plan.radius[shrunk] = np.maximum(plan.radius[shrunk], tightest[shrunk])
-        return FlatDrawing(plan, drawing.fused, drawing.children, self._division.sheet).filled(
+        return ConvexDrawing(plan, drawing.fused, drawing.children, self._division.domain).filled(
             nodes
         )
 
@@ -75,7 +75,7 @@ class Padder:
         division, least, most = self._division, self._least, self._most
         xy, children, zones = division.xy, division.children, division.ids[: division.zones]
         within = np.zeros((len(children) - len(division.top), 4))
-        lines = np.concatenate([within, division.lines, division.sheet.borders(xy, children)])
+        lines = np.concatenate([within, division.lines, division.domain.borders(xy, children)])
         plan = new_plan(xy, division.hulls, lines, division.chart)
         radii = np.minimum(
             self._radii(plan, style.room), np.inf if style.margin is None else style.margin
@@ -97,7 +97,7 @@ class Padder:
         fused[zones] = True
         spread_down(children, fused)
         plan = put_up_fences(plan, children, fused)
-        return FlatDrawing(plan, fused, children, division.sheet).filled(zones)
+        return ConvexDrawing(plan, fused, children, division.domain).filled(zones)
 
     def only_outline(self) -> Any:
         """That of a single zone. Unless it meets the map's edge, no kernel need be compiled."""
@@ -106,8 +106,8 @@ class Padder:
         borders = plan.lines[len(division.children) :]
         if (((xy[:, None] - borders[:, 2:]) * borders[:, :2]).sum(axis=2) >= 0).any():
             return self.outlines(Style())[0]
-        hull = shapely.segmentize(shapely.multipoints(xy).convex_hull, division.sheet.longest_edge)
-        return division.sheet.finish(oriented(np.array([hull], object)))[0]
+        hull = shapely.segmentize(shapely.multipoints(xy).convex_hull, division.domain.longest_edge)
+        return division.domain.finish(oriented(np.array([hull], object)))[0]
 
 
 @kernel

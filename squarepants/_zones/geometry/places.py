@@ -23,7 +23,7 @@ class Places:
     """Rows that go by a point. Any of their `shapes` that are polygons are *footprints*."""
 
     def __init__(self, sites: ChartedSites, shapes: Objects | None = None) -> None:
-        self.sites, self.sheet, self.datum, self.shapes = sites, sites.sheet, sites.datum, shapes
+        self.sites, self.domain, self.datum, self.shapes = sites, sites.domain, sites.datum, shapes
 
     @cached_property
     def site_of(self) -> Ints:
@@ -31,7 +31,7 @@ class Places:
 
     @cached_property
     def xy(self) -> Floats:
-        return self.sheet.from_chart(self.sites.xy[self.site_of])
+        return self.domain.from_chart(self.sites.xy[self.site_of])
 
     @cached_property
     def polygons(self) -> Objects:
@@ -48,7 +48,7 @@ class Places:
     def nearest_rows(self, xy: Floats, count: int) -> Ints:
         """So many for each point, nearest first."""
         ranks = list(range(1, min(count, len(self.sites)) + 1))
-        found = self._index.query(self.sheet.to_chart(xy) * (self.sites.stretch, 1), ranks)[1]
+        found = self._index.query(self.domain.to_chart(xy) * (self.sites.stretch, 1), ranks)[1]
         return self.sites.groups.first[found]
 
     def row_at(self, xy: Floats) -> Ints:
@@ -58,7 +58,7 @@ class Places:
         """Segments that part all places of different labels, and all cells that meet a barrier."""
         sites = self.sites
         own = labels[sites.groups.first]
-        return voronoi_borders(sites.xy, own, sites.stretch, self.sheet, region, barriers)
+        return voronoi_borders(sites.xy, own, sites.stretch, self.domain, region, barriers)
 
 
 class Areas(Places):
@@ -91,7 +91,7 @@ class Areas(Places):
     def holding(self, xy: Floats) -> Ints:
         """The row whose polygon holds each point, or −1."""
         if self.datum.lonlat:
-            xy = self.sheet.from_chart(self.sheet.to_chart(xy))
+            xy = self.domain.from_chart(self.domain.to_chart(xy))
         rows, (point, row) = (
             np.full(len(xy), -1, np.int64),
             self._index.query(shapely.points(xy), "intersects"),
@@ -113,7 +113,7 @@ class Areas(Places):
         xy, owner = self.layer.shore_points()
         dissolved = merged(self.polygons, labels + 1, int(labels.max()) + 2)
         between = voronoi_borders(
-            self.sheet.to_chart(xy), labels[owner], self.sites.stretch, self.sheet, region
+            self.domain.to_chart(xy), labels[owner], self.sites.stretch, self.domain, region
         )
         return np.concatenate([between, segments_in(dissolved)])
 

@@ -8,30 +8,30 @@ import shapely
 from squarepants._geometry.polygons import areas_in, repaired, segments_in
 from squarepants._spaces.antimeridian import unwrapped
 from squarepants._spaces.datum import Datum, transformed
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Objects
 
 _LONGEST_EDGE = 2000.0
 """In metres. Such an edge strays by under 0.1 m when it is reprojected."""
 
 
-def read_region(within: Any, sheet: Sheet) -> Any:
-    """One valid geometry on the sheet, from polygons in any CRS, or else in the sheet's own."""
+def read_region(within: Any, domain: MapDomain) -> Any:
+    """One valid geometry on the domain, from polygons in any CRS, or else in the domain's own."""
     areas = areas_in(_geometries(within, "within", "a polygon"))
     if len(areas) == 0:
         raise ValueError("within has no area. Give polygons; buffer or convex_hull makes them.")
-    if _source(within, sheet.datum) is not None:
+    if _source(within, domain.datum) is not None:
         areas = areas_in(shapely.union_all(areas))
-    return shapely.union_all(_on_sheet(areas, within, sheet, "within"))
+    return shapely.union_all(_on_domain(areas, within, domain, "within"))
 
 
-def read_areas(given: Any, sheet: Sheet, option: str) -> Objects:
-    """A valid polygon on the sheet for each one given, which is empty if that has no area."""
+def read_areas(given: Any, domain: MapDomain, option: str) -> Objects:
+    """A valid polygon on the domain for each one given, which is empty if that has no area."""
     polygons = repaired(_geometries(given, option, "a polygon"))
     if shapely.is_empty(polygons).all():
         raise ValueError(f"{option} has no area. Give polygons, or the name of a column.")
     for i in np.flatnonzero(~shapely.is_empty(polygons)):
-        polygons[i] = shapely.union_all(_on_sheet(areas_in(polygons[i]), given, sheet, option))
+        polygons[i] = shapely.union_all(_on_domain(areas_in(polygons[i]), given, domain, option))
     return polygons
 
 
@@ -40,23 +40,23 @@ class Barriers(NamedTuple):
     charted: Objects  # lines and polygons
 
 
-def read_barriers(given: Any, sheet: Sheet) -> Barriers:
+def read_barriers(given: Any, domain: MapDomain) -> Barriers:
     shapes = _geometries(given, "barriers", "a line or polygon")
     lines = shapely.linestrings(segments_in(shapes[shapely.area(shapes) == 0]))
     if len(lines) + len(areas := areas_in(shapes)) == 0:
         raise ValueError("barriers holds no line or polygon. Give some, or leave it out.")
-    lines = _reprojected(lines, given, sheet.datum, "barriers")
-    return barriers_of(np.append(lines, _on_sheet(areas, given, sheet, "barriers")), sheet)
+    lines = _reprojected(lines, given, domain.datum, "barriers")
+    return barriers_of(np.append(lines, _on_domain(areas, given, domain, "barriers")), domain)
 
 
-def barriers_of(shapes: Objects, sheet: Sheet) -> Barriers:
+def barriers_of(shapes: Objects, domain: MapDomain) -> Barriers:
     """From lines and polygons on the map. What would jump across its edge or seam is left out."""
     segments = segments_in(shapes)
-    limit = sheet.datum.turn / 2 if sheet.datum.lonlat else np.inf
+    limit = domain.datum.turn / 2 if domain.datum.lonlat else np.inf
     segments = segments[abs(segments[:, 0, 0] - segments[:, 1, 0]) <= limit]
-    ends = sheet.to_chart(segments.reshape(-1, 2)).reshape(-1, 2, 2)
-    areas = shapely.transform(shapes[shapely.area(shapes) > 0], sheet.to_chart)
-    if sheet.datum.lonlat:
+    ends = domain.to_chart(segments.reshape(-1, 2)).reshape(-1, 2, 2)
+    areas = shapely.transform(shapes[shapely.area(shapes) > 0], domain.to_chart)
+    if domain.datum.lonlat:
         ends = ends[abs(ends[:, 0, 0] - ends[:, 1, 0]) <= 180]
         areas = areas[np.ptp(shapely.bounds(areas)[:, ::2], axis=1) <= 180]
     charted = np.append(
@@ -102,10 +102,10 @@ def _reprojected(shapes: Objects, given: Any, datum: Datum, option: str) -> Obje
     return shapes
 
 
-def _on_sheet(areas: Objects, given: Any, sheet: Sheet, option: str) -> Objects:
-    datum = sheet.datum
+def _on_domain(areas: Objects, given: Any, domain: MapDomain, option: str) -> Objects:
+    datum = domain.datum
     areas = _reprojected(areas, given, datum, option)
     if _source(given, datum) is not None and datum.lonlat:
         for i in np.flatnonzero(np.ptp(shapely.bounds(areas)[:, ::2], axis=1) > datum.turn / 2):
             areas[i] = unwrapped(areas[i], datum.turn)
-    return areas_in(sheet.wrap(areas_in(areas)))
+    return areas_in(domain.wrap(areas_in(areas)))

@@ -48,7 +48,7 @@ def cut_segments(division: Division, region: Any) -> Floats:
 
     Each runs a little past the cuts on which it ends, so that it surely meets them.
     """
-    lines, zones, box = division.lines, division.zones, division.sheet.chart_bounds(region)
+    lines, zones, box = division.lines, division.zones, division.domain.chart_bounds(region)
     normal, origin = lines[:, :2], lines[:, 2:]
     along, room = normal[:, ::-1] * (-1, 1), 16 * LANE * abs(np.vstack([box, origin])).max()
     ends = np.tile([-np.inf, np.inf], (len(lines), 1))
@@ -72,4 +72,4 @@ def cut_segments(division: Division, region: Any) -> Floats:
         keep_behind(rows, sign[:, None] * normal[above], origin[above])
         below = above + zones
     segments = origin[:, None] + ends[:, :, None] * along[:, None]
-    return division.sheet.lay_out(segments[ends[:, 0] < ends[:, 1]])
+    return division.domain.lay_out(segments[ends[:, 0] < ends[:, 1]])

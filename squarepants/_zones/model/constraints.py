@@ -28,7 +28,7 @@ _FEW_ZONES = 1000
 """Up to this, too large a k is cheap to carry to the solver, which knows the largest that works."""
 
 
-class Rules(NamedTuple):
+class Constraints(NamedTuple):
     """A `Request` in arrays. Zones count from 0, and −1 stands for none."""
 
     request: Request
@@ -47,7 +47,7 @@ class Rules(NamedTuple):
     quotas: Ints | None  # each group's number of zones
 
 
-def read_rules(request: Request, rows: int) -> Rules:
+def read_rules(request: Request, rows: int) -> Constraints:
     _check_options(request)
     loads, load_names = read_loads(request.load, rows)
     lists = _zone_lists(request)
@@ -74,7 +74,7 @@ def read_rules(request: Request, rows: int) -> Rules:
     limits = read_limits(request, load_names, lists.get("capacities"))
     if not counts and all(limit.least == 0 and limit.most == math.inf for limit in limits):
         raise ValueError("Give k, or a min_load above 0, or a max_load.")
-    return Rules(
+    return Constraints(
         request=request,
         loads=loads,
         load_names=load_names,

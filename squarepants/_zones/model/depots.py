@@ -12,8 +12,8 @@ from squarepants._structures.graphs import Edges, distances_from
 from squarepants._validation.coordinates import BadRows, refuse
 from squarepants._zones.geometry.distances import Distances, lengths_between
 from squarepants._zones.geometry.places import Places, in_datum
-from squarepants._zones.model.constraints import Rules
-from squarepants._zones.model.instance import Ground, Network
+from squarepants._zones.model.constraints import Constraints
+from squarepants._zones.model.instance import Instance, Network
 from squarepants._zones.model.problem import Names, summed
 from squarepants._zones.model.zone_lists import ByZone
 
@@ -45,7 +45,7 @@ class Depots(NamedTuple):
         return lengths_between(places.xy, self.xy[labels], places.datum)
 
 
-def locate_depots(ground: Ground, rules: Rules) -> Depots | None:
+def locate_depots(ground: Instance, rules: Constraints) -> Depots | None:
     given, places, network = rules.depots, ground.places, ground.network
     if given is None:
         return None
@@ -71,7 +71,7 @@ def locate_depots(ground: Ground, rules: Rules) -> Depots | None:
     return Depots(xy, rows, Distances.tabled(table))
 
 
-def refuse_unserved(ground: Ground, bad: Flags, fault: str, remedy: str, *, proven: bool) -> None:
+def refuse_unserved(ground: Instance, bad: Flags, fault: str, remedy: str, *, proven: bool) -> None:
     if not bad.any():
         return
     rows = np.flatnonzero(bad)

@@ -18,7 +18,7 @@ from squarepants._zones.geometry.barriers import crossing, detours, narrow_gap, 
 from squarepants._zones.geometry.mesh import mesh_of, without_leaps
 from squarepants._zones.geometry.places import Areas, Places
 from squarepants._zones.geometry.regions import Barriers, read_areas, read_barriers
-from squarepants._zones.model.constraints import Rules
+from squarepants._zones.model.constraints import Constraints
 from squarepants._zones.model.problem import Neighbours, wanted_zones
 from squarepants._zones.model.request import Request
 
@@ -35,7 +35,7 @@ class Network(NamedTuple):
         return two_way(Edges(*edges), rows) if self.directed else Edges(*edges)
 
 
-class Ground(NamedTuple):
+class Instance(NamedTuple):
     """Rows have `places`, a `network`, or both."""
 
     rows: int
@@ -77,7 +77,7 @@ def groups_by_polygons(
     by: Any, places: Places, options: Options
 ) -> tuple[Keys, tuple[Areas, Ints]]:
     """Each row's group; and the polygons that hold any, with theirs."""
-    shapes = read_areas(by, places.sheet, "by")
+    shapes = read_areas(by, places.domain, "by")
     keys = read_keys(getattr(by, "index", range(len(shapes))), len(shapes), "by").sorted()
 
     def areas_of(chosen: Ints) -> Areas:
@@ -101,7 +101,7 @@ def groups_by_polygons(
 
 
 def barriers_among(given: Any, places: Places) -> Barriers:
-    barriers, xy = read_barriers(given, places.sheet), places.sites.xy
+    barriers, xy = read_barriers(given, places.domain), places.sites.xy
     if not shapely.intersects(
         barriers.charted, shapely.box(*xy.min(axis=0), *xy.max(axis=0))
     ).any():
@@ -109,7 +109,9 @@ def barriers_among(given: Any, places: Places) -> Barriers:
     return barriers
 
 
-def neighbours_of(ground: Ground, rules: Rules, checked: bool = True) -> tuple[Neighbours, int]:
+def neighbours_of(
+    ground: Instance, rules: Constraints, checked: bool = True
+) -> tuple[Neighbours, int]:
     """Among rows that must make connected zones; and how many links to islands they have."""
     n, places, joined = ground.rows, ground.places, rules.request.allow_disconnected
     group = np.zeros(n, np.int64) if rules.by is None else rules.by.codes
@@ -142,7 +144,7 @@ def neighbours_of(ground: Ground, rules: Rules, checked: bool = True) -> tuple[N
     return Neighbours(edges, links, spanned=not joined, joined=joined), islands
 
 
-def pairs_together(rules: Rules) -> Ints:
+def pairs_together(rules: Constraints) -> Ints:
     return chained(np.empty(0, np.int64) if rules.together is None else rules.together.codes)
 
 
@@ -153,7 +155,7 @@ def _within(edges: Edges, group: Ints) -> Edges:
     return Edges(edges.ends[kept], edges.weights[kept])
 
 
-def _check_connected(edges: Edges, rules: Rules, group: Ints) -> None:
+def _check_connected(edges: Edges, rules: Constraints, group: Ints) -> None:
     component = components(np.concatenate([edges.ends, pairs_together(rules)]), len(group))
     if component.max() > group.max():
         pieces = np.bincount(group[np.unique(component, return_index=True)[1]])

@@ -37,7 +37,7 @@ class Bounds(NamedTuple):
         return np.maximum(np.maximum(loads - self.most, self.least - loads), 0)
 
 
-class Spots(NamedTuple):
+class Coordinates(NamedTuple):
     """Where points lie in a chart, in which a unit of x is `stretch` units of y long.
 
     Spot i is unit i, unless it has an `owner`, which then may have several.
@@ -104,7 +104,7 @@ class Problem:
     counts: tuple[int, ...]  # of the zones at each level; none if the limits decide it
     names: Names
     shares: Floats | None = None
-    spots: Spots | None = None
+    spots: Coordinates | None = None
     neighbours: Neighbours | None = None
     pinned: Ints | None = None  # the zone that each unit must be in, or −1
     home: Ints | None = None  # the zone that each unit is in today, or −1

@@ -11,11 +11,18 @@ from squarepants._structures.graphs import Edges, components
 from squarepants._validation.names import Keys
 from squarepants._zones.geometry.barriers import narrow_gap
 from squarepants._zones.model.bounds import steps_of
-from squarepants._zones.model.constraints import Rules
+from squarepants._zones.model.constraints import Constraints
 from squarepants._zones.model.depots import Depots
 from squarepants._zones.model.evaluation import check_loads
-from squarepants._zones.model.instance import Ground, pairs_together
-from squarepants._zones.model.problem import Names, Neighbours, Problem, Spots, blended, summed
+from squarepants._zones.model.instance import Instance, pairs_together
+from squarepants._zones.model.problem import (
+    Coordinates,
+    Names,
+    Neighbours,
+    Problem,
+    blended,
+    summed,
+)
 
 
 class Statement(NamedTuple):
@@ -24,7 +31,7 @@ class Statement(NamedTuple):
 
 
 def state(
-    ground: Ground, rules: Rules, neighbours: Neighbours | None, depots: Depots | None
+    ground: Instance, rules: Constraints, neighbours: Neighbours | None, depots: Depots | None
 ) -> Statement:
     spot_of = _spots(ground, rules)
     unit_of = spot_of
@@ -57,7 +64,7 @@ def state(
     return Statement(problem, unit_of)
 
 
-def _spots(ground: Ground, rules: Rules) -> Ints:
+def _spots(ground: Instance, rules: Constraints) -> Ints:
     """Rows at one site are one, unless their groups differ, or their zones today."""
     if ground.connected or ground.places is None:
         return np.arange(ground.rows, dtype=np.int64)
@@ -78,7 +85,7 @@ def _a_row_of_each(label_of: Ints) -> Ints:
     return rows
 
 
-def _names(ground: Ground, rules: Rules, unit_of: Ints) -> Names:
+def _names(ground: Instance, rules: Constraints, unit_of: Ints) -> Names:
     rows, together, places = _a_row_of_each(unit_of), rules.together, ground.places
     if together is not None:
         shared = np.flatnonzero(
@@ -92,7 +99,7 @@ def _names(ground: Ground, rules: Rules, unit_of: Ints) -> Names:
     return Names(ground.kind, rows, ground.labels, rules.names, length, part, together)
 
 
-def _loads(ground: Ground, rules: Rules, unit_of: Ints, units: int) -> Floats:
+def _loads(ground: Instance, rules: Constraints, unit_of: Ints, units: int) -> Floats:
     if ground.places is not None and unit_of is ground.places.site_of:
         return np.column_stack([site_loads(ground.places.sites, own) for own in rules.loads.T])
     return summed(unit_of, rules.loads, units)
@@ -109,10 +116,10 @@ def site_loads(sites: Sites, row_loads: Floats) -> Floats:
         return np.add.reduceat(loads, offsets[:-1])
 
 
-def _where(ground: Ground, spot_of: Ints, unit_of: Ints, depots: Depots | None) -> Spots:
+def _where(ground: Instance, spot_of: Ints, unit_of: Ints, depots: Depots | None) -> Coordinates:
     assert ground.places is not None
     sites, site_of = ground.places.sites, ground.places.site_of
-    spots = Spots(sites.xy, sites.chart(False), sites.stretch)
+    spots = Coordinates(sites.xy, sites.chart(False), sites.stretch)
     if unit_of is not site_of:
         rows = _a_row_of_each(spot_of)
         owner = None if unit_of.max() == spot_of.max() else unit_of[rows]
@@ -122,7 +129,7 @@ def _where(ground: Ground, spot_of: Ints, unit_of: Ints, depots: Depots | None) 
     return spots._replace(
         barriers=ground.barriers.charted,
         narrow=narrow_gap(sites.xy),
-        depots=None if depots is None else ground.places.sheet.to_chart(depots.xy),
+        depots=None if depots is None else ground.places.domain.to_chart(depots.xy),
     )
 
 
@@ -132,7 +139,7 @@ def _between_units(neighbours: Neighbours, unit_of: Ints) -> Neighbours:
     return neighbours._replace(edges=edges, links=Edges(links.ends[apart], links.weights[apart]))
 
 
-def check_groups(ground: Ground, rules: Rules) -> None:
+def check_groups(ground: Instance, rules: Constraints) -> None:
     """No rows that must stay together may lie in two groups."""
     if rules.together is None or rules.by is None:
         return
@@ -148,7 +155,7 @@ def check_groups(ground: Ground, rules: Rules) -> None:
         )
 
 
-def _pins(rules: Rules, unit_of: Ints, names: Names, depots: Depots | None) -> Ints | None:
+def _pins(rules: Constraints, unit_of: Ints, names: Names, depots: Depots | None) -> Ints | None:
     """Fixed rows, and those that hold the depots of connected zones."""
     if rules.fixed is None and depots is None:
         return None
@@ -187,7 +194,7 @@ def _homes(home: Ints, loads: Floats, unit_of: Ints) -> Ints:
     return homes
 
 
-def _groups_at(ground: Ground, by: Keys, depots: Depots) -> Ints:
+def _groups_at(ground: Instance, by: Keys, depots: Depots) -> Ints:
     if ground.regions is None or ground.connected:
         return by.codes[depots.rows]
     return ground.regions[1][ground.regions[0].row_at(depots.xy)]

@@ -16,7 +16,7 @@ class Travel(NamedTuple):
     lower_bound: float
 
 
-class Tally(NamedTuple):
+class Assignment(NamedTuple):
     """`counts` holds the number of zones at each level. A zone's own are labelled in one run."""
 
     counts: tuple[int, ...]
@@ -35,20 +35,22 @@ class Tally(NamedTuple):
     @classmethod
     def of(
         cls, labels: Ints, row_loads: Floats, counts: tuple[int, ...], parts: Floats | None = None
-    ) -> "Tally":
+    ) -> "Assignment":
         """`parts` is that of a `Problem`; by default, the zones' targets are equal."""
         sizes = np.bincount(labels + 1, minlength=counts[-1] + 1)[1:]
         loads = summed(labels + 1, row_loads, counts[-1] + 1)[1:]
         return cls(counts, labels, row_loads, sizes, loads, *_against_targets(loads, parts))
 
-    def level(self, levels: int) -> "Tally":
+    def level(self, levels: int) -> "Assignment":
         """With only the coarsest few levels."""
         counts = self.counts[:levels]
         group = self.counts[-1] // counts[-1]
         loads = self.loads.reshape(counts[-1], group, -1).sum(axis=1)
         sizes = self.sizes.reshape(-1, group).sum(axis=1)
         totals = sizes, loads, *_against_targets(loads, None)
-        return Tally(counts, self.labels // group, self.row_loads, *totals, None, self.load_names)
+        return Assignment(
+            counts, self.labels // group, self.row_loads, *totals, None, self.load_names
+        )
 
     @property
     def travelled(self) -> float:

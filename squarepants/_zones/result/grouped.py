@@ -16,7 +16,7 @@ from squarepants._validation.options import Options, Style
 from squarepants._zones.geometry.places import Places
 from squarepants._zones.geometry.separating import separating_tree
 from squarepants._zones.geometry.tiling import cut_segments, tile
-from squarepants._zones.result.assignment import Tally
+from squarepants._zones.result.assignment import Assignment
 from squarepants._zones.result.nearest import pieces_among
 from squarepants._zones.result.sectors import CutTree, Sectors
 from squarepants._zones.result.zone_map import ZoneMap
@@ -28,28 +28,28 @@ class GroupedMap(ZoneMap):
 
     def __init__(
         self,
-        tally: Tally,
+        assignment: Assignment,
         places: Places,
         cuts: list[Cuts],
         land: tuple[Places, Ints],
         options: Options,
     ) -> None:
-        super().__init__(tally, places)
+        super().__init__(assignment, places)
         self._cuts, (self._land, self._group_of), self._options = cuts, land, options
 
     @cached_property
     def _sectors(self) -> list[Sectors]:
-        assert self.tally.groups is not None
-        labels, found = self.tally.labels, []
-        leaf_of = np.empty(self.tally.counts[-1], np.int64)
-        members = split_by(self.tally.groups.codes[labels], len(self._cuts))
+        assert self.assignment.groups is not None
+        labels, found = self.assignment.labels, []
+        leaf_of = np.empty(self.assignment.counts[-1], np.int64)
+        members = split_by(self.assignment.groups.codes[labels], len(self._cuts))
         for rows, (top, zones) in zip(members, self._cuts, strict=True):
             leaf_of[zones] = np.arange(len(zones), dtype=np.int64)
             own, first = np.unique(self.places.site_of[rows], return_index=True)
             found.append(Sectors(self.places.sites.subset(own), leaf_of[labels[rows[first]]], top))
         return found
 
-    def _coarser(self, tally: Tally) -> ZoneMap:
+    def _coarser(self, assignment: Assignment) -> ZoneMap:
         raise NotImplementedError  # they have one level
 
     @property
@@ -64,7 +64,7 @@ class GroupedMap(ZoneMap):
         }
 
     def pieces(self) -> Ints:
-        return pieces_among(self.tally, self.places)
+        return pieces_among(self.assignment, self.places)
 
     def _group_at(self, xy: Floats) -> Ints:
         return self._group_of[self._land.row_at(xy)]
@@ -87,19 +87,19 @@ class GroupedMap(ZoneMap):
         return np.concatenate(found)
 
     def outlines(self, style: Style) -> Objects:
-        sites, padded = self.places.sites, np.empty(self.tally.counts[-1], object)
+        sites, padded = self.places.sites, np.empty(self.assignment.counts[-1], object)
         warn_of_scale(sites, margin=style.margin)
         if (whole := self._whole) is not None and whole[2]:
-            padded[whole[1]] = whole[0].padder().outlines(style)
+            padded[whole[1]] = whole[0].hull_buffer().outlines(style)
         else:
             for sectors, cuts in zip(self._sectors, self._cuts, strict=True):
-                padded[cuts.zones] = sectors.padder().outlines(style)
-        return ready_to_project(padded, sites.sheet.from_chart(sites.xy), sites.sheet)
+                padded[cuts.zones] = sectors.hull_buffer().outlines(style)
+        return ready_to_project(padded, sites.domain.from_chart(sites.xy), sites.domain)
 
     @cached_property
     def _whole(self) -> tuple[Sectors, Ints, bool] | None:
         """All groups under one tree, its leaves' zones, and whether lines part all its siblings."""
-        sites, labels, count = self.places.sites, self.tally.labels, self.tally.counts[-1]
+        sites, labels, count = self.places.sites, self.assignment.labels, self.assignment.counts[-1]
         own = labels[sites.groups.first]
         if (own[self.places.site_of] != labels).any():
             return None

@@ -11,26 +11,26 @@ from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._zones.geometry.areas import areas_of, perimeters_of
 from squarepants._zones.geometry.distances import in_space, lengths_between
 from squarepants._zones.model.problem import summed
-from squarepants._zones.result.assignment import Tally
+from squarepants._zones.result.assignment import Assignment
 
 OverRows = Callable[[Callable[[Floats, Floats, Ints], Any]], list[Any]]
 
 
 def summary_of(
-    tally: Tally, datum: Datum, tiles: Objects, pieces: Ints, over_rows: OverRows
+    assignment: Assignment, datum: Datum, tiles: Objects, pieces: Ints, over_rows: OverRows
 ) -> dict[str, Any]:
     loads = [
-        tally.columns(word, table).items()
+        assignment.columns(word, table).items()
         for word, table in (
-            ("load", tally.loads),
-            ("target", tally.targets),
-            ("deviation", tally.deviations),
+            ("load", assignment.loads),
+            ("target", assignment.targets),
+            ("deviation", assignment.deviations),
         )
     ]
     area, perimeter = areas_of(tiles, datum), perimeters_of(tiles, datum)
-    mean, greatest = _distances(tally, datum, over_rows)
+    mean, greatest = _distances(assignment, datum, over_rows)
     columns = {
-        "size": tally.sizes,
+        "size": assignment.sizes,
         **dict(column for three in zip(*loads, strict=True) for column in three),
         "pieces": pieces,
         "area": area,
@@ -39,10 +39,12 @@ def summary_of(
         "mean_distance": mean,
         "max_distance": greatest,
     }
-    if tally.before is not None:
-        (rows, home), zones = tally.moved(), tally.counts[-1]
-        for word, labels in (("gained", tally.labels[rows]), ("lost", home)):
-            columns |= tally.columns(word, summed(labels + 1, tally.row_loads[rows], zones + 1)[1:])
+    if assignment.before is not None:
+        (rows, home), zones = assignment.moved(), assignment.counts[-1]
+        for word, labels in (("gained", assignment.labels[rows]), ("lost", home)):
+            columns |= assignment.columns(
+                word, summed(labels + 1, assignment.row_loads[rows], zones + 1)[1:]
+            )
     return columns
 
 
@@ -50,18 +52,23 @@ def _quotient(above: Floats, below: Floats) -> Floats:
     return np.divide(above, below, np.full(above.shape, np.nan), where=below > 0)
 
 
-def _distances(tally: Tally, datum: Datum, over_rows: OverRows) -> tuple[Floats, Floats]:
+def _distances(assignment: Assignment, datum: Datum, over_rows: OverRows) -> tuple[Floats, Floats]:
     """The mean goes by the first load."""
-    if tally.travel is not None:
+    if assignment.travel is not None:
         parts = [
-            _reach(tally.travel.lengths, tally.row_loads[:, 0], tally.labels, len(tally.sizes))
+            _reach(
+                assignment.travel.lengths,
+                assignment.row_loads[:, 0],
+                assignment.labels,
+                len(assignment.sizes),
+            )
         ]
     else:
-        moments = np.sum(over_rows(partial(_moments, datum, len(tally.sizes))), axis=0)
-        parts = over_rows(partial(_reach_from, datum, _centres(moments, tally, datum)))
+        moments = np.sum(over_rows(partial(_moments, datum, len(assignment.sizes))), axis=0)
+        parts = over_rows(partial(_reach_from, datum, _centres(moments, assignment, datum)))
     travelled, greatest = (np.array(column) for column in zip(*parts, strict=True))
-    greatest = np.where(tally.sizes > 0, greatest.max(axis=0), np.nan)
-    return _quotient(travelled.sum(axis=0), tally.loads[:, 0]), greatest
+    greatest = np.where(assignment.sizes > 0, greatest.max(axis=0), np.nan)
+    return _quotient(travelled.sum(axis=0), assignment.loads[:, 0]), greatest
 
 
 def _moments(datum: Datum, zones: int, xy: Floats, loads: Floats, labels: Ints) -> Floats:
@@ -70,8 +77,8 @@ def _moments(datum: Datum, zones: int, xy: Floats, loads: Floats, labels: Ints) 
     return summed(labels + 1, np.column_stack([space * loads[:, None], space]), zones + 1)[1:]
 
 
-def _centres(moments: Floats, tally: Tally, datum: Datum) -> Floats:
-    loads, sizes = tally.loads[:, :1], np.maximum(tally.sizes, 1)[:, None]
+def _centres(moments: Floats, assignment: Assignment, datum: Datum) -> Floats:
+    loads, sizes = assignment.loads[:, :1], np.maximum(assignment.sizes, 1)[:, None]
     x, y, z = np.where(loads > 0, _quotient(moments[:, :3], loads), moments[:, 3:] / sizes).T
     if not datum.lonlat:
         return np.column_stack([x, y])

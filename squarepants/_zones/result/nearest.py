@@ -13,7 +13,7 @@ from squarepants._zones.geometry.mesh import mesh_of
 from squarepants._zones.geometry.places import Areas, Places
 from squarepants._zones.geometry.regions import Barriers
 from squarepants._zones.geometry.tiling import merged
-from squarepants._zones.result.assignment import Tally
+from squarepants._zones.result.assignment import Assignment
 from squarepants._zones.result.patches import Patches
 from squarepants._zones.result.sectors import Sectors, chain_of
 from squarepants._zones.result.shadows import Shadows, shadows_of
@@ -32,33 +32,35 @@ class Bonds(NamedTuple):
 
 
 class NearestMap(ZoneMap):
-    def __init__(self, tally: Tally, places: Places, bonds: Bonds) -> None:
-        super().__init__(tally, places)
+    def __init__(self, assignment: Assignment, places: Places, bonds: Bonds) -> None:
+        super().__init__(assignment, places)
         self._bonds, self._barriers = bonds, None if isinstance(places, Areas) else bonds.barriers
 
-    def _coarser(self, tally: Tally) -> ZoneMap:
-        return NearestMap(tally, self.places, self._bonds)
+    def _coarser(self, assignment: Assignment) -> ZoneMap:
+        return NearestMap(assignment, self.places, self._bonds)
 
     @cached_property
     def cost(self) -> float:
-        tally, sites = self.tally, self.places.sites
-        if tally.travel is not None:
-            return tally.travelled
+        assignment, sites = self.assignment, self.places.sites
+        if assignment.travel is not None:
+            return assignment.travelled
         if self._bonds.priced is not None:
             ends, prices = self._bonds.priced
             with np.errstate(over="ignore"):
-                return float(prices[tally.labels[ends[:, 0]] != tally.labels[ends[:, 1]]].sum())
-        held = np.flatnonzero((own := tally.labels[sites.groups.first]) >= 0)
+                return float(
+                    prices[assignment.labels[ends[:, 0]] != assignment.labels[ends[:, 1]]].sum()
+                )
+        held = np.flatnonzero((own := assignment.labels[sites.groups.first]) >= 0)
         zones, own = np.unique(own[held], return_inverse=True)
         return float(Sectors(sites.subset(held), own, chain_of(len(zones))).perimeters.sum())
 
     def facts(self) -> dict[str, str]:
-        unit = self._bonds.unit if self.tally.travel is None else ""
+        unit = self._bonds.unit if self.assignment.travel is None else ""
         scale = self.places.sites.distortion() if self._bonds.unit else 1.0
         return {**self._bonds.facts, "cost": with_unit(self.cost, unit), **scale_facts(scale)}
 
     def pieces(self) -> Ints:
-        return pieces_among(self.tally, self.places, self._bonds)
+        return pieces_among(self.assignment, self.places, self._bonds)
 
     @cached_property
     def _footprints(self) -> Patches | None:
@@ -66,24 +68,24 @@ class NearestMap(ZoneMap):
 
     @cached_property
     def _shadows(self) -> Shadows | None:
-        return self._barriers and shadows_of(self.places, self.tally.labels, self._barriers)
+        return self._barriers and shadows_of(self.places, self.assignment.labels, self._barriers)
 
     def _locate(self, xy: Floats) -> Ints:
-        labels = self.tally.labels[self.places.row_at(xy)]
+        labels = self.assignment.labels[self.places.row_at(xy)]
         if self._shadows is None:
             return labels
         return self._shadows.patches.applied(self._on_map(xy), labels)
 
     def _borders(self, region: Any) -> Floats:
         if self._barriers is None or self._shadows is None:
-            return self.places.borders(self.tally.labels, region)
-        cells = self.places.borders(self.tally.labels, region, self._barriers.charted)
+            return self.places.borders(self.assignment.labels, region)
+        cells = self.places.borders(self.assignment.labels, region, self._barriers.charted)
         return np.concatenate([cells, self._shadows.borders])
 
     def _tiles(self, region: Any) -> Objects:
-        places, labels = self.places, self.tally.labels
+        places, labels = self.places, self.assignment.labels
         if isinstance(places, Areas) and region is None:
-            return merged(places.polygons, labels, self.tally.counts[-1])
+            return merged(places.polygons, labels, self.assignment.counts[-1])
         if not isinstance(places, Areas):
             warn_if_astray(labels, labels[places.sites.groups.first][places.site_of])
         return super()._tiles(region)
@@ -97,11 +99,11 @@ def warn_if_astray(labels: Ints, of_places: Ints) -> None:
         )
 
 
-def pieces_among(tally: Tally, places: Places, bonds: Bonds | None = None) -> Ints:
-    labels, ends = tally.labels, None if bonds is None else bonds.neighbours
+def pieces_among(assignment: Assignment, places: Places, bonds: Bonds | None = None) -> Ints:
+    labels, ends = assignment.labels, None if bonds is None else bonds.neighbours
     if ends is None:
         ends = mesh_of(places.sites.xy[places.site_of] * (places.sites.stretch, 1.0)).ends
     ends = ends if bonds is None else np.concatenate([ends, bonds.together])
     piece = components(ends[labels[ends[:, 0]] == labels[ends[:, 1]]], len(labels))
     first = np.unique(piece, return_index=True)[1]
-    return np.bincount(labels[first] + 1, minlength=tally.counts[-1] + 1)[1:]
+    return np.bincount(labels[first] + 1, minlength=assignment.counts[-1] + 1)[1:]

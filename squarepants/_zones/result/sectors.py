@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from squarepants._geometry.plane.corners import hull_corners
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._spaces.sites import ChartedSites
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import distinct, groups_of, over_rows
 from squarepants._structures.trees import in_postorder, layout_of, pruned
 from squarepants._validation.options import Options
 from squarepants._zones.geometry.division import Division
-from squarepants._zones.geometry.hull_buffer import Padder
+from squarepants._zones.geometry.hull_buffer import HullBuffer
 from squarepants._zones.geometry.locating import locate
 
 
@@ -43,7 +43,7 @@ class Sectors:
         boxes = (shape or self.shape) == "box"
         if boxes not in self._divisions:
             (corners, labels), chart = self._corners, self.sites.chart(boxes)
-            self._divisions[boxes] = Division(corners.xy, labels, self.top, chart, corners.sheet)
+            self._divisions[boxes] = Division(corners.xy, labels, self.top, chart, corners.domain)
         return self._divisions[boxes]
 
     @cached_property
@@ -57,13 +57,13 @@ class Sectors:
             lengths[len(corners) + rows] = corners.perimeters(tree)
         return lengths[ids[leaves]]
 
-    def padder(self, shape: str | None = None, site_counts: Ints | None = None) -> Padder:
+    def hull_buffer(self, shape: str | None = None, site_counts: Ints | None = None) -> HullBuffer:
         counts = np.bincount(self.leaf_of) if site_counts is None else site_counts
-        return Padder(self.division(shape), self.perimeters, counts)
+        return HullBuffer(self.division(shape), self.perimeters, counts)
 
     def locator(self, zones: Ints) -> "Locator":
         division = self.division()
-        return Locator(division.sheet, division.top, division.lines, zones)
+        return Locator(division.domain, division.top, division.lines, zones)
 
 
 class CutTree(NamedTuple):
@@ -77,13 +77,13 @@ class CutTree(NamedTuple):
 class Locator(NamedTuple):
     """Just what it takes to place a point. The leaves of `top` are the `zones`."""
 
-    sheet: Sheet
+    domain: MapDomain
     top: Ints
     lines: Floats
     zones: Ints
 
     def locate(self, xy: Floats) -> Ints:
-        return self.zones[locate(self.sheet.to_chart(xy), self.top, self.lines)]
+        return self.zones[locate(self.domain.to_chart(xy), self.top, self.lines)]
 
 
 def chain_of(leaves: int) -> Ints:
@@ -95,9 +95,9 @@ def chain_of(leaves: int) -> Ints:
 def padded_hull(sites: ChartedSites, count: int, more: Floats | None = None) -> Any:
     """Around the sites and `more` points of the map, with the room that suits `count` sites."""
     if more is not None:
-        xy = np.concatenate([sites.xy, sites.sheet.to_chart(more)])
+        xy = np.concatenate([sites.xy, sites.domain.to_chart(more)])
         sites = sites.placed_at(distinct(xy[hull_corners(xy, np.zeros(len(xy), np.int64))])[0])
         count = max(count, len(sites))
     whole = Sectors(sites, np.zeros(len(sites), np.int64), chain_of(1))
-    padded = whole.padder(None, np.full(1, count, np.int64)).only_outline()
-    return sites.sheet.close_seam(padded)
+    padded = whole.hull_buffer(None, np.full(1, count, np.int64)).only_outline()
+    return sites.domain.close_seam(padded)

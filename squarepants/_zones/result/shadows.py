@@ -80,7 +80,7 @@ def _frame(places: Places, barriers: Barriers) -> shapely.Polygon:
     low, high, room = xy.min(axis=0), xy.max(axis=0), np.ptp(xy, axis=0).max() or 1.0
     low, high = low - room, high + room
     if places.datum.lonlat:
-        turn, west = places.datum.turn, places.sheet.west
+        turn, west = places.datum.turn, places.domain.west
         low, high = np.maximum(low, (west, -turn / 4)), np.minimum(high, (west + turn, turn / 4))
     return shapely.box(*low, *high)
 
@@ -173,10 +173,10 @@ def _shared_out(faces: Objects, xy: Floats, labels: Ints, places: Places) -> Sha
 
     if np.ptp(labels) == 0:
         return Shadows(Patches(faces, labels[:1].repeat(len(faces))), np.empty((0, 2, 2)))
-    sheet, stretch, area = places.sheet, places.sites.stretch, shapely.union_all(faces)
-    sides = voronoi_borders(sheet.to_chart(xy), labels, stretch, sheet, area)
+    domain, stretch, area = places.domain, places.sites.stretch, shapely.union_all(faces)
+    sides = voronoi_borders(domain.to_chart(xy), labels, stretch, domain, area)
     sides = sides[crossing(sides, np.array([area], object))]
     parts, inner = faces_of(area, sides)
-    index = KDTree(sheet.to_chart(xy) * (stretch, 1))
-    nearest = index.query(sheet.to_chart(inner) * (stretch, 1))[1]
+    index = KDTree(domain.to_chart(xy) * (stretch, 1))
+    nearest = index.query(domain.to_chart(inner) * (stretch, 1))[1]
     return Shadows(Patches(parts, labels[nearest]), sides)

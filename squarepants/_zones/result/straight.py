@@ -13,7 +13,7 @@ from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._validation.options import Options, Style
 from squarepants._zones.geometry.places import Places
 from squarepants._zones.geometry.tiling import cut_segments
-from squarepants._zones.result.assignment import Tally
+from squarepants._zones.result.assignment import Assignment
 from squarepants._zones.result.sectors import CutTree, Locator, Sectors
 from squarepants._zones.result.zone_map import Labeller, ZoneMap
 
@@ -22,15 +22,20 @@ class StraightMap(ZoneMap):
     """The sectors, from left to right, are the `zones`."""
 
     def __init__(
-        self, tally: Tally, places: Places, sectors: Sectors, zones: Ints, options: Options
+        self,
+        assignment: Assignment,
+        places: Places,
+        sectors: Sectors,
+        zones: Ints,
+        options: Options,
     ) -> None:
-        super().__init__(tally, places)
+        super().__init__(assignment, places)
         self.sectors, self.zones, self.options = sectors, zones, options
 
-    def _coarser(self, tally: Tally) -> ZoneMap:
-        count = tally.counts[-1]
+    def _coarser(self, assignment: Assignment) -> ZoneMap:
+        count = assignment.counts[-1]
         sectors = self.sectors.joined(len(self.sectors) // count)
-        return StraightMap(tally, self.places, sectors, self.zones[:count], self.options)
+        return StraightMap(assignment, self.places, sectors, self.zones[:count], self.options)
 
     @property
     def cost(self) -> float:
@@ -61,12 +66,12 @@ class StraightMap(ZoneMap):
     def outlines(self, style: Style) -> Objects:
         sites, padded = self.places.sites, self._padded(style)[np.argsort(self.zones)]
         if len(padded) == 1:
-            padded[0] = sites.sheet.close_seam(padded[0])
-        return ready_to_project(padded, sites.sheet.from_chart(sites.xy), sites.sheet)
+            padded[0] = sites.domain.close_seam(padded[0])
+        return ready_to_project(padded, sites.domain.from_chart(sites.xy), sites.domain)
 
     def _padded(self, style: Style) -> Objects:
         warn_of_scale(self.places.sites, margin=style.margin)
-        return self.sectors.padder(style.shape, self._site_counts()).outlines(style)
+        return self.sectors.hull_buffer(style.shape, self._site_counts()).outlines(style)
 
     def _site_counts(self) -> Ints:
         """Of the sectors."""

@@ -19,7 +19,7 @@ from squarepants._validation.options import Style
 from squarepants._zones.geometry.places import Places, in_datum
 from squarepants._zones.geometry.regions import read_region
 from squarepants._zones.geometry.tiling import tile
-from squarepants._zones.result.assignment import Tally
+from squarepants._zones.result.assignment import Assignment
 from squarepants._zones.result.measures import summary_of
 from squarepants._zones.result.patches import Patches, whole_footprints
 from squarepants._zones.result.sectors import CutTree, padded_hull
@@ -34,8 +34,8 @@ _NOT_STRAIGHT = (
 class ZoneMap(ABC):
     """A kind of zones gives each place a zone, and says where that changes. The rest follows."""
 
-    def __init__(self, tally: Tally, places: Places) -> None:
-        self.tally, self.places, self.datum = tally, places, places.datum
+    def __init__(self, assignment: Assignment, places: Places) -> None:
+        self.assignment, self.places, self.datum = assignment, places, places.datum
 
     @abstractmethod
     def _locate(self, xy: Floats) -> Ints: ...
@@ -45,7 +45,7 @@ class ZoneMap(ABC):
         """Segments that part all places of the region that are in different zones."""
 
     @abstractmethod
-    def _coarser(self, tally: Tally) -> "ZoneMap":
+    def _coarser(self, assignment: Assignment) -> "ZoneMap":
         """The same kind of map, for a level above."""
 
     @property
@@ -67,25 +67,25 @@ class ZoneMap(ABC):
         raise ValueError(_NOT_STRAIGHT.format("hierarchy"))
 
     def level(self, i: int) -> "ZoneMap":
-        levels = len(self.tally.counts)
+        levels = len(self.assignment.counts)
         kept = check_integer("The level", i, -levels, levels - 1) % levels + 1
-        return self if kept == levels else self._coarser(self.tally.level(kept))
+        return self if kept == levels else self._coarser(self.assignment.level(kept))
 
     def measures(self) -> dict[str, Any]:
         return summary_of(
-            self.tally, self.datum, self.territories(None), self.pieces(), self.over_rows
+            self.assignment, self.datum, self.territories(None), self.pieces(), self.over_rows
         )
 
     def over_rows(self, look: Callable[[Floats, Floats, Ints], Any]) -> list[Any]:
         """Call `look` with the places, first loads and labels of the rows, a part at a time."""
-        return [look(self.places.xy, self.tally.row_loads[:, 0], self.tally.labels)]
+        return [look(self.places.xy, self.assignment.row_loads[:, 0], self.assignment.labels)]
 
     @cached_property
     def _footprints(self) -> Patches | None:
         if self.places.shapes is None:
             return None
         return whole_footprints(
-            self.places, self.tally.labels, self._borders(self._hull), self._locate
+            self.places, self.assignment.labels, self._borders(self._hull), self._locate
         )
 
     @cached_property
@@ -103,7 +103,7 @@ class ZoneMap(ABC):
         return labels if patches is None else patches.applied(self._on_map(xy), labels)
 
     def _on_map(self, xy: Floats) -> Floats:
-        return self.places.sheet.from_chart(self.places.sheet.to_chart(xy))
+        return self.places.domain.from_chart(self.places.domain.to_chart(xy))
 
     def assign(self, points: Any, crs: Any = None) -> Ints:
         return self.locate(in_datum(points, crs, self.datum))
@@ -113,27 +113,27 @@ class ZoneMap(ABC):
         return Labeller(self.locate, self.datum)
 
     def territories(self, within: Any) -> Objects:
-        places, sheet = self.places, self.places.sheet
-        region = None if within is None else read_region(within, sheet)
-        tiles, held = self._tiles(region), sheet.from_chart(places.sites.xy)
+        places, domain = self.places, self.places.domain
+        region = None if within is None else read_region(within, domain)
+        tiles, held = self._tiles(region), domain.from_chart(places.sites.xy)
         if region is not None:
             self._warn_if_outside(~shapely.intersects_xy(region, *held.T), tiles)
         if self._footprints is not None:
             held = np.concatenate([held, shapely.get_coordinates(places.polygons)])
-        return ready_to_project(tiles, held, sheet)
+        return ready_to_project(tiles, held, domain)
 
     def _tiles(self, region: Any) -> Objects:
         region = self._hull if region is None else region
         borders = self._borders(region)
         if self._footprints is not None:
             borders = np.concatenate([borders, segments_in(self._footprints.polygons)])
-        return tile(region, borders, self.locate, self.tally.counts[-1])
+        return tile(region, borders, self.locate, self.assignment.counts[-1])
 
     def _warn_if_outside(self, outside: np.ndarray, tiles: Objects, some: str = "") -> None:
         if count := int(np.diff(self.places.sites.groups.offsets)[outside].sum()):
             empty, rows = (
                 shapely.is_empty(tiles).sum(),
-                max(self.tally.sizes.sum(), len(self.tally.labels)),
+                max(self.assignment.sizes.sum(), len(self.assignment.labels)),
             )
             warn(
                 f"{some}{count:,} of {rows:,} rows lie outside `within`, and so in no territory; "

@@ -12,17 +12,17 @@ from squarepants._zones.model.bounds import bounds_of_part
 from squarepants._zones.model.evaluation import CONVEX
 from squarepants._zones.model.problem import Answer, Problem, summed
 from squarepants._zones.solvers.apportionment import no_allotment_fits
-from squarepants._zones.solvers.bisection.solver import Cutter
+from squarepants._zones.solvers.bisection.solver import BisectionSolver
 from squarepants._zones.solvers.decomposition import groups_in
-from squarepants._zones.solvers.delaunay.solver import Mesher
+from squarepants._zones.solvers.delaunay.solver import DelaunaySolver
 
 
 class SideCutter:
-    """For one load and one level, and no other rule. Where cuts will not do, a `Mesher` does."""
+    """Takes straight cuts where they serve, and otherwise searches the Delaunay graph."""
 
     def __init__(self, problem: Problem) -> None:
         assert problem.spots is not None
-        self._mesher, spots = Mesher(problem), problem.spots
+        self._mesher, spots = DelaunaySolver(problem), problem.spots
         self._side = self._mesher.sides()
         self._count = int(self._side.max()) + 1
         self._are_clear = not any(
@@ -45,7 +45,7 @@ class SideCutter:
             for own, units, zones in groups_in(sides):
                 assert zones is not None
                 own = replace(own, given_bounds=bounds_of_part(own, problem.bounds.of(zones)))
-                answer = Cutter(own)(own)
+                answer = BisectionSolver(own)(own)
                 labels[units] = zones[answer.labels]
                 even = even and _excess(own, answer) == 0
                 advance(1)

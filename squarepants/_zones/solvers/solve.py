@@ -24,16 +24,16 @@ from squarepants._zones.model.problem import Answer, Method, Problem
 from squarepants._zones.solvers.assignment.solver import dispatch
 from squarepants._zones.solvers.assignment.transport import bound_for
 from squarepants._zones.solvers.barrier_sides import SideCutter
-from squarepants._zones.solvers.bisection.solver import Cutter
+from squarepants._zones.solvers.bisection.solver import BisectionSolver
 from squarepants._zones.solvers.decomposition import any_allotment_fails, groups_in
-from squarepants._zones.solvers.delaunay.solver import Mesher
-from squarepants._zones.solvers.multilevel.solver import Districter
+from squarepants._zones.solvers.delaunay.solver import DelaunaySolver
+from squarepants._zones.solvers.multilevel.solver import MultilevelSolver
 from squarepants._zones.solvers.retries import fit
 
 
 def method_for(problem: Problem) -> Method:
     if problem.spots is None:
-        return Districter(problem)
+        return MultilevelSolver(problem)
     ties = problem.home, problem.pinned, problem.distances, problem.names.together
     is_plain = len(problem.limits) == len(problem.counts) == 1 and all(tie is None for tie in ties)
     if is_plain and problem.spots.barriers is not None:
@@ -44,8 +44,8 @@ def method_for(problem: Problem) -> Method:
     if problem.distances is not None and not unruly:
         return dispatch
     if unruly or problem.pinned is not None or problem.names.together is not None:
-        return Mesher(problem)
-    return Cutter(problem)
+        return DelaunaySolver(problem)
+    return BisectionSolver(problem)
 
 
 class Solution(NamedTuple):
@@ -106,7 +106,7 @@ def solve(problem: Problem) -> Solution:
 
 def _solved(problem: Problem) -> tuple[Verdict, list[str]]:
     method = method_for(problem)
-    if not problem.counts and isinstance(method, Mesher | Districter):
+    if not problem.counts and isinstance(method, DelaunaySolver | MultilevelSolver):
         side = method.sides()
         if side.any():
             verdict = _side_by_side(problem, side)
@@ -116,7 +116,7 @@ def _solved(problem: Problem) -> tuple[Verdict, list[str]]:
 
 
 def _fitted(problem: Problem, method: Method) -> Verdict:
-    fewest = method.fewest() if isinstance(method, Districter) and not problem.counts else 1
+    fewest = method.fewest() if isinstance(method, MultilevelSolver) and not problem.counts else 1
     return fit(problem, method, fewest)
 
 

@@ -10,7 +10,7 @@ from squarepants._geometry.polygons import oriented, repaired
 from squarepants._runtime.messages import amount, warn
 from squarepants._runtime.progress import showing, stage
 from squarepants._spaces.datum import Datum
-from squarepants._spaces.domain import Sheet
+from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._validation.checks import check_choice, check_integer, check_number
 from squarepants._validation.coordinates import BadRows, refuse
@@ -55,7 +55,7 @@ def subdivide_rows(
                 raise _beyond_precision(row, own) from None
             advance(len(own))
     rows = np.arange(len(counts), dtype=np.int64).repeat(counts)
-    return ready_to_project(np.concatenate(found), np.empty((0, 2)), Sheet(datum), rows), counts
+    return ready_to_project(np.concatenate(found), np.empty((0, 2)), MapDomain(datum), rows), counts
 
 
 def _beyond_precision(row: int, shares: Floats) -> BadRows:

@@ -41,7 +41,7 @@ class Cuts(NamedTuple):
     zones: Ints
 
 
-class Cutter:
+class BisectionSolver:
     """Cuts one set of sites, under any number of bounds."""
 
     def __init__(self, problem: Problem) -> None:

@@ -18,9 +18,9 @@ from squarepants._zones.geometry.barriers import detours, parted
 from squarepants._zones.geometry.mesh import mesh_of, without_leaps
 from squarepants._zones.model.problem import (
     Answer,
+    Coordinates,
     Neighbours,
     Problem,
-    Spots,
     summed,
     wanted_zones,
 )
@@ -31,7 +31,7 @@ from squarepants._zones.solvers.delaunay.exclaves import (
     with_exclaves,
     with_exclaves_on_each_side,
 )
-from squarepants._zones.solvers.multilevel.solver import Districter
+from squarepants._zones.solvers.multilevel.solver import MultilevelSolver
 
 COMPACT = "a zone must be compact"
 
@@ -46,7 +46,7 @@ class _Mesh(NamedTuple):
     charted: Floats  # the same, not stretched
 
 
-class Mesher:
+class DelaunaySolver:
     """Divides one set of points, under any number of bounds."""
 
     def __init__(self, problem: Problem) -> None:
@@ -122,7 +122,7 @@ class Mesher:
             coarse = with_exclaves_on_each_side(coarse, mesh.charted, spots.barriers)
         if spots.depots is not None:
             coarse = at_depots(coarse, mesh.charted, spots.depots, spots.barriers)
-        answer = Districter(replace(coarse, counts=self._problem.counts))(coarse)
+        answer = MultilevelSolver(replace(coarse, counts=self._problem.counts))(coarse)
         bound = answer.lower_bound
         if problem.distances is not None and len(xy) < len(node):
             bound = plan_transport(problem).lower_bound
@@ -174,7 +174,7 @@ def _excess(problem: Problem, labels: Ints) -> float:
     return float((excess / np.maximum(problem.totals, 1e-300)).sum())
 
 
-def _clumped(problem: Problem, spots: Spots, owner: Ints, count: int) -> tuple[Ints, Ints]:
+def _clumped(problem: Problem, spots: Coordinates, owner: Ints, count: int) -> tuple[Ints, Ints]:
     """Each unit's clump, and the spots that stand for them.
 
     A clump is the units in a cell of a quadtree that have one home and pin. A cell is as large as

@@ -31,7 +31,7 @@ class Region(NamedTuple):
     price: Floats
     rank: Ints
     by_rank: Ints
-    tally: Ints
+    assignment: Ints
     boss: Ints
     first_arc: Ints
     next_arc: Ints
@@ -53,7 +53,7 @@ def new_region(graph: Graph) -> Region:
     sizes |= {"ends": 2 * edges, "next_arc": 2 * edges, "rank": edges, "by_rank": edges}
     return Region(
         place=np.full(n, -1, np.int64),
-        tally=np.empty(_RANKS + 1, np.int64),
+        assignment=np.empty(_RANKS + 1, np.int64),
         price=np.empty(edges),
         load=np.empty(graph.loads.shape),
         gain=np.empty(n),
@@ -104,23 +104,23 @@ def draw_tree(
 
 @routine
 def _rank_edges(labels: Ints, region: Region, edges: int, crossing: float, dice: Dice) -> None:
-    mean, tally = 1e-300, region.tally
+    mean, assignment = 1e-300, region.assignment
     for edge in range(edges):
         mean += region.price[edge] / edges
     for rank in range(_RANKS + 1):
-        tally[rank] = 0
+        assignment[rank] = 0
     for edge in range(edges):
         a, b = region.nodes[region.ends[2 * edge]], region.nodes[region.ends[2 * edge + 1]]
         pull = (region.price[edge] / mean + 0.05) * (1.0 if labels[a] == labels[b] else crossing)
         chance = fraction(dice)
         share = chance / (chance + 0.5 * pull * pull)  # which rounds to 1 if the pull is faint
         region.rank[edge] = min(int(_RANKS * share), _RANKS - 1)
-        tally[region.rank[edge] + 1] += 1
+        assignment[region.rank[edge] + 1] += 1
     for rank in range(_RANKS):
-        tally[rank + 1] += tally[rank]
+        assignment[rank + 1] += assignment[rank]
     for edge in range(edges):
-        region.by_rank[tally[region.rank[edge]]] = edge
-        tally[region.rank[edge]] += 1
+        region.by_rank[assignment[region.rank[edge]]] = edge
+        assignment[region.rank[edge]] += 1
 
 
 @routine

@@ -47,7 +47,7 @@ def _miss(problem: Problem, answer: Answer) -> float:
     return float((excess.sum(axis=0) / np.maximum(problem.totals, 1e-300)).sum())
 
 
-class Districter:
+class MultilevelSolver:
     """Divides one graph, under any number of bounds."""
 
     def __init__(self, problem: Problem) -> None:
