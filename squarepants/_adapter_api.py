@@ -21,7 +21,7 @@ from squarepants._validation.spellings import listed, respellings
 from squarepants._zones.model.request import Request
 from squarepants._zones.pipeline import Rows, zone_nodes, zone_rows
 from squarepants._zones.result.zone_map import ZoneMap, assign_points
-from squarepants._zones.subdivision.calls import subdivide_rows
+from squarepants._zones.subdivision.subdivide import subdivide_rows
 
 __all__ = [
     "HAIRLINE",

@@ -21,7 +21,7 @@ from squarepants._validation.checks import check_choice, check_integer
 from squarepants._validation.options import Levels, Options, Style
 from squarepants._zones.model.request import Request
 from squarepants._zones.pipeline import Rows, zone_rows
-from squarepants._zones.subdivision.calls import subdivide_rows
+from squarepants._zones.subdivision.subdivide import subdivide_rows
 
 
 def cluster(

@@ -12,7 +12,7 @@ import squarepants
 from squarepants import _adapter_api
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats
-from squarepants._zones.geometry.locating import near_lines
+from squarepants._zones.geometry.point_location import near_lines
 
 
 def _points(count: int) -> Floats:

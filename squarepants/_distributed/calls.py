@@ -20,8 +20,8 @@ from squarepants._structures.groups import distinct
 from squarepants._validation.checks import check_integer
 from squarepants._validation.options import Options, Style
 from squarepants._zones.geometry.division import Division
-from squarepants._zones.geometry.locating import locate
 from squarepants._zones.geometry.places import Places
+from squarepants._zones.geometry.point_location import locate
 from squarepants._zones.model.bounds import steps_of
 from squarepants._zones.model.constraints import read_rules
 from squarepants._zones.model.evaluation import report

@@ -24,7 +24,7 @@ from squarepants._runtime.threads import alone
 from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Ints, for_kernel
 from squarepants._zones.geometry.division import Division
-from squarepants._zones.geometry.locating import locate
+from squarepants._zones.geometry.point_location import locate
 from squarepants._zones.model.loads import read_load
 from squarepants._zones.model.problem import Answer, Bounds, Problem
 from squarepants._zones.solvers.bisection.solver import BisectionSolver

@@ -10,7 +10,7 @@ from squarepants._geometry.z_order import z_order
 from squarepants._spaces.datum import Datum
 from squarepants._structures.arrays import Floats, Ints, for_kernel
 from squarepants._structures.groups import distinct
-from squarepants._zones.geometry.locating import near_lines
+from squarepants._zones.geometry.point_location import near_lines
 from squarepants._zones.solvers.bisection.sampling import stand_ins
 
 

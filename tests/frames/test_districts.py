@@ -8,7 +8,7 @@ import shapely
 
 import gpd_squarepants  # noqa: F401
 from squarepants._spaces.datum import Datum
-from squarepants._zones.geometry.borders import Layer
+from squarepants._zones.geometry.contiguity import Layer
 
 from oracles import assert_hold, assert_tiling, assert_wound, partition
 from samples import counties, data_file, uniform

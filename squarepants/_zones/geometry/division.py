@@ -13,7 +13,7 @@ from squarepants._geometry.plane.perimeters import flat_hulls
 from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import groups_of, over_rows
-from squarepants._zones.geometry.locating import locate
+from squarepants._zones.geometry.point_location import locate
 
 
 class Division:

@@ -13,7 +13,7 @@ from squarepants._spaces.sites import ChartedSites
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import components
 from squarepants._validation.coordinates import as_coordinates, refuse
-from squarepants._zones.geometry.borders import Layer, mostly_apart
+from squarepants._zones.geometry.contiguity import Layer, mostly_apart
 from squarepants._zones.geometry.distances import in_space
 from squarepants._zones.geometry.tiling import merged
 from squarepants._zones.geometry.voronoi_borders import voronoi_borders

@@ -14,7 +14,7 @@ from squarepants._structures.arrays import Floats, Ints, Objects, offsets_of
 from squarepants._structures.groups import split_by
 from squarepants._validation.options import Options, Style
 from squarepants._zones.geometry.places import Places
-from squarepants._zones.geometry.separating import separating_tree
+from squarepants._zones.geometry.separating_tree import separating_tree
 from squarepants._zones.geometry.tiling import cut_segments, tile
 from squarepants._zones.result.assignment import Assignment
 from squarepants._zones.result.nearest import pieces_among

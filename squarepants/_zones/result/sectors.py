@@ -14,7 +14,7 @@ from squarepants._structures.trees import in_postorder, layout_of, pruned
 from squarepants._validation.options import Options
 from squarepants._zones.geometry.division import Division
 from squarepants._zones.geometry.hull_buffer import HullBuffer
-from squarepants._zones.geometry.locating import locate
+from squarepants._zones.geometry.point_location import locate
 
 
 class Sectors:

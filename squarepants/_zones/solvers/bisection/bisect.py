@@ -8,11 +8,11 @@ import numpy as np
 from squarepants._geometry.plane.chart import DEGREES, Chart
 from squarepants._geometry.plane.clearance import CLEARANCE
 from squarepants._structures.arrays import Floats, Ints
+from squarepants._zones.solvers.bisection.balance import GIANT, Window, excess, place_cut
 from squarepants._zones.solvers.bisection.candidates import AXIS, LOW, Sample
 from squarepants._zones.solvers.bisection.cells import Cell
 from squarepants._zones.solvers.bisection.rollout import ranked_cuts
 from squarepants._zones.solvers.bisection.sampling import stand_ins
-from squarepants._zones.solvers.bisection.window import GIANT, Window, excess, place_cut
 
 
 class Effort(NamedTuple):

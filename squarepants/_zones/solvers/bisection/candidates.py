@@ -14,7 +14,7 @@ from squarepants._geometry.plane.support import Support, of_point, perimeter, un
 from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._runtime.vectors import aligned_table, constant, load, save
 from squarepants._structures.arrays import Floats, Ints
-from squarepants._zones.solvers.bisection.window import (
+from squarepants._zones.solvers.bisection.balance import (
     Window,
     as_equal_zones,
     beside_giant,

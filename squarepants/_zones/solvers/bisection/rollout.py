@@ -7,6 +7,7 @@ import numpy as np
 from squarepants._runtime import threads
 from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._structures.arrays import Flags, Floats, Ints
+from squarepants._zones.solvers.bisection.balance import Window
 from squarepants._zones.solvers.bisection.candidates import (
     AXIS,
     COST,
@@ -19,7 +20,6 @@ from squarepants._zones.solvers.bisection.candidates import (
     list_cuts,
     new_scratch,
 )
-from squarepants._zones.solvers.bisection.window import Window
 
 _POINTS_PER_CALL = 1 << 14
 

@@ -14,9 +14,9 @@ from squarepants._runtime.errors import InfeasibleError
 from squarepants._structures.arrays import Ints
 from squarepants._zones.model.evaluation import CONVEX
 from squarepants._zones.model.problem import Answer, Bounds, Problem
+from squarepants._zones.solvers.bisection.balance import excess, window_of
 from squarepants._zones.solvers.bisection.bisect import EFFORTS, Job, halve
 from squarepants._zones.solvers.bisection.cells import Cell
-from squarepants._zones.solvers.bisection.window import excess, window_of
 
 _CALL = 3000
 """The work of a cut however small, in the units of `halve`."""

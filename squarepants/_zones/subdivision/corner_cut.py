@@ -9,7 +9,7 @@ import shapely
 
 from squarepants._geometry.polygons import oriented
 from squarepants._structures.arrays import Floats, Objects
-from squarepants._zones.subdivision.plot import Plot
+from squarepants._zones.subdivision.parcel import Plot
 
 _TRIED = 16
 _EXACT = 2e-7

@@ -9,11 +9,11 @@ from squarepants._geometry.polygons import oriented
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._zones.geometry.areas import Gauge
-from squarepants._zones.subdivision.carving import Effort, carved, diagrams
+from squarepants._zones.subdivision.corner_cut import nipped
+from squarepants._zones.subdivision.diagram_cut import Effort, carved, diagrams
 from squarepants._zones.subdivision.islands import claims
-from squarepants._zones.subdivision.nipping import nipped
-from squarepants._zones.subdivision.plot import Plot
-from squarepants._zones.subdivision.touring import halved
+from squarepants._zones.subdivision.parcel import Plot
+from squarepants._zones.subdivision.tour_cut import halved
 
 _MOST_CELLS = 128
 """More pieces than this are made in groups, of about the next number."""

@@ -17,8 +17,8 @@ from squarepants._validation.coordinates import BadRows, refuse
 from squarepants._zones.geometry.areas import Gauge
 from squarepants._zones.model.limits import read_amounts
 from squarepants._zones.model.zone_lists import read_by_zone
-from squarepants._zones.subdivision.carving import EFFORTS
-from squarepants._zones.subdivision.dividing import Divider
+from squarepants._zones.subdivision.diagram_cut import EFFORTS
+from squarepants._zones.subdivision.solver import Divider
 
 MOST_PIECES = 1_000_000
 

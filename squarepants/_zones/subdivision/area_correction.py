@@ -12,7 +12,7 @@ import shapely
 
 from squarepants._geometry.polygons import Rings
 from squarepants._structures.arrays import Floats, Ints, Objects
-from squarepants._zones.subdivision.plot import Plot
+from squarepants._zones.subdivision.parcel import Plot
 
 _EXACT = 1e-10
 """The share of its area by which a piece may be off, and be left as it is."""

@@ -16,8 +16,8 @@ from squarepants._geometry.polygons import oriented, segments_in
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import forest_of
 from squarepants._zones.geometry.tiling import faces_of
-from squarepants._zones.subdivision.bending import areas_within, bent, borders_of
-from squarepants._zones.subdivision.plot import Plot
+from squarepants._zones.subdivision.area_correction import areas_within, bent, borders_of
+from squarepants._zones.subdivision.parcel import Plot
 
 _FINENESS = 300
 """The outline is cut into at least about this many edges, which gives cuts places to end."""

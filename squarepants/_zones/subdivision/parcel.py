@@ -8,7 +8,7 @@ import shapely
 
 from squarepants._structures.arrays import Floats, Ints, Objects, offsets_of
 from squarepants._zones.geometry.areas import Gauge
-from squarepants._zones.subdivision.diagram import Land
+from squarepants._zones.subdivision.power_diagram import Land
 
 _DETAILED = 64
 """An outline of more vertices is simplified for the diagram."""

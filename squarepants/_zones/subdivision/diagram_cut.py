@@ -9,9 +9,9 @@ from squarepants._geometry.polygons import oriented
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Objects
 from squarepants._zones.geometry.tiling import faces_of, merged
-from squarepants._zones.subdivision.bending import Borders, areas_within, bent, borders_of
-from squarepants._zones.subdivision.diagram import Diagram, Land, new_diagram, relax, shorten
-from squarepants._zones.subdivision.plot import Plot
+from squarepants._zones.subdivision.area_correction import Borders, areas_within, bent, borders_of
+from squarepants._zones.subdivision.parcel import Plot
+from squarepants._zones.subdivision.power_diagram import Diagram, Land, new_diagram, relax, shorten
 
 
 class Effort(NamedTuple):
