@@ -11,7 +11,7 @@ from squarepants._spaces.datum import Datum
 from squarepants._structures.arrays import Floats, Ints, for_kernel
 from squarepants._structures.groups import distinct
 from squarepants._zones.geometry.point_location import near_lines
-from squarepants._zones.solvers.bisection.sampling import stand_ins
+from squarepants._zones.solvers.bisection.sampling import weighted_sample
 
 
 class Sketch(NamedTuple):
@@ -32,7 +32,7 @@ def sketch(xy: Floats, loads: Floats, count: int) -> Sketch:
         sites, (rows, offsets) = distinct(xy)
         summed = np.add.reduceat(loads[rows], offsets[:-1])
     order = z_order(sites)
-    chosen, sums = stand_ins(sites.take(order, axis=0), summed[order], count)
+    chosen, sums = weighted_sample(sites.take(order, axis=0), summed[order], count)
     return Sketch(sites[order[chosen]], sums, len(xy), len(chosen) == len(sites))
 
 

@@ -39,7 +39,7 @@ from squarepants._zones.result.nearest import Bonds, NearestMap
 from squarepants._zones.result.sectors import Sectors
 from squarepants._zones.result.straight import StraightMap
 from squarepants._zones.result.zone_map import ZoneMap
-from squarepants._zones.solvers.assignment.transport import bound_for
+from squarepants._zones.solvers.assignment.transport import lower_bound_for
 from squarepants._zones.solvers.bisection.solver import Cuts
 from squarepants._zones.solvers.solve import Solution, solve
 
@@ -205,7 +205,9 @@ def _measured(reading: _Reading) -> Assignment:
     assignment = assignment._replace(names=rules.names, load_names=rules.load_names)
     if depots is None:
         return assignment
-    bound = bound_for(replace(problem, distances=depots.distances), assignment.loads, exactly=True)
+    bound = lower_bound_for(
+        replace(problem, distances=depots.distances), assignment.loads, exactly=True
+    )
     return _with_travel(assignment, depots, depots.lengths(labels, ground.places), bound)
 
 

@@ -7,7 +7,7 @@ from scipy.sparse import eye, kron, vstack
 from scipy.spatial.distance import cdist
 
 from squarepants._zones.geometry.distances import Distances
-from squarepants._zones.solvers.assignment.min_cost_flow import balanced
+from squarepants._zones.solvers.assignment.min_cost_flow import min_cost_flow
 
 N, K = 120, 15
 
@@ -67,7 +67,7 @@ def test_the_prices_prove_the_optimum_in_few_steps(distances, kind):
         least, most = np.outer([(1, 1), (0.98, 1.02), (0, 1.1)][seed % 3], due)
         start = random.normal(0, 0.2, K) * (seed % 2)
         labels = (lengths + start).argmin(axis=1)
-        flow = balanced(Distances.tabled(lengths), loads, labels, start, least, most)
+        flow = min_cost_flow(Distances.tabled(lengths), loads, labels, start, least, most)
         best = linear_program(lengths, loads, least, most)
         assert flow.steps < 16 * N
         assert flow.fits == best.success
@@ -83,7 +83,7 @@ def test_a_crumb_on_the_cheapest_chain_does_not_set_the_pace():
     lengths = np.array([[0.0, 0.1, 0.1 + 0.2], [0.0, 9.0, 9.0]])
     bounds = np.array([1.0, 1e-9, 1 - 1e-9])
     labels = np.zeros(2, np.int64)
-    flow = balanced(Distances.tabled(lengths), np.ones(2), labels, np.zeros(3), bounds, bounds)
+    flow = min_cost_flow(Distances.tabled(lengths), np.ones(2), labels, np.zeros(3), bounds, bounds)
     assert flow.fits
     assert flow.labels.tolist() == [2, 0]
     assert flow.steps <= 4

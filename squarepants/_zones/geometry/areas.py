@@ -11,7 +11,7 @@ from squarepants._zones.geometry.distances import lengths_between
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
-class Gauge:
+class AreaMeasure:
     """Measures areas in the unit of a datum squared, or in square metres on its ellipsoid."""
 
     def __init__(self, datum: Datum) -> None:
@@ -53,7 +53,7 @@ class Gauge:
 
 
 def areas_of(polygons: Objects, datum: Datum) -> Floats:
-    return Gauge(datum).areas(polygons)
+    return AreaMeasure(datum).areas(polygons)
 
 
 def perimeters_of(polygons: Objects, datum: Datum) -> Floats:

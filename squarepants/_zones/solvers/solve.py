@@ -21,8 +21,8 @@ from squarepants._zones.model.evaluation import (
     report,
 )
 from squarepants._zones.model.problem import Answer, Method, Problem
-from squarepants._zones.solvers.assignment.solver import dispatch
-from squarepants._zones.solvers.assignment.transport import bound_for
+from squarepants._zones.solvers.assignment.solver import solve_assignment
+from squarepants._zones.solvers.assignment.transport import lower_bound_for
 from squarepants._zones.solvers.barrier_sides import SideCutter
 from squarepants._zones.solvers.bisection.solver import BisectionSolver
 from squarepants._zones.solvers.decomposition import any_allotment_fails, groups_in
@@ -42,7 +42,7 @@ def method_for(problem: Problem) -> Method:
         len(problem.limits) > 1 or problem.home is not None or problem.spots.barriers is not None
     )
     if problem.distances is not None and not unruly:
-        return dispatch
+        return solve_assignment
     if unruly or problem.pinned is not None or problem.names.together is not None:
         return DelaunaySolver(problem)
     return BisectionSolver(problem)
@@ -67,7 +67,8 @@ class Solution(NamedTuple):
     def lower_bound(self) -> float:
         # Zones that miss their aim may travel less than any that meet it.
         return sum(
-            v.answer.lower_bound if v.met else bound_for(v.problem, v.loads) for v in self.verdicts
+            v.answer.lower_bound if v.met else lower_bound_for(v.problem, v.loads)
+            for v in self.verdicts
         )
 
 

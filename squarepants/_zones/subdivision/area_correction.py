@@ -12,7 +12,7 @@ import shapely
 
 from squarepants._geometry.polygons import Rings
 from squarepants._structures.arrays import Floats, Ints, Objects
-from squarepants._zones.subdivision.parcel import Plot
+from squarepants._zones.subdivision.parcel import Parcel
 
 _EXACT = 1e-10
 """The share of its area by which a piece may be off, and be left as it is."""
@@ -27,10 +27,10 @@ class Borders(NamedTuple):
     rings: Rings
     edges: Ints  # pairs
     owners: Ints  # pairs
-    lengths: Floats  # in the plot's frame
+    lengths: Floats  # in the parcel's frame
 
 
-def borders_of(pieces: Objects, plot: Plot) -> Borders:
+def borders_of(pieces: Objects, parcel: Parcel) -> Borders:
     rings = Rings.of(pieces)
     first = rings.edges()
     points = rings.xy.view(np.complex128)[:, 0]
@@ -41,32 +41,32 @@ def borders_of(pieces: Objects, plot: Plot) -> Borders:
         (low[order[1:]] == low[order[:-1]]) & (high[order[1:]] == high[order[:-1]])
     )
     edges = first[order[same[:, None] + (0, 1)]]
-    lengths = np.hypot(*((rings.xy[edges[:, 0] + 1] - rings.xy[edges[:, 0]]) * plot.scale).T)
+    lengths = np.hypot(*((rings.xy[edges[:, 0] + 1] - rings.xy[edges[:, 0]]) * parcel.scale).T)
     return Borders(rings, edges, rings.owner[rings.part[rings.ring[edges]]], lengths)
 
 
-def areas_within(borders: Borders, plot: Plot) -> Floats:
+def areas_within(borders: Borders, parcel: Parcel) -> Floats:
     rings = borders.rings
     first = rings.edges()
-    swept = plot.gauge.swept(rings.xy[first], rings.xy[first + 1], rings.xy[0, 0])
+    swept = parcel.measure.swept(rings.xy[first], rings.xy[first + 1], rings.xy[0, 0])
     owner = rings.owner[rings.part[rings.ring[first]]]
     return np.bincount(owner, swept, len(rings.source)).astype(np.float64)
 
 
 def bent(
-    borders: Borders, areas: Floats, shares: Floats, plot: Plot
+    borders: Borders, areas: Floats, shares: Floats, parcel: Parcel
 ) -> tuple[Objects, float] | None:
     """Pieces with these shares of the area, and their borders' length; None if they would cross."""
     (rings, edges, owners, lengths), due = borders, shares * areas.sum()
     if (abs(areas / due - 1) <= _EXACT).all():
         return rings.source, float(lengths.sum())
     a, b = rings.xy[edges[:, 0]], rings.xy[edges[:, 0] + 1]
-    outward = ((b - a) * plot.scale)[:, ::-1] * (1, -1) / plot.scale
+    outward = ((b - a) * parcel.scale)[:, ::-1] * (1, -1) / parcel.scale
     ease, shared = (lengths / lengths.max(initial=0)) ** 3, np.zeros((len(due), len(edges)))
     shared[owners.T, np.arange(len(edges), dtype=np.int64)] = [[1.0], [-1.0]]
 
     def gained(depths: Floats) -> Floats:
-        middle, swept = (a + b) / 2 + depths[:, None] * outward, plot.gauge.swept
+        middle, swept = (a + b) / 2 + depths[:, None] * outward, parcel.measure.swept
         return swept(a, middle, a[:, 0]) + swept(middle, b, a[:, 0]) - swept(a, b, a[:, 0])
 
     rates = gained(np.full(len(edges), 1e-3)) * 1e3

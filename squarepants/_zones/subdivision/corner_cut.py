@@ -1,4 +1,4 @@
-"""Cut a speck off a plot, as a triangle at one of its corners.
+"""Cut a speck off a parcel, as a triangle at one of its corners.
 
 A diagram's cell or a stretch of a tour would be too thin for so slight a share. Islands leave such
 shares: a piece that is all but filled by whole ones takes the rest from a larger one.
@@ -9,39 +9,39 @@ import shapely
 
 from squarepants._geometry.polygons import oriented
 from squarepants._structures.arrays import Floats, Objects
-from squarepants._zones.subdivision.parcel import Plot
+from squarepants._zones.subdivision.parcel import Parcel
 
 _TRIED = 16
 _EXACT = 2e-7
 """The share of its area by which a speck may be off."""
 
 
-def nipped(plot: Plot, fraction: float, anchor: Floats | None) -> Objects | None:
-    """A speck with this fraction of a connected plot, and the rest; None if no corner has room.
+def nipped(parcel: Parcel, fraction: float, anchor: Floats | None) -> Objects | None:
+    """A speck with this fraction of a connected parcel, and the rest; None if no corner has room.
 
-    It lies near the `anchor`, in the plot's frame, or else at the sharpest corner.
+    It lies near the `anchor`, in the parcel's frame, or else at the sharpest corner.
     """
-    polygon = oriented(plot.parts)[0]
+    polygon = oriented(parcel.parts)[0]
     shell = shapely.get_coordinates(polygon.exterior)[:-1]
     ahead, behind = np.roll(shell, -1, axis=0) - shell, np.roll(shell, 1, axis=0) - shell
-    sides = np.column_stack([np.hypot(*(side * plot.scale).T) for side in (ahead, behind)])
+    sides = np.column_stack([np.hypot(*(side * parcel.scale).T) for side in (ahead, behind)])
     spans = ahead[:, 0] * behind[:, 1] - ahead[:, 1] * behind[:, 0]
-    due = fraction * plot.gauge.areas(plot.parts)[0]
+    due = fraction * parcel.measure.areas(parcel.parts)[0]
     convex = np.flatnonzero(spans > 0)
     ahead, behind = ahead[convex] / sides[convex, :1], behind[convex] / sides[convex, 1:]
     unit_areas = spans[convex] / sides[convex].prod(axis=1) / 2
-    legs = np.sqrt(due / (unit_areas * plot.gauge.density(shell[convex, 1])))
+    legs = np.sqrt(due / (unit_areas * parcel.measure.density(shell[convex, 1])))
     if anchor is None:
-        costs = legs * np.hypot(*((ahead - behind) * plot.scale).T)
+        costs = legs * np.hypot(*((ahead - behind) * parcel.scale).T)
     else:
-        costs = np.hypot(*(plot.framed(shell[convex]) - anchor).T)
+        costs = np.hypot(*(parcel.framed(shell[convex]) - anchor).T)
     roomy = np.flatnonzero(legs < 0.9 * sides[convex].min(axis=1))
     for i in roomy[np.argsort(costs[roomy], kind="stable")[:_TRIED]]:
         corner, leg = convex[i], legs[i]
         for _ in range(4):  # on the globe, the density varies within the speck
             ends = shell[corner] + leg * np.array([behind[i], ahead[i]])
             speck = shapely.Polygon([ends[0], shell[corner], ends[1]])
-            area = plot.gauge.areas(np.array([speck], object))[0]
+            area = parcel.measure.areas(np.array([speck], object))[0]
             leg *= np.sqrt(due / area) if area > 0 else 1.0
         outline = np.concatenate([shell[:corner], ends, shell[corner + 1 :]])
         rest = shapely.Polygon(outline, polygon.interiors)

@@ -1,4 +1,4 @@
-"""Cut a connected plot along a power diagram. What a cell holds across a bay joins a neighbour."""
+"""Cut a connected parcel along a power diagram. What a cell holds across a bay joins a neighbour."""
 
 from typing import NamedTuple
 
@@ -10,11 +10,11 @@ from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Objects
 from squarepants._zones.geometry.tiling import faces_of, merged
 from squarepants._zones.subdivision.area_correction import Borders, areas_within, bent, borders_of
-from squarepants._zones.subdivision.parcel import Plot
+from squarepants._zones.subdivision.parcel import Parcel
 from squarepants._zones.subdivision.power_diagram import Diagram, Land, new_diagram, relax, shorten
 
 
-class Effort(NamedTuple):
+class DiagramEffort(NamedTuple):
     sites: int  # in all the diagrams that are tried
     most_starts: int
     moves: int
@@ -22,9 +22,9 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "low": Effort(8, 2, 8, 0),
-    "medium": Effort(100, 3, 10, 8),
-    "high": Effort(1500, 60, 100, 200),
+    "low": DiagramEffort(8, 2, 8, 0),
+    "medium": DiagramEffort(100, 3, 10, 8),
+    "high": DiagramEffort(1500, 60, 100, 200),
 }
 
 _JOLTED = 16
@@ -42,18 +42,18 @@ _CLEAN = 1.03
 
 
 def diagrams(
-    plot: Plot, land: Land, shares: Floats, anchors: Floats | None, effort: Effort
+    parcel: Parcel, land: Land, shares: Floats, anchors: Floats | None, effort: DiagramEffort
 ) -> list[tuple[float, Diagram]]:
     """With their scores, best first. Given `anchors`, the sites start near those."""
     k, random = len(shares), np.random.default_rng(0)
     starts = min(max(effort.sites // k, 1), effort.most_starts)
-    seeds, found = plot.scatter(starts * k, random).reshape(starts, k, 2), []
+    seeds, found = parcel.scatter(starts * k, random).reshape(starts, k, 2), []
     for own in seeds if anchors is None else anchors + (seeds - anchors) * 0.05:
         threads.checkpoint()
         diagram = new_diagram(land, own)
         found.append((relax(land, diagram, shares, effort.moves + k // 4, _SETTLES), diagram))
     found = sorted((pair for pair in found if np.isfinite(pair[0])), key=lambda pair: pair[0])
-    if found and effort.jolts and k <= _JOLTED and len(plot.parts) == 1:
+    if found and effort.jolts and k <= _JOLTED and len(parcel.parts) == 1:
         diagram, count = new_diagram(land, found[0][1].sites), effort.jolts * k
         diagram.weights[:] = found[0][1].weights
         sizes = np.sqrt(found[0][1].areas.mean()) * np.linspace(0.3, 0.03, count)
@@ -66,14 +66,16 @@ def diagrams(
 
 
 def carved(
-    plot: Plot, shares: Floats, anchors: Floats | None, effort: Effort
+    parcel: Parcel, shares: Floats, anchors: Floats | None, effort: DiagramEffort
 ) -> tuple[Objects, float, bool] | None:
-    """The pieces, the length of their borders, and whether the diagram suited the plot."""
-    land, best = plot.land(len(shares)), None
-    for score, diagram in diagrams(plot, land, shares, anchors, effort)[:_CARVED]:
+    """The pieces, the length of their borders, and whether the diagram suited the parcel."""
+    land, best = parcel.land(len(shares)), None
+    for score, diagram in diagrams(parcel, land, shares, anchors, effort)[:_CARVED]:
         if best is not None and best[1] <= _CLEAN * score:
             break
-        if (found := _carve(plot, land, diagram, shares)) and (best is None or found[1] < best[1]):
+        if (found := _carve(parcel, land, diagram, shares)) and (
+            best is None or found[1] < best[1]
+        ):
             best = *found, found[1] <= 1.1 * score and _is_close(diagram, shares)
     return best
 
@@ -83,13 +85,13 @@ def _is_close(diagram: Diagram, shares: Floats) -> bool:
 
 
 def _carve(
-    plot: Plot, land: Land, diagram: Diagram, shares: Floats
+    parcel: Parcel, land: Land, diagram: Diagram, shares: Floats
 ) -> tuple[Objects, float] | None:
     best: tuple[float, Borders, Floats] | None = None
     for turn in range(3):
-        if (borders := _connected(plot, diagram)) is None:
+        if (borders := _connected(parcel, diagram)) is None:
             break
-        areas = areas_within(borders, plot)
+        areas = areas_within(borders, parcel)
         error = float(abs(areas / areas.sum() / shares - 1).max())
         if best is None or error < best[0]:
             best = error, borders, areas
@@ -99,23 +101,23 @@ def _carve(
             diagram.areas / diagram.areas.sum() + shares - areas / areas.sum(), shares / 10
         )
         relax(land, diagram, aims / aims.sum(), 0, _SETTLES)
-    return best and bent(*best[1:], shares, plot)
+    return best and bent(*best[1:], shares, parcel)
 
 
-def _connected(plot: Plot, diagram: Diagram) -> Borders | None:
+def _connected(parcel: Parcel, diagram: Diagram) -> Borders | None:
     """One polygon for each cell, if all have land."""
     k = len(diagram.sites)
     if not (diagram.areas > 0).all():
         return None
-    faces, inner = faces_of(plot.whole, plot.unframed(diagram.ridges()))
-    faces, labels = oriented(faces), diagram.locate(plot.framed(inner))
+    faces, inner = faces_of(parcel.whole, parcel.unframed(diagram.ridges()))
+    faces, labels = oriented(faces), diagram.locate(parcel.framed(inner))
     order, main = np.argsort(shapely.area(faces)), np.full(k, -1, np.int64)
     main[labels[order]] = order
     if main.min() < 0:
         return None
     if len(faces) == k:
-        return borders_of(faces[main], plot)
-    borders = borders_of(faces, plot)
+        return borders_of(faces[main], parcel)
+    borders = borders_of(faces, parcel)
     pairs = borders.owners[np.argsort(borders.lengths)]
     pairs = np.stack([pairs, pairs[:, ::-1]], axis=1).reshape(-1, 2)
     labels[:] = -1
@@ -124,4 +126,4 @@ def _connected(plot: Plot, diagram: Diagram) -> Borders | None:
         labels[joining[:, 0]] = labels[joining[:, 1]]  # the longest border comes last, and wins
     pieces = merged(faces, labels, k)
     whole = labels.min() >= 0 and (shapely.get_num_geometries(pieces) == 1).all()
-    return borders_of(pieces, plot) if whole else None
+    return borders_of(pieces, parcel) if whole else None

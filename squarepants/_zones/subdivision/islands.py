@@ -1,4 +1,4 @@
-"""Say how much of each part of a plot each piece gets."""
+"""Say how much of each part of a parcel each piece gets."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A *plot* is land to be divided, with a frame in which its shape is true and its size 1."""
+"""A *parcel* is land to be divided, with a frame in which its shape is true and its size 1."""
 
 from functools import cached_property
 from typing import Any
@@ -7,27 +7,27 @@ import numpy as np
 import shapely
 
 from squarepants._structures.arrays import Floats, Ints, Objects, offsets_of
-from squarepants._zones.geometry.areas import Gauge
+from squarepants._zones.geometry.areas import AreaMeasure
 from squarepants._zones.subdivision.power_diagram import Land
 
 _DETAILED = 64
 """An outline of more vertices is simplified for the diagram."""
 
 
-class Plot:
+class Parcel:
     """`parts` are polygons, anticlockwise. In lon/lat they may lie at both edges of the map."""
 
-    def __init__(self, parts: Objects, gauge: Gauge) -> None:
-        self.parts, self.gauge, boxes = parts, gauge, shapely.bounds(parts)
+    def __init__(self, parts: Objects, measure: AreaMeasure) -> None:
+        self.parts, self.measure, boxes = parts, measure, shapely.bounds(parts)
         self._shifts = np.zeros(len(parts))
-        if gauge.lonlat and len(parts) > 1:
-            middles, turn = boxes[:, ::2].mean(axis=1), 2 * np.pi / gauge.radians
+        if measure.lonlat and len(parts) > 1:
+            middles, turn = boxes[:, ::2].mean(axis=1), 2 * np.pi / measure.radians
             self._shifts = turn * np.round((middles[shapely.area(parts).argmax()] - middles) / turn)
             boxes[:, ::2] += self._shifts[:, None]
         low, high = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
         self._centre = (low + high) / 2
         stretch = np.array(
-            [max(np.cos(self._centre[1] * gauge.radians), 0.01) if gauge.lonlat else 1.0, 1.0]
+            [max(np.cos(self._centre[1] * measure.radians), 0.01) if measure.lonlat else 1.0, 1.0]
         )
         self.scale = stretch / ((high - low) * stretch).max() * 2
 
@@ -47,7 +47,7 @@ class Plot:
             rings = shapely.simplify(rings, blur, preserve_topology=False)
         xy, ring = shapely.get_coordinates(rings, return_index=True)
         kept = np.append(ring[1:] == ring[:-1], False)
-        south, north = self.gauge.density(
+        south, north = self.measure.density(
             self._centre[1] + np.array([-0.1, 0.1]) / self.scale[1]
         ).tolist()
         slope = min(max(10 * (north - south) / (north + south), -0.9), 0.9)

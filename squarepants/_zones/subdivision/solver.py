@@ -8,11 +8,11 @@ import shapely
 from squarepants._geometry.polygons import oriented
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Ints, Objects
-from squarepants._zones.geometry.areas import Gauge
+from squarepants._zones.geometry.areas import AreaMeasure
 from squarepants._zones.subdivision.corner_cut import nipped
-from squarepants._zones.subdivision.diagram_cut import Effort, carved, diagrams
+from squarepants._zones.subdivision.diagram_cut import DiagramEffort, carved, diagrams
 from squarepants._zones.subdivision.islands import claims
-from squarepants._zones.subdivision.parcel import Plot
+from squarepants._zones.subdivision.parcel import Parcel
 from squarepants._zones.subdivision.tour_cut import halved
 
 _MOST_CELLS = 128
@@ -21,14 +21,14 @@ _MOST_CELLS = 128
 _GROUP = 100
 
 _SPECK = 1e-5
-"""A smaller share of a plot is cut off at a corner."""
+"""A smaller share of a parcel is cut off at a corner."""
 
 
-class Divider:
+class SubdivisionSolver:
     """Divides one polygon or multipolygon."""
 
-    def __init__(self, gauge: Gauge, effort: Effort) -> None:
-        self._gauge, self._effort, self._nested = gauge, effort, False
+    def __init__(self, measure: AreaMeasure, effort: DiagramEffort) -> None:
+        self._measure, self._effort, self._nested = measure, effort, False
 
     def __call__(self, shape: Any, shares: Floats) -> Objects:
         pieces = self._pieces(shape, shares, None)
@@ -39,28 +39,28 @@ class Divider:
         threads.checkpoint()
         if len(shares) == 1:
             return np.array([shape], object)
-        plot, shares = Plot(shapely.get_parts(shape), self._gauge), shares / shares.sum()
+        parcel, shares = Parcel(shapely.get_parts(shape), self._measure), shares / shares.sum()
         if len(shares) > _MOST_CELLS:
             groups = np.array_split(shares, min(-(-len(shares) // _GROUP), _GROUP))
             areas = self._pieces(shape, np.array([own.sum() for own in groups]), None)
             return self._within(areas, groups, [None] * len(groups))
-        if len(plot.parts) > 1:
-            return self._of_parts(plot, shares)
-        framed = None if anchors is None else plot.framed(anchors)
+        if len(parcel.parts) > 1:
+            return self._of_parts(parcel, shares)
+        framed = None if anchors is None else parcel.framed(anchors)
         if shares.min() < _SPECK:
             least = int(shares.argmin())
-            cut = nipped(plot, shares[least], None if framed is None else framed[least])
+            cut = nipped(parcel, shares[least], None if framed is None else framed[least])
             if cut is not None:
                 sides = [
                     np.full(1, least, np.int64),
                     np.flatnonzero(np.arange(len(shares), dtype=np.int64) != least),
                 ]
                 return self._in_sides(cut, sides, shares, anchors)
-        found = carved(plot, shares, framed, self._effort)
+        found = carved(parcel, shares, framed, self._effort)
         if found is not None and found[2]:
             return found[0]
         try:
-            other = self._by_halves(plot, shares, anchors)
+            other = self._by_halves(parcel, shares, anchors)
         except FloatingPointError:
             if found is None:
                 raise
@@ -73,17 +73,17 @@ class Divider:
         self._nested = True
         return np.concatenate(list(map(self._pieces, areas, shares, anchors)))
 
-    def _by_halves(self, plot: Plot, shares: Floats, anchors: Floats | None) -> Objects:
+    def _by_halves(self, parcel: Parcel, shares: Floats, anchors: Floats | None) -> Objects:
         k, order, centres = len(shares), np.arange(len(shares), dtype=np.int64), None
         counts = np.unique(np.linspace(max(k // 4, 1), k - max(k // 4, 1), 9).round()).astype(
             np.int64
         )
         if anchors is not None:
-            framed = plot.framed(anchors)
+            framed = parcel.framed(anchors)
             order = np.argsort(framed @ np.linalg.svd(framed - framed.mean(axis=0))[2][0])
             centres = np.array([framed[order[:count]].mean(axis=0) for count in counts])
         which, halves = halved(
-            plot, np.cumsum(shares[order], dtype=np.float64)[counts - 1], centres
+            parcel, np.cumsum(shares[order], dtype=np.float64)[counts - 1], centres
         )
         return self._in_sides(halves, np.split(order, [counts[which]]), shares, anchors)
 
@@ -95,16 +95,16 @@ class Divider:
         pieces = self._within(areas, [shares[side] for side in sides], own)
         return pieces[np.argsort(np.concatenate(sides))]
 
-    def _of_parts(self, plot: Plot, shares: Floats) -> Objects:
+    def _of_parts(self, parcel: Parcel, shares: Floats) -> Objects:
         """A diagram of the whole says where the pieces lie, and then each part is divided alone."""
-        parts, areas = plot.parts, self._gauge.areas(plot.parts)
-        sites = diagrams(plot, plot.land(len(shares)), shares, None, self._effort)[0][1].sites
-        anchors = np.array([plot.unframed(sites, part) for part in range(len(parts))])
+        parts, areas = parcel.parts, self._measure.areas(parcel.parts)
+        sites = diagrams(parcel, parcel.land(len(shares)), shares, None, self._effort)[0][1].sites
+        anchors = np.array([parcel.unframed(sites, part) for part in range(len(parts))])
         far = shapely.distance(shapely.envelope(parts)[:, None], shapely.points(anchors))
-        middles = plot.framed(
+        middles = parcel.framed(
             shapely.get_coordinates(shapely.centroid(parts)), np.arange(len(parts), dtype=np.int64)
         )
-        far = far * plot.scale[1] + np.hypot(*(middles[:, None] - sites).T).T
+        far = far * parcel.scale[1] + np.hypot(*(middles[:, None] - sites).T).T
         held: list[list[Any]] = [[] for _ in shares]
         for part, row, near in zip(
             parts, claims(areas, shares * areas.sum(), far), anchors, strict=True

@@ -14,11 +14,11 @@ from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._validation.checks import check_choice, check_integer, check_number
 from squarepants._validation.coordinates import BadRows, refuse
-from squarepants._zones.geometry.areas import Gauge
+from squarepants._zones.geometry.areas import AreaMeasure
 from squarepants._zones.model.limits import read_amounts
 from squarepants._zones.model.zone_lists import read_by_zone
 from squarepants._zones.subdivision.diagram_cut import EFFORTS
-from squarepants._zones.subdivision.solver import Divider
+from squarepants._zones.subdivision.solver import SubdivisionSolver
 
 MOST_PIECES = 1_000_000
 
@@ -37,20 +37,22 @@ def subdivide_rows(
 ) -> tuple[Objects, Ints]:
     """The pieces of all the polygons, and how many each has. `k` may have a number for each."""
     check_choice("effort", effort or "medium", EFFORTS)
-    polygons, gauge = _read_polygons(shapes, datum), Gauge(datum)
+    polygons, measure = _read_polygons(shapes, datum), AreaMeasure(datum)
     weights = (
         None
         if shares is None
         else read_amounts(read_by_zone(shares, "shares"), "shares", each="piece")
     )
-    counts, found = _counts(polygons, gauge, datum, k, max_area, weights), [np.empty(0, object)]
+    counts, found = _counts(polygons, measure, datum, k, max_area, weights), [np.empty(0, object)]
     with showing(progress), stage("pieces", int(counts.sum())) as advance:
         for row in np.flatnonzero(counts).tolist():
             own = np.ones(counts[row]) if weights is None else weights / weights.max()
             if own.min() < _LEAST_SHARE * own.sum():
                 raise _beyond_precision(row, own)
             try:
-                found.append(Divider(gauge, EFFORTS[effort or "medium"])(polygons[row], own))
+                found.append(
+                    SubdivisionSolver(measure, EFFORTS[effort or "medium"])(polygons[row], own)
+                )
             except FloatingPointError:
                 raise _beyond_precision(row, own) from None
             advance(len(own))
@@ -91,7 +93,12 @@ def _read_polygons(shapes: Objects, datum: Datum) -> Objects:
 
 
 def _counts(
-    polygons: Objects, gauge: Gauge, datum: Datum, k: Any, max_area: Any, shares: Floats | None
+    polygons: Objects,
+    measure: AreaMeasure,
+    datum: Datum,
+    k: Any,
+    max_area: Any,
+    shares: Floats | None,
 ) -> Ints:
     solid = ~shapely.is_empty(polygons)
     if (k is None and shares is None) == (max_area is None):
@@ -100,7 +107,7 @@ def _counts(
         if check_number("max_area", max_area, 0) == 0:
             raise ValueError("max_area must be above 0.")
         with np.errstate(over="ignore"):
-            wanted = np.maximum(np.ceil(gauge.areas(polygons) / max_area * (1 - 1e-9)), 1)
+            wanted = np.maximum(np.ceil(measure.areas(polygons) / max_area * (1 - 1e-9)), 1)
     elif np.ndim(k) == 0:
         wanted = np.full(
             len(polygons),
@@ -119,7 +126,7 @@ def _counts(
         )
     if (total := wanted[solid].sum()) > MOST_PIECES:
         unit = "m" if datum.lonlat else datum.unit or "the coordinates' unit"
-        covered = amount(gauge.areas(polygons).sum())
+        covered = amount(measure.areas(polygons).sum())
         hint = f" max_area is in square units of {unit}, of which the polygons cover {covered}."
         raise ValueError(
             f"That would give {amount(total)} pieces, and the limit is {MOST_PIECES:,}."

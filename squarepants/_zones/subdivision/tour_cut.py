@@ -1,6 +1,6 @@
-"""Halve any connected plot into two connected sides, however it winds.
+"""Halve any connected parcel into two connected sides, however it winds.
 
-As in the paper, an Euler tour does it. The plot is triangulated, and each triangle cut into six
+As in the paper, an Euler tour does it. The parcel is triangulated, and each triangle cut into six
 slices. A walk around a spanning tree of the triangles meets every slice once, each beside the
 last. So any stretch of the tour is connected, and so is the rest. The stretch of the right area
 with the shortest border is taken, and that border is straightened.
@@ -17,7 +17,7 @@ from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import forest_of
 from squarepants._zones.geometry.tiling import faces_of
 from squarepants._zones.subdivision.area_correction import areas_within, bent, borders_of
-from squarepants._zones.subdivision.parcel import Plot
+from squarepants._zones.subdivision.parcel import Parcel
 
 _FINENESS = 300
 """The outline is cut into at least about this many edges, which gives cuts places to end."""
@@ -35,19 +35,19 @@ class _Tour(NamedTuple):
     facing: Ints  # the slice across (start, end), or −1 at the shore
 
 
-def halved(plot: Plot, fractions: Floats, anchors: Floats | None) -> tuple[int, Objects]:
+def halved(parcel: Parcel, fractions: Floats, anchors: Floats | None) -> tuple[int, Objects]:
     """Which of the `fractions` of the area the first side has, and both sides.
 
     That side lies near the fraction's own of the `anchors`, if there are any.
     """
-    tour, options = _tour(plot), []
+    tour, options = _tour(parcel), []
     for which, fraction in enumerate(fractions.tolist()):
-        costs = _costs(plot, tour, fraction, None if anchors is None else anchors[which])
+        costs = _costs(parcel, tour, fraction, None if anchors is None else anchors[which])
         spans = np.array_split(np.arange(len(costs), dtype=np.int64), min(len(costs), 24))
         options += [(costs[own].min(), which, int(own[costs[own].argmin()])) for own in spans]
     found = []
     for cost, which, first in sorted(options):
-        if halves := next(_cuts(plot, tour, first, float(fractions[which])), None):
+        if halves := next(_cuts(parcel, tour, first, float(fractions[which])), None):
             found.append((halves[1] + (anchors is not None) * cost, which, halves[0]))
         if len(found) == _TRIED:
             break
@@ -56,8 +56,8 @@ def halved(plot: Plot, fractions: Floats, anchors: Floats | None) -> tuple[int, 
     return min(found, key=lambda option: option[0])[1:]
 
 
-def _tour(plot: Plot) -> _Tour:
-    polygon = shapely.segmentize(plot.whole, plot.whole.length / _FINENESS)
+def _tour(parcel: Parcel) -> _Tour:
+    polygon = shapely.segmentize(parcel.whole, parcel.whole.length / _FINENESS)
     triangles = oriented(shapely.get_parts(shapely.constrained_delaunay_triangles(polygon)))
     corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)
     tail, head = corners[:, :3].reshape(-1, 2), corners[:, 1:].reshape(-1, 2)
@@ -98,34 +98,36 @@ def _tour(plot: Plot) -> _Tour:
     place = np.full(2 * edges + 1, -1, np.int64)
     place[walk] = np.arange(len(walk), dtype=np.int64)
     (ux, uy), (vx, vy) = (start - pivot).T, (end - pivot).T
-    areas = abs(ux * vy - uy * vx) * plot.gauge.density((pivot + start + end)[:, 1] / 3)
+    areas = abs(ux * vy - uy * vx) * parcel.measure.density((pivot + start + end)[:, 1] / 3)
     before = np.append(0.0, np.cumsum(areas, dtype=np.float64))
     return _Tour(pivot, start, end, before / before[-1], place[facing])
 
 
-def _costs(plot: Plot, tour: _Tour, fraction: float, anchor: Floats | None) -> Floats:
+def _costs(parcel: Parcel, tour: _Tour, fraction: float, anchor: Floats | None) -> Floats:
     """About the border of the stretch that begins at each slice."""
     starts, middles = tour.before[:-1], (tour.before[1:] + tour.before[:-1]) / 2
     walls = np.flatnonzero(tour.facing > np.arange(len(starts), dtype=np.int64))
-    lengths = np.hypot(*((tour.end - tour.start)[walls] * plot.scale).T)
+    lengths = np.hypot(*((tour.end - tour.start)[walls] * parcel.scale).T)
     sides = np.column_stack([middles[walls], middles[tour.facing[walls]]])
     # A wall is on the border while the stretch holds just one side, which changes at four starts.
     is_border = (sides[:, 0] < fraction) != (sides[:, 1] < fraction)
     changes = np.sort(np.column_stack([sides, (sides - fraction) % 1]), axis=1).ravel()
     amounts = np.outer(np.where(is_border, -lengths, lengths), (1, -1, 1, -1)).ravel()
     steps = np.bincount(np.searchsorted(starts, changes, "right"), amounts, len(starts) + 1)
-    doors = np.hypot(*((tour.start - tour.pivot) * plot.scale).T)
+    doors = np.hypot(*((tour.start - tour.pivot) * parcel.scale).T)
     last = np.searchsorted(starts, (starts + fraction) % 1, "right") - 1
     costs = lengths[is_border].sum() + np.cumsum(steps[:-1], dtype=np.float64) + doors + doors[last]
     if anchor is not None:
-        moments = plot.framed(tour.pivot) * np.diff(tour.before)[:, None]
+        moments = parcel.framed(tour.pivot) * np.diff(tour.before)[:, None]
         sums = np.cumsum(moments, axis=0, dtype=np.float64) - moments
         held = sums[last] - sums + (starts + fraction >= 1)[:, None] * moments.sum(axis=0)
         costs += np.hypot(*(held / fraction - anchor).T)
     return costs
 
 
-def _cuts(plot: Plot, tour: _Tour, first: int, fraction: float) -> Iterator[tuple[Objects, float]]:
+def _cuts(
+    parcel: Parcel, tour: _Tour, first: int, fraction: float
+) -> Iterator[tuple[Objects, float]]:
     """Sound halves with their border's length, from the straightest on."""
     chains, inner = _border(tour, first, fraction)
     shares, seen = np.array([fraction, 1 - fraction]), 0
@@ -139,16 +141,16 @@ def _cuts(plot: Plot, tour: _Tour, first: int, fraction: float) -> Iterator[tupl
             xy = shapely.get_coordinates(line)
             for end, next_in in ((0, 1), (-1, -2)):
                 if (
-                    not (shapely.get_coordinates(plot.whole) == xy[end]).all(axis=1).any()
+                    not (shapely.get_coordinates(parcel.whole) == xy[end]).all(axis=1).any()
                     and not line.is_closed
                 ):
                     xy[end] += (xy[end] - xy[next_in]) * 1e-6
             segments.append(segments_in(shapely.linestrings(xy)))
-        faces = oriented(faces_of(plot.whole, np.concatenate(segments))[0])
+        faces = oriented(faces_of(parcel.whole, np.concatenate(segments))[0])
         if len(faces) == 2:
             faces = faces[np.argsort(-shapely.intersects_xy(faces[:, None], *inner.T).sum(axis=1))]
-            borders = borders_of(faces, plot)
-            if halves := bent(borders, areas_within(borders, plot), shares, plot):
+            borders = borders_of(faces, parcel)
+            if halves := bent(borders, areas_within(borders, parcel), shares, parcel):
                 yield halves
 
 

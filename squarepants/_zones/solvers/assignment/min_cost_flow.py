@@ -77,7 +77,7 @@ class _Network(NamedTuple):
     stuck: Flags  # no lack can be reached from here in this phase
 
 
-def balanced(
+def min_cost_flow(
     distances: Distances, loads: Floats, labels: Ints, prices: Floats, least: Floats, most: Floats
 ) -> Flow:
     """The cheapest flow within the bounds, from labels that suit some prices."""

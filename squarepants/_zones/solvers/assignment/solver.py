@@ -15,7 +15,7 @@ from squarepants._structures.arrays import Floats, Ints, for_kernel
 from squarepants._structures.groups import split_by
 from squarepants._zones.model.problem import Answer, Problem
 from squarepants._zones.solvers.assignment.local_search import Candidates, exchanged
-from squarepants._zones.solvers.assignment.transport import Transport, plan_transport
+from squarepants._zones.solvers.assignment.transport import Transport, solve_transport
 
 WHOLE = "a site goes whole to one depot"
 
@@ -35,8 +35,8 @@ _GAP = {"low": 2e-3, "medium": 1e-3, "high": 1e-4}
 _NODE_LIMIT = 300
 
 
-def dispatch(problem: Problem) -> Answer:
-    transport = plan_transport(problem)
+def solve_assignment(problem: Problem) -> Answer:
+    transport = solve_transport(problem)
     labels = _mended(problem, transport, _searched, _SEARCHES)
     is_missed = _miss(problem, labels) > 0
     if problem.zones > _FEW_DEPOTS:

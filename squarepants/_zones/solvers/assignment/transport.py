@@ -18,7 +18,7 @@ from squarepants._structures.groups import split_by
 from squarepants._zones.geometry.distances import Distances, distance
 from squarepants._zones.model.bounds import attempts
 from squarepants._zones.model.problem import Bounds, Problem
-from squarepants._zones.solvers.assignment.min_cost_flow import balanced
+from squarepants._zones.solvers.assignment.min_cost_flow import min_cost_flow
 
 _THINNED = 4
 """A sample has one unit in this many."""
@@ -37,7 +37,7 @@ class Transport(NamedTuple):
     lower_bound: float
 
 
-def plan_transport(problem: Problem) -> Transport:
+def solve_transport(problem: Problem) -> Transport:
     """For the first load alone."""
     assert problem.distances is not None
     distances, loads = problem.distances, problem.loads[:, 0]
@@ -63,13 +63,13 @@ def plan_transport(problem: Problem) -> Transport:
     return Transport(labels, prices, margins, max(float(bound), 0.0))
 
 
-def bound_for(problem: Problem, loads: Floats, *, exactly: bool = False) -> float:
+def lower_bound_for(problem: Problem, loads: Floats, *, exactly: bool = False) -> float:
     """A lower bound for zones that may, or must `exactly`, hold these loads."""
     bounds = Bounds(loads, loads, loads)
     if not exactly:
         least, most, aim = attempts(problem)[-1].bounds
         bounds = Bounds(np.minimum(least, loads), np.maximum(most, loads), aim)
-    return plan_transport(replace(problem, given_bounds=bounds)).lower_bound
+    return solve_transport(replace(problem, given_bounds=bounds)).lower_bound
 
 
 def _attainable(least: Floats, most: Floats, total: float) -> tuple[Floats, Floats]:
@@ -113,7 +113,7 @@ def _solved(
                 own if count >= len(own) else own[np.argpartition(margins[own], count)[:count]]
             ] = True
         some, rest = np.flatnonzero(doubted), np.bincount(labels, loads * ~doubted, k)
-        prices, placed, fits, _ = balanced(
+        prices, placed, fits, _ = min_cost_flow(
             distances.among(some), loads[some], labels[some], prices, least - rest, most - rest
         )
         before, (labels, _, margins) = labels, _choices(distances, prices)

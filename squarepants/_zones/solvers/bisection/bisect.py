@@ -12,10 +12,10 @@ from squarepants._zones.solvers.bisection.balance import GIANT, Window, excess, 
 from squarepants._zones.solvers.bisection.candidates import AXIS, LOW, Sample
 from squarepants._zones.solvers.bisection.cells import Cell
 from squarepants._zones.solvers.bisection.rollout import ranked_cuts
-from squarepants._zones.solvers.bisection.sampling import stand_ins
+from squarepants._zones.solvers.bisection.sampling import weighted_sample
 
 
-class Effort(NamedTuple):
+class BisectionEffort(NamedTuple):
     tries: int  # how many of a cell's cuts are finished greedily
     points: int  # in a cell's sample, for each zone
     least_points: int  # in any sample
@@ -23,9 +23,9 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "low": Effort(8, 32, 256, 12),
-    "medium": Effort(24, 48, 1024, 16),
-    "high": Effort(64, 128, 4096, 24),
+    "low": BisectionEffort(8, 32, 256, 12),
+    "medium": BisectionEffort(24, 48, 1024, 16),
+    "high": BisectionEffort(64, 128, 4096, 24),
 }
 
 _MOST_FORESEEN = 128
@@ -47,7 +47,7 @@ class Job(NamedTuple):
     chart: Chart
     window: Window
     groups: Ints  # how many zones make one of each level
-    effort: Effort
+    effort: BisectionEffort
     alike: bool  # whether the zones are, so that it is all one which side gets which
 
 
@@ -114,7 +114,7 @@ def _best_cut(
     points: int,
     tries: int,
 ) -> _Placed | None:
-    chosen, weights = stand_ins(xy, loads, points)
+    chosen, weights = weighted_sample(xy, loads, points)
     few = xy.take(chosen, axis=0)
     reach = normals[:, :1] * few[:, 0] + normals[:, 1:] * few[:, 1]
     sample = Sample(few, weights, reach, np.argsort(reach, axis=1).astype(np.int32), job.groups)

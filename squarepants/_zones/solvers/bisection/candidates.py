@@ -53,7 +53,7 @@ class Sample(NamedTuple):
     groups: Ints  # how many zones make one of each level, falling to 1
 
 
-class Scratch(NamedTuple):
+class CutScratch(NamedTuple):
     """Working memory. The cuts along one direction part the points into *slabs*."""
 
     cuts: Floats
@@ -65,9 +65,9 @@ class Scratch(NamedTuple):
     moments: Floats  # of all the slabs before each
 
 
-def new_scratch(sample: Sample) -> Scratch:
+def new_scratch(sample: Sample) -> CutScratch:
     axes, count = sample.order.shape
-    return Scratch(
+    return CutScratch(
         cuts=np.empty((axes * _SHARES, 6)),
         reach=np.empty(count),
         before=np.zeros(count + 1),
@@ -80,7 +80,7 @@ def new_scratch(sample: Sample) -> Scratch:
 
 @lean_kernel
 def list_cuts(
-    sample: Sample, lo: int, hi: int, zone: int, zones: int, window: Window, scratch: Scratch
+    sample: Sample, lo: int, hi: int, zone: int, zones: int, window: Window, scratch: CutScratch
 ) -> int:
     """Fill ``scratch.cuts`` for the points at lo..hi in each order, and count the cuts.
 
@@ -105,7 +105,7 @@ def list_cuts(
 
 @routine
 def _place_cuts(
-    groups: Ints, points: int, zone: int, zones: int, window: Window, scratch: Scratch
+    groups: Ints, points: int, zone: int, zones: int, window: Window, scratch: CutScratch
 ) -> int:
     """Place a cut for each share of the zones that keeps the groups of a level whole."""
     level = 0
@@ -127,7 +127,9 @@ def _place_cuts(
 
 
 @routine
-def _measure_slabs(sample: Sample, order: NDArray[np.int32], slabs: int, scratch: Scratch) -> None:
+def _measure_slabs(
+    sample: Sample, order: NDArray[np.int32], slabs: int, scratch: CutScratch
+) -> None:
     mass = sum_x = sum_y = xx = xy = yy = 0.0
     start = 0
     for slab in range(slabs):
@@ -150,7 +152,7 @@ def _measure_slabs(sample: Sample, order: NDArray[np.int32], slabs: int, scratch
 
 @routine
 def _judge(
-    scratch: Scratch,
+    scratch: CutScratch,
     near: Support,
     i: int,
     slabs: int,

@@ -17,7 +17,7 @@ _CLOSE = 0.01
 """An error of this share in a load counts as much as doubling the cut's length."""
 
 
-def sandwiched(xy: Floats, loads: Floats, aims: Floats) -> Ints:
+def ham_sandwich_labels(xy: Floats, loads: Floats, aims: Floats) -> Ints:
     """Labels for some points, given their `loads` and the zones' `aims`, a column for each load."""
     labels = np.zeros(len(xy), np.int64)
     pending = [(np.arange(len(xy), dtype=np.int64), 0, len(aims))]

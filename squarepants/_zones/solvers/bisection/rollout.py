@@ -15,8 +15,8 @@ from squarepants._zones.solvers.bisection.candidates import (
     RANK,
     SETTLED,
     SITES,
+    CutScratch,
     Sample,
-    Scratch,
     list_cuts,
     new_scratch,
 )
@@ -61,7 +61,7 @@ def _finish_each(
     zone: int,
     zones: int,
     window: Window,
-    scratch: Scratch,
+    scratch: CutScratch,
     room: _Room,
 ) -> None:
     """Replace each cut's guessed cost by that of the zones to which greedy cuts lead."""

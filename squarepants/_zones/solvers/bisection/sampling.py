@@ -6,7 +6,7 @@ from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 
 
-def stand_ins(xy: Floats, loads: Floats, count: int) -> tuple[Ints, Floats]:
+def weighted_sample(xy: Floats, loads: Floats, count: int) -> tuple[Ints, Floats]:
     """About `count` of some points in `z_order`, each with the load of the run around it."""
     if len(xy) <= count:
         return np.arange(len(xy), dtype=np.int64), loads

@@ -24,8 +24,8 @@ from squarepants._zones.model.problem import (
     summed,
     wanted_zones,
 )
-from squarepants._zones.solvers.assignment.transport import plan_transport
-from squarepants._zones.solvers.bisection.ham_sandwich import sandwiched
+from squarepants._zones.solvers.assignment.transport import solve_transport
+from squarepants._zones.solvers.bisection.ham_sandwich import ham_sandwich_labels
 from squarepants._zones.solvers.delaunay.exclaves import (
     at_depots,
     with_exclaves,
@@ -115,7 +115,7 @@ class DelaunaySolver:
             whole=problem.size,
         )
         if len(problem.limits) > 1 and problem.counts[0] == problem.zones and _is_free(problem):
-            coarse = replace(coarse, hint=sandwiched(xy, coarse.loads, problem.bounds.aim))
+            coarse = replace(coarse, hint=ham_sandwich_labels(xy, coarse.loads, problem.bounds.aim))
         if spots.barriers is None:
             coarse = with_exclaves(coarse, xy)
         else:
@@ -125,7 +125,7 @@ class DelaunaySolver:
         answer = MultilevelSolver(replace(coarse, counts=self._problem.counts))(coarse)
         bound = answer.lower_bound
         if problem.distances is not None and len(xy) < len(node):
-            bound = plan_transport(problem).lower_bound
+            bound = solve_transport(problem).lower_bound
         # What holds for this mesh need not hold for the points, but the sides are their own.
         proved = answer.proved and answer.sides is not None
         return answer._replace(

@@ -7,7 +7,7 @@ import numpy as np
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._zones.model.problem import Problem, blended, summed
-from squarepants._zones.solvers.assignment.transport import plan_transport
+from squarepants._zones.solvers.assignment.transport import solve_transport
 from squarepants._zones.solvers.multilevel.assignment_costs import Ties
 from squarepants._zones.solvers.multilevel.graph import Graph, tails
 
@@ -38,7 +38,7 @@ def aims_of(problem: Problem, graph: Graph) -> tuple[list[Aim], float]:
     if problem.distances is None:
         wanted = next((own for own in (home, pinned, problem.hint) if own is not None), None)
         return [Aim(Ties.of(n, pinned, stays), wanted)], 0.0
-    transport = plan_transport(problem)
+    transport = solve_transport(problem)
     priced, plain = _for_nearness(problem, graph, transport.labels, transport.prices)
     if home is not None and stays is not None:
         # Travel only decides among plans that move about as much.
