@@ -2,16 +2,25 @@
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from typing import get_args
 
 from squarepants._runtime.progress import showing
+from squarepants._validation.aliases import (
+    EffortLevel,
+    HierarchyObjective,
+    HyperbolicModel,
+    Method,
+    OutlineShape,
+    SpaceName,
+)
 from squarepants._validation.checks import check_choice, check_integer, check_number
 
-MODELS = ("poincare", "klein", "halfplane", "native", "polar", "hyperboloid")
-SPACES = ("euclidean", "lonlat", *MODELS)
-OBJECTIVES = ("perimeter", "mst")
-METHODS = ("refined", "paper", "exact")
-SHAPES = ("hull", "box")
-EFFORTS = ("low", "medium", "high")
+MODELS: tuple[str, ...] = get_args(HyperbolicModel)
+SPACES: tuple[str, ...] = get_args(SpaceName)
+OBJECTIVES: tuple[str, ...] = get_args(HierarchyObjective)
+METHODS: tuple[str, ...] = get_args(Method)
+SHAPES: tuple[str, ...] = get_args(OutlineShape)
+EFFORTS: tuple[str, ...] = get_args(EffortLevel)
 
 DEFAULT_PADDING, _MOST_PADDING = 0.1, 10.0
 DEFAULT_DELTA, _LEAST_DELTA, _MOST_DELTA = 1.0, 0.05, 3.0

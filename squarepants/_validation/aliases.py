@@ -1,0 +1,77 @@
+"""The types of public arguments and results. Callers import them from `squarepants.typing`."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, Literal, Protocol, TypeAlias, TypeVar
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+# Choices
+
+ZoneSpace: TypeAlias = Literal["euclidean", "lonlat"]
+"""The spaces that have zones."""
+HyperbolicModel: TypeAlias = Literal[
+    "poincare", "klein", "halfplane", "native", "polar", "hyperboloid"
+]
+SpaceName: TypeAlias = Literal[ZoneSpace, HyperbolicModel]
+HierarchyObjective: TypeAlias = Literal["perimeter", "mst"]
+ZoneObjective: TypeAlias = Literal["perimeter", "border", "edge_cut", "distance"]
+Method: TypeAlias = Literal["refined", "paper", "exact"]
+OutlineShape: TypeAlias = Literal["hull", "box"]
+EffortLevel: TypeAlias = Literal["low", "medium", "high"]
+
+# Building blocks
+
+
+class SupportsArray(Protocol):
+    """A NumPy array, or what converts to one, such as a Series or a frame."""
+
+    def __array__(self) -> np.ndarray: ...
+
+
+class HasGeometry(Protocol):
+    """A GeoSeries or a GeoDataFrame."""
+
+    @property
+    def geometry(self) -> SupportsArray: ...
+
+
+_Value = TypeVar("_Value")
+
+Keyed: TypeAlias = Mapping[Any, _Value]
+"""A mapping with keys of any type. ``Mapping[Hashable, ...]`` would refuse a ``dict[str, ...]``."""
+Integer: TypeAlias = int | np.integer
+Real: TypeAlias = float | np.integer | np.floating
+Numbers: TypeAlias = SupportsArray | Sequence[Real]
+NumberTable: TypeAlias = SupportsArray | Sequence[Numbers]
+
+# Arguments
+
+PointsLike: TypeAlias = NumberTable | Sequence[shapely.Point] | HasGeometry
+"""A row of coordinates, or a Shapely point, for each row."""
+GeometriesLike: TypeAlias = SupportsArray | Sequence[shapely.Geometry] | HasGeometry
+RegionLike: TypeAlias = shapely.Geometry | GeometriesLike
+Observations: TypeAlias = SupportsArray | Sequence[Any]
+"""A distance matrix, or the things that a metric compares."""
+MetricLike: TypeAlias = str | Callable[[Any, Any], Real]
+ZoneCount: TypeAlias = Integer | Sequence[Integer] | SupportsArray | Keyed[Integer]
+"""A number of zones, the total at each level of nesting, or a number for each group."""
+Loads: TypeAlias = Numbers | NumberTable | Keyed[Numbers]
+"""A number for each row, or a column of them for each of several loads."""
+Limit: TypeAlias = Real | Keyed[Real | None] | Sequence[Real | None] | SupportsArray
+"""One bound for all loads, or one for each."""
+Shares: TypeAlias = Numbers | Keyed[Real]
+Capacities: TypeAlias = Numbers | NumberTable | Keyed[Real | Numbers | Keyed[Real]]
+DepotsLike: TypeAlias = PointsLike | Keyed[Numbers | shapely.Point]
+RowRule: TypeAlias = SupportsArray | Sequence[Hashable] | Keyed[Hashable]
+"""A name for each row, or for some rows by their position. None is no name."""
+
+# Results
+
+Labels: TypeAlias = NDArray[np.int64]
+Leaves: TypeAlias = NDArray[Any]
+"""Row numbers, or a graph's nodes."""
+Geometries: TypeAlias = NDArray[np.object_]
+"""An array of Shapely geometries."""
+Records: TypeAlias = np.recarray
