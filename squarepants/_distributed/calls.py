@@ -79,12 +79,12 @@ def zone_overview(
     problem = state(
         Instance(len(overview.loads), None, Places(sites), None), rules, None, None
     ).problem
-    assert problem.spots is not None
+    assert problem.coordinates is not None
     problem = replace(
         problem,
         steps=steps_of(overview.extremes[:, None]),
         names=problem.names._replace(rows=None),
-        spots=problem.spots._replace(chart=sites.chart(options.shape == "box")),
+        coordinates=problem.coordinates._replace(chart=sites.chart(options.shape == "box")),
     )
     with showing(request.progress):
         verdict = fit(problem, DistributedSolver(problem, overview, quiet))

@@ -26,7 +26,7 @@ from squarepants._structures.arrays import Floats, Ints, for_kernel
 from squarepants._zones.geometry.division import Division
 from squarepants._zones.geometry.point_location import locate
 from squarepants._zones.model.loads import read_load
-from squarepants._zones.model.problem import Answer, Bounds, Problem
+from squarepants._zones.model.problem import BoundedProblem, Bounds, Problem, Solution
 from squarepants._zones.solvers.bisection.solver import BisectionSolver
 
 _LEAST_PER_ZONE = 20
@@ -71,15 +71,15 @@ class DistributedSolver:
     """A method that answers with the loads of all the rows. A `rough` one wants no empty zone."""
 
     def __init__(self, problem: Problem, overview: Overview, rough: bool) -> None:
-        assert problem.spots is not None
+        assert problem.coordinates is not None
         self._overview, self._sites, self._rough = overview, overview.sites, rough
         self._loads, self._chart, self._cutter = (
             problem.loads[:, 0],
-            problem.spots.chart,
+            problem.coordinates.chart,
             BisectionSolver(problem),
         )
 
-    def __call__(self, problem: Problem) -> Answer:
+    def __call__(self, problem: BoundedProblem) -> Solution:
         whole, most = self._overview.whole, self._overview.most // _LEAST_PER_ZONE
         if not whole and problem.zones > most:
             raise ValueError(
@@ -91,23 +91,23 @@ class DistributedSolver:
         leaf_of = np.argsort(zones)
         goal = self._goal(problem, zones, leaf_of[planned.labels])
         census = self._corrected(top, self._lines(top, leaf_of[planned.labels]), goal)
-        coarse = not whole and self._loads.max() <= problem.bounds.aim.max()
+        coarse = not whole and self._loads.max() <= problem.bounds.target.max()
         return planned._replace(
             found=(planned.found, census),
             loads=census.loads[leaf_of, None],
             obstacle=_COARSE * bool(coarse),
         )
 
-    def _narrowed(self, problem: Problem) -> Problem:
+    def _narrowed(self, problem: BoundedProblem) -> BoundedProblem:
         least, most, aim = problem.bounds
         if (problem.loads[:, 0] < self._loads).any():  # giants were cut down to the upper bound
-            return replace(problem, given_bounds=Bounds(aim + _SPENT * (least - aim), most, aim))
+            return replace(problem, bounds=Bounds(aim + _SPENT * (least - aim), most, aim))
         # Not so narrow that the sketch's own coarseness would be mended in vain.
         grain = 2 * float(np.median(problem.loads))
         down, up = (np.maximum(_SPENT * room, grain) for room in (aim - least, most - aim))
-        return replace(problem, given_bounds=Bounds(aim - down, aim + up, aim))
+        return replace(problem, bounds=Bounds(aim - down, aim + up, aim))
 
-    def _goal(self, problem: Problem, zones: Ints, labels: Ints) -> _Goal:
+    def _goal(self, problem: BoundedProblem, zones: Ints, labels: Ints) -> _Goal:
         least, most, aim = (table[:, 0] for table in problem.bounds.of(zones))
         expected, beyond = (
             np.bincount(labels, loads, len(zones)).astype(np.float64)

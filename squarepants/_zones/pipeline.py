@@ -41,7 +41,7 @@ from squarepants._zones.result.straight import StraightMap
 from squarepants._zones.result.zone_map import ZoneMap
 from squarepants._zones.solvers.assignment.transport import lower_bound_for
 from squarepants._zones.solvers.bisection.solver import Cuts
-from squarepants._zones.solvers.solve import Solution, solve
+from squarepants._zones.solvers.solve import GroupSolutions, solve
 
 _GIVEN = "the labels given"
 
@@ -145,7 +145,7 @@ def _with_edge_loads(load: Any, network: Network, rows: int) -> Any:
     return {**dict(zip(names, table.T, strict=True)), "edge_load": halves}
 
 
-def _solved(reading: _Reading) -> tuple[Assignment, Solution]:
+def _solved(reading: _Reading) -> tuple[Assignment, GroupSolutions]:
     ground, rules, neighbours, _, depots = reading
     problem, unit_of = state(ground, rules, neighbours, depots)
     with showing(rules.request.progress):

@@ -8,7 +8,7 @@ import numpy as np
 
 from squarepants._structures.arrays import Floats
 from squarepants._zones.model.limits import DEFAULT_TOLERANCE
-from squarepants._zones.model.problem import Bounds, Problem
+from squarepants._zones.model.problem import BoundedProblem, Bounds, Problem
 
 ROUNDOFF = 1e-12
 """The share by which a sum of loads may pass a limit, as sums of decimal fractions do."""
@@ -22,7 +22,7 @@ _EVEN = 0.01
 Range = tuple[Floats, Floats]
 
 
-def attempts(problem: Problem) -> list[Problem]:
+def attempts(problem: Problem) -> list[BoundedProblem]:
     """The problem under each set of bounds that is worth a try, in order of preference.
 
     A unit above every upper bound is given just that load here, so that it fills a zone by itself.
@@ -30,7 +30,7 @@ def attempts(problem: Problem) -> list[Problem]:
     ladders = [_ladder(problem, load) for load in range(len(problem.limits))]
     steps = max(map(len, ladders))
     rungs = [[ladder[min(step, len(ladder) - 1)] for ladder in ladders] for step in range(steps)]
-    firm = [limit.firm for limit in problem.limits]
+    firm = [limit.hard for limit in problem.limits]
     if any(firm) and not all(firm):  # a mere aim must not stand in the way of a limit
         for share in (_FIRST_ROOM[1], problem.widest_tolerance):
             loose = (_around(aim, share) for aim in (problem.totals / problem.parts).T)
@@ -44,18 +44,18 @@ def attempts(problem: Problem) -> list[Problem]:
     return found
 
 
-def _under(problem: Problem, ranges: list[Range]) -> Problem:
+def _under(problem: Problem, ranges: list[Range]) -> BoundedProblem:
     whole = [in_whole_steps(problem, load, *both) for load, both in enumerate(ranges)]
     least, most = (np.column_stack(columns) for columns in zip(*whole, strict=True))
     return _with(problem, np.minimum(problem.loads, most.max(axis=0)), least, most)
 
 
-def _with(problem: Problem, loads: Floats, least: Floats, most: Floats) -> Problem:
+def _with(problem: Problem, loads: Floats, least: Floats, most: Floats) -> BoundedProblem:
     aim = np.array([column.sum() for column in loads.T], np.float64) / problem.parts
     for load in np.flatnonzero(((aim < least) | (aim > most)).any(axis=0) & aim.any(axis=0)):
         if np.ptp(aim[:, load]) > 0 or np.ptp(most[:, load]) > 0:
             aim[:, load] = within(aim[:, load], least[:, load], most[:, load])
-    return replace(problem, loads=loads, given_bounds=Bounds(least, most, aim))
+    return replace(problem, loads=loads).within(Bounds(least, most, aim))
 
 
 def within(aim: Floats, least: Floats, most: Floats) -> Floats:

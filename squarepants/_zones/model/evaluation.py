@@ -10,14 +10,14 @@ from squarepants._runtime.messages import amount, percent
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._zones.model.bounds import ROUNDOFF, in_whole_steps
 from squarepants._zones.model.limits import DEFAULT_TOLERANCE
-from squarepants._zones.model.problem import Answer, Problem, summed
+from squarepants._zones.model.problem import Problem, Solution, summed
 
 
-class Verdict(NamedTuple):
+class Evaluation(NamedTuple):
     """The tables are zones × loads."""
 
     problem: Problem
-    answer: Answer
+    answer: Solution
     loads: Floats
     deviations: Floats
     misses: Floats  # how far each load is past its limit or aim, as a share of its target
@@ -25,7 +25,7 @@ class Verdict(NamedTuple):
     @property
     def miss(self) -> tuple[float, float]:
         """The worst of a limit, and the worst of all. Less is better."""
-        firm = [limit.firm for limit in self.problem.limits]
+        firm = [limit.hard for limit in self.problem.limits]
         return float(self.misses[:, firm].max(initial=0)), float(self.misses.max())
 
     @property
@@ -42,7 +42,7 @@ def deviations_of(loads: Floats, parts: Floats) -> Floats:
     return np.where(has_target, deviations, np.where(loads > 0, np.inf, 0.0))
 
 
-def judge(problem: Problem, answer: Answer) -> Verdict:
+def evaluate(problem: Problem, answer: Solution) -> Evaluation:
     zones, labels = problem.zones, answer.labels
     loads = summed(labels, problem.loads, zones) if answer.loads is None else answer.loads
     deviations, misses = deviations_of(loads, problem.parts), np.zeros(loads.shape)
@@ -63,7 +63,7 @@ def judge(problem: Problem, answer: Answer) -> Verdict:
         elif not limit.bounded:
             aimed = np.maximum(DEFAULT_TOLERANCE, _whole_rows(problem, j).max(axis=0))
             misses[:, j] = off - aimed
-    return Verdict(problem, answer, loads, deviations, np.where(misses > ROUNDOFF, misses, 0.0))
+    return Evaluation(problem, answer, loads, deviations, np.where(misses > ROUNDOFF, misses, 0.0))
 
 
 def _whole_rows(problem: Problem, load: int) -> Floats:
@@ -93,7 +93,7 @@ def check_together(problem: Problem) -> None:
         return
     for load, limit in enumerate(problem.limits):
         loads, most = problem.loads[:, load] * (names.together.codes[names.rows] >= 0), limit.most
-        if problem.counts and limit.firm:
+        if problem.counts and limit.hard:
             most = ceilings_of(problem, load).max()
         elif problem.counts:
             target = problem.totals[load] / problem.parts[:, load].min()
@@ -132,7 +132,7 @@ def check_possible(problem: Problem) -> None:
             _check_capacities(problem, load)
         if limit.tolerance is not None and problem.totals[load] > 0:
             _check_tolerance(problem, load, limit.tolerance)
-        if problem.pinned is not None and limit.firm:
+        if problem.fixed is not None and limit.hard:
             _check_pinned(problem, load)
 
 
@@ -196,12 +196,12 @@ def ceilings_of(problem: Problem, load: int) -> Floats:
 
 
 def _check_pinned(problem: Problem, load: int) -> None:
-    assert problem.pinned is not None
+    assert problem.fixed is not None
     limit, most = problem.limits[load], ceilings_of(problem, load)
     loads = np.minimum(problem.loads[:, load], limit.most)
-    held = np.bincount(problem.pinned + 1, loads, problem.zones + 1)[1:]
+    held = np.bincount(problem.fixed + 1, loads, problem.zones + 1)[1:]
     for zone in np.flatnonzero(held > most).tolist():
-        unit = problem.names.unit(int((loads * (problem.pinned == zone)).argmax()))
+        unit = problem.names.unit(int((loads * (problem.fixed == zone)).argmax()))
         raise InfeasibleError(
             f"What is fixed to {problem.names.zone(zone)}"
             f"{', or holds its depot,' * (problem.distances is not None)} comes to "
@@ -251,7 +251,7 @@ def _counts_for(problem: Problem, load: int) -> tuple[int, int]:
     return fewest, greatest
 
 
-def report(verdict: Verdict, *, counted: bool = False) -> list[str]:
+def report(verdict: Evaluation, *, counted: bool = False) -> list[str]:
     """Raise if a limit is missed, or else word the warnings. `counted` zones had no `k`."""
     problem = verdict.problem
     warnings = [*verdict.answer.notes, *([] if verdict.met else [_missed(verdict)])]
@@ -268,7 +268,7 @@ def report(verdict: Verdict, *, counted: bool = False) -> list[str]:
     return warnings
 
 
-def count_warnings(verdict: Verdict) -> list[str]:
+def count_warnings(verdict: Evaluation) -> list[str]:
     """For zones that had no `k`, if they are far more or fewer than the loads suggest."""
     problem, ideal = verdict.problem, ideal_count(verdict.problem)
     if ideal / 2 <= problem.zones <= 2 * ideal:
@@ -279,17 +279,17 @@ def count_warnings(verdict: Verdict) -> list[str]:
     ]
 
 
-def _missed(verdict: Verdict) -> str:
+def _missed(verdict: Evaluation) -> str:
     problem, misses = verdict.problem, verdict.misses
     if verdict.miss[0] > 0:
-        misses = misses * [limit.firm for limit in problem.limits]
+        misses = misses * [limit.hard for limit in problem.limits]
     zone, load = map(int, np.unravel_index(misses.argmax(), misses.shape))
     limit, loads, deviations = problem.limits[load], verdict.loads[:, load], verdict.deviations
     deviation = abs(deviations[problem.parts[:, load] < np.inf, load]).max()
     name = problem.names.zone(zone)
     cause, proved = _cause(verdict, zone, load)
     worst = f"{name} holds {amount(loads[zone])}{limit.of}"
-    if not limit.firm:
+    if not limit.hard:
         centre = "mean" if np.ptp(problem.parts) == 0 else "targets"
         return (
             f"The zones' loads differ from their {centre} by up to {percent(deviation)}, where "
@@ -327,7 +327,7 @@ CONVEX = "a zone must be convex"
 PROVEN = " No such zones exist."
 
 
-def _cause(verdict: Verdict, zone: int, load: int) -> tuple[str, bool]:
+def _cause(verdict: Evaluation, zone: int, load: int) -> tuple[str, bool]:
     """A sentence that is true of this answer, and whether it proves that all others miss too."""
     problem, answer, kind = verdict.problem, verdict.answer, verdict.problem.names.kind
     loads, parts = problem.loads[:, load], problem.parts[:, load]
@@ -342,8 +342,8 @@ def _cause(verdict: Verdict, zone: int, load: int) -> tuple[str, bool]:
         return _loads_of_sides(verdict, answer.sides, zone, load), answer.proved
     if answer.obstacle:
         return answer.obstacle, answer.proved
-    if problem.pinned is not None:
-        held = loads[problem.pinned == zone].sum()
+    if problem.fixed is not None:
+        held = loads[problem.fixed == zone].sum()
         if held * parts[zone] > problem.totals[load] * (1 + DEFAULT_TOLERANCE):
             return f"Of that, {amount(held)} is fixed to it.", answer.proved
     others = ", while every load is balanced" * (len(problem.limits) > 1)
@@ -353,7 +353,7 @@ def _cause(verdict: Verdict, zone: int, load: int) -> tuple[str, bool]:
 _SIDES_NAMED, _ZONES_NAMED = 6, 4
 
 
-def _loads_of_sides(verdict: Verdict, sides: Ints, worst: int, load: int) -> str:
+def _loads_of_sides(verdict: Evaluation, sides: Ints, worst: int, load: int) -> str:
     """What each side holds, and its zones. That of the `worst` zone comes first."""
     problem, names, limit = verdict.problem, verdict.problem.names, verdict.problem.limits[load]
     count, clauses = int(sides.max()) + 1, []

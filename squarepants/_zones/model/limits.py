@@ -29,7 +29,7 @@ class Limit(NamedTuple):
         return not (self.min_load is None and self.max_load is None and self.capacities is None)
 
     @property
-    def firm(self) -> bool:
+    def hard(self) -> bool:
         """Whether a miss is an error. The default tolerance is only an aim."""
         return self.bounded or self.tolerance is not None
 

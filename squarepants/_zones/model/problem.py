@@ -4,7 +4,7 @@ A *unit* is what a method cannot part: a site, a polygon, a node, or rows that m
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -23,10 +23,10 @@ class Bounds(NamedTuple):
 
     least: Floats
     most: Floats
-    aim: Floats
+    target: Floats
 
     def of(self, zones: Ints) -> "Bounds":
-        return Bounds(self.least[zones], self.most[zones], self.aim[zones])
+        return Bounds(self.least[zones], self.most[zones], self.target[zones])
 
     @property
     def alike(self) -> bool:
@@ -91,12 +91,17 @@ class Names(NamedTuple):
         return f"zone {int(zone) if self.zones is None else self.zones[zone]!r}"
 
 
+class Settings(NamedTuple):
+    """How hard to search. No setting changes which solutions are feasible."""
+
+    effort: str | None = None
+    seed: int = 0
+    whole_size: tuple[int, int] | None = None  # the units and zones of all groups, if this is one
+
+
 @dataclass(frozen=True)
 class Problem:
-    """The aim is short borders; with `distances`, little travel; and with `home`, few moves.
-
-    `bounds` follow from the `limits` and the number of zones, and are set for each attempt.
-    """
+    """The objective is short borders; with `distances`, little travel; with `home`, few moves."""
 
     loads: Floats  # units × loads
     steps: Floats  # for each load, that of every row that has any if those are equal, or else 0
@@ -104,19 +109,15 @@ class Problem:
     counts: tuple[int, ...]  # of the zones at each level; none if the limits decide it
     names: Names
     shares: Floats | None = None
-    spots: Coordinates | None = None
+    coordinates: Coordinates | None = None
     neighbours: Neighbours | None = None
-    pinned: Ints | None = None  # the zone that each unit must be in, or −1
+    fixed: Ints | None = None  # the zone that each unit must be in, or −1
     home: Ints | None = None  # the zone that each unit is in today, or −1
-    hint: Ints | None = None  # labels that a search might start from
     distances: Distances | None = None
     groups: Keys | None = None  # of the units
     quotas: Ints | None = None  # each group's number of zones
     zone_groups: Ints | None = None  # the group that each zone's depot lies in
-    effort: str | None = None
-    seed: int = 0
-    whole: tuple[int, int] | None = None  # the units and zones of all groups, if this is one
-    given_bounds: Bounds | None = None
+    settings: Settings = field(default_factory=Settings)
 
     @property
     def zones(self) -> int:
@@ -125,12 +126,11 @@ class Problem:
     @property
     def size(self) -> tuple[int, int]:
         """The units and zones by which to choose an effort."""
-        return self.whole or (len(self.loads), self.zones)
+        return self.settings.whole_size or (len(self.loads), self.zones)
 
-    @property
-    def bounds(self) -> Bounds:
-        assert self.given_bounds is not None
-        return self.given_bounds
+    def within(self, bounds: Bounds) -> "BoundedProblem":
+        data = {own.name: getattr(self, own.name) for own in fields(Problem)}
+        return BoundedProblem(**data, bounds=bounds)
 
     @cached_property
     def totals(self) -> Floats:
@@ -157,7 +157,15 @@ class Problem:
         return np.column_stack(columns)
 
 
-class Answer(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class BoundedProblem(Problem):
+    """One attempt at a problem: its limits have become `bounds` for a known number of zones."""
+
+    bounds: Bounds
+    hint: Ints | None = None  # labels that a search might start from
+
+
+class Solution(NamedTuple):
     labels: Ints  # of the units
     constraint: str  # what keeps the method from any balance that it likes
     found: Any = None  # whatever else it has to tell its caller
@@ -169,8 +177,8 @@ class Answer(NamedTuple):
     lower_bound: float = 0.0  # on the travel to depots
 
 
-Method = Callable[[Problem], Answer]
-"""It is called for each attempt, with bounds set."""
+Solver = Callable[[BoundedProblem], Solution]
+"""It is made once for a problem, and called for each attempt."""
 
 
 def summed(labels: Ints, loads: Floats, count: int) -> Floats:

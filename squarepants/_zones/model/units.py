@@ -20,6 +20,7 @@ from squarepants._zones.model.problem import (
     Names,
     Neighbours,
     Problem,
+    Settings,
     blended,
     summed,
 )
@@ -46,9 +47,9 @@ def state(
         counts=rules.counts,
         names=names,
         shares=rules.shares,
-        spots=None if ground.connected else _where(ground, spot_of, unit_of, depots),
+        coordinates=None if ground.connected else _where(ground, spot_of, unit_of, depots),
         neighbours=neighbours and _between_units(neighbours, unit_of),
-        pinned=_pins(rules, unit_of, names, depots if ground.connected else None),
+        fixed=_pins(rules, unit_of, names, depots if ground.connected else None),
         home=None if rules.home is None else _homes(rules.home, blended(rules.loads), unit_of),
         distances=depots
         and depots.to_units(unit_of, first, rules.loads[:, 0], rules.together is not None),
@@ -57,8 +58,7 @@ def state(
         zone_groups=None
         if depots is None or rules.by is None
         else _groups_at(ground, rules.by, depots),
-        effort=rules.request.effort,
-        seed=rules.request.seed,
+        settings=Settings(rules.request.effort, rules.request.seed),
     )
     check_loads(problem)
     return Statement(problem, unit_of)

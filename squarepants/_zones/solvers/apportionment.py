@@ -27,14 +27,14 @@ _STAYING = 0.05
 def tied_parts(problem: Problem, part: Ints, what: str) -> Ints:
     """For each zone, the part that it must be in, or −1."""
     tied = np.full(problem.zones, -1, np.int64)
-    if problem.pinned is None:
+    if problem.fixed is None:
         return tied
-    units = np.flatnonzero(problem.pinned >= 0)
-    zones = problem.pinned[units]
+    units = np.flatnonzero(problem.fixed >= 0)
+    zones = problem.fixed[units]
     tied[zones] = part[units]
     torn = units[tied[zones] != part[units]]
     if len(torn):
-        zone, names = problem.pinned[torn[0]], problem.names
+        zone, names = problem.fixed[torn[0]], problem.names
         raise InfeasibleError(
             f"The {names.zone(zone)} must hold both "
             f"{names.unit(torn[0])} and {names.unit(units[zones == zone][-1])}, which are fixed "

@@ -27,12 +27,12 @@ class Group(NamedTuple):
 
 def groups_in(problem: Problem) -> Iterator[Group]:
     assert problem.groups is not None
-    (group, names), spots, neighbours = problem.groups, problem.spots, problem.neighbours
+    (group, names), spots, neighbours = problem.groups, problem.coordinates, problem.neighbours
     members, number = split_by(group, len(names)), np.empty(len(group), np.int64)
     for units in members:
         number[units] = np.arange(len(units), dtype=np.int64)
     zones_of = split_by(_allotted(problem), len(names)) if problem.counts else None
-    whole = problem.whole or (len(group), max(problem.counts, default=len(names)))
+    whole = problem.settings.whole_size or (len(group), max(problem.counts, default=len(names)))
 
     def within(edges: Edges) -> list[Edges]:
         own = split_by(group[edges.ends[:, 0]], len(names))
@@ -45,9 +45,9 @@ def groups_in(problem: Problem) -> Iterator[Group]:
         zones = None if zones_of is None else zones_of[i]
         own = replace(
             _among(problem, units, zones),
-            whole=whole,
+            settings=problem.settings._replace(whole_size=whole),
             neighbours=neighbours and neighbours._replace(edges=edges[i], links=links[i]),
-            spots=spots
+            coordinates=spots
             and spots._replace(
                 xy=spots.xy[spots_of[i]],
                 owner=None if owner is None else number[owner[spots_of[i]]],
@@ -82,7 +82,7 @@ def _among(problem: Problem, units: Ints, zones: Ints | None) -> Problem:
             for limit in problem.limits
         ),
         shares=None if problem.shares is None else problem.shares[zones],
-        pinned=renumbered(problem.pinned),
+        fixed=renumbered(problem.fixed),
         home=renumbered(problem.home),
         distances=problem.distances and problem.distances.among(units, zones),
     )

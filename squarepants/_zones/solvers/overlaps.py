@@ -88,7 +88,7 @@ class Overlaps:
     @cached_property
     def _neighbours(self) -> Ints:
         """Pairs of fragments in one part."""
-        spots, neighbours = self._problem.spots, self._problem.neighbours
+        spots, neighbours = self._problem.coordinates, self._problem.neighbours
         if neighbours is not None:
             ends = self._fragment[neighbours.edges.ends]
             return np.unique(ends[(ends.min(axis=1) >= 0) & (ends[:, 0] != ends[:, 1])], axis=0)

@@ -7,17 +7,17 @@ import numpy as np
 
 from squarepants._zones.model.bounds import attempts
 from squarepants._zones.model.evaluation import (
-    Verdict,
+    Evaluation,
     check_possible,
     check_together,
     count_range,
-    judge,
+    evaluate,
 )
 from squarepants._zones.model.limits import DEFAULT_TOLERANCE, Limit
-from squarepants._zones.model.problem import Method, Problem
+from squarepants._zones.model.problem import Problem, Solver
 
 
-def fit(problem: Problem, method: Method, fewest: int = 1) -> Verdict:
+def fit(problem: Problem, method: Solver, fewest: int = 1) -> Evaluation:
     """The method may know that max_load takes no less than the `fewest` zones."""
     check_together(problem)
     if not problem.counts:
@@ -32,25 +32,29 @@ def fit(problem: Problem, method: Method, fewest: int = 1) -> Verdict:
     return best
 
 
-def _miss(verdict: Verdict) -> tuple[float, float]:
+def _miss(verdict: Evaluation) -> tuple[float, float]:
     return verdict.miss
 
 
-def _settled(problem: Problem, aimed: Problem, method: Method) -> Verdict:
+def _settled(problem: Problem, aimed: Problem, method: Solver) -> Evaluation:
     """A small graph that misses the default aim is tried again, for an aim within its reach."""
     best = _attempt(problem, aimed, method)
-    reached, firm = float(abs(best.deviations).max()), any(limit.firm for limit in aimed.limits)
-    small = problem.neighbours is not None and problem.size[0] <= 100 and problem.effort != "low"
+    reached, firm = float(abs(best.deviations).max()), any(limit.hard for limit in aimed.limits)
+    small = (
+        problem.neighbours is not None
+        and problem.size[0] <= 100
+        and problem.settings.effort != "low"
+    )
     if best.met or firm or not small or best.answer.obstacle or not 0.03 < reached < 0.08:
         return best
     nearer = replace(aimed, limits=tuple(Limit(own.of, 0.9 * reached) for own in aimed.limits))
     return min(best, _attempt(problem, nearer, method), key=_miss)
 
 
-def _attempt(problem: Problem, aimed: Problem, method: Method) -> Verdict:
+def _attempt(problem: Problem, aimed: Problem, method: Solver) -> Evaluation:
     verdicts = []
     for attempt in attempts(aimed):
-        verdicts.append(judge(problem, method(attempt)))
+        verdicts.append(evaluate(problem, method(attempt)))
         if verdicts[-1].miss[0] == 0:
             break
     # Only a proof for the widest bounds, and those the caller's own, holds for the problem.
@@ -58,7 +62,7 @@ def _attempt(problem: Problem, aimed: Problem, method: Method) -> Verdict:
     return best._replace(answer=best.answer._replace(proved=proved))
 
 
-def _search_counts(problem: Problem, method: Method, fewest: int) -> Verdict:
+def _search_counts(problem: Problem, method: Solver, fewest: int) -> Evaluation:
     """From the best number of zones conceivable, take growing steps, and then close in."""
     first, last = count_range(problem)
     first = min(max(first, fewest), last)
@@ -69,7 +73,7 @@ def _search_counts(problem: Problem, method: Method, fewest: int) -> Verdict:
     sign, span = int(np.sign(last - first)), abs(last - first)
     precision, refuted = max(first // 100, 1), set[int]()
 
-    def attempt(steps: int) -> Verdict:
+    def attempt(steps: int) -> Evaluation:
         counted = replace(problem, counts=(first + sign * steps,))
         verdict = _attempt(counted, counted, method)
         if verdict.answer.proved:

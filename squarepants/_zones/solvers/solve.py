@@ -14,13 +14,13 @@ from squarepants._zones.geometry.barriers import meets_hull
 from squarepants._zones.model.evaluation import (
     CONVEX,
     PROVEN,
-    Verdict,
+    Evaluation,
     count_warnings,
+    evaluate,
     ideal_count,
-    judge,
     report,
 )
-from squarepants._zones.model.problem import Answer, Method, Problem
+from squarepants._zones.model.problem import Problem, Solution, Solver
 from squarepants._zones.solvers.assignment.solver import solve_assignment
 from squarepants._zones.solvers.assignment.transport import lower_bound_for
 from squarepants._zones.solvers.barrier_sides import SideCutter
@@ -31,28 +31,30 @@ from squarepants._zones.solvers.multilevel.solver import MultilevelSolver
 from squarepants._zones.solvers.retries import fit
 
 
-def method_for(problem: Problem) -> Method:
-    if problem.spots is None:
+def method_for(problem: Problem) -> Solver:
+    if problem.coordinates is None:
         return MultilevelSolver(problem)
-    ties = problem.home, problem.pinned, problem.distances, problem.names.together
+    ties = problem.home, problem.fixed, problem.distances, problem.names.together
     is_plain = len(problem.limits) == len(problem.counts) == 1 and all(tie is None for tie in ties)
-    if is_plain and problem.spots.barriers is not None:
+    if is_plain and problem.coordinates.barriers is not None:
         return SideCutter(problem)
     unruly = (
-        len(problem.limits) > 1 or problem.home is not None or problem.spots.barriers is not None
+        len(problem.limits) > 1
+        or problem.home is not None
+        or problem.coordinates.barriers is not None
     )
     if problem.distances is not None and not unruly:
         return solve_assignment
-    if unruly or problem.pinned is not None or problem.names.together is not None:
+    if unruly or problem.fixed is not None or problem.names.together is not None:
         return DelaunaySolver(problem)
     return BisectionSolver(problem)
 
 
-class Solution(NamedTuple):
+class GroupSolutions(NamedTuple):
     """Group g has the zones ``zones[g]``, in the order in which its verdict numbers them."""
 
     labels: Ints  # of the units
-    verdicts: list[Verdict]
+    verdicts: list[Evaluation]
     zones: list[Ints]
 
     @property
@@ -72,14 +74,17 @@ class Solution(NamedTuple):
         )
 
 
-def solve(problem: Problem) -> Solution:
+def solve(problem: Problem) -> GroupSolutions:
     if problem.groups is None:
         verdict, warnings = _solved(problem)
         for warning in warnings:
             warn(warning)
         zones = np.arange(verdict.problem.zones, dtype=np.int64)
-        return Solution(verdict.answer.labels, [verdict], [zones])
-    names, solution = problem.groups.names, Solution(np.empty(len(problem.loads), np.int64), [], [])
+        return GroupSolutions(verdict.answer.labels, [verdict], [zones])
+    names, solution = (
+        problem.groups.names,
+        GroupSolutions(np.empty(len(problem.loads), np.int64), [], []),
+    )
     warned, count = [], 0
     with progress.stage("groups", len(names)) as advance, progress.hidden():
         for name, group in zip(names, groups_in(problem), strict=True):
@@ -105,7 +110,7 @@ def solve(problem: Problem) -> Solution:
     return solution
 
 
-def _solved(problem: Problem) -> tuple[Verdict, list[str]]:
+def _solved(problem: Problem) -> tuple[Evaluation, list[str]]:
     method = method_for(problem)
     if not problem.counts and isinstance(method, DelaunaySolver | MultilevelSolver):
         side = method.sides()
@@ -116,20 +121,21 @@ def _solved(problem: Problem) -> tuple[Verdict, list[str]]:
     return verdict, report(verdict, counted=not problem.counts)
 
 
-def _fitted(problem: Problem, method: Method) -> Verdict:
+def _fitted(problem: Problem, method: Solver) -> Evaluation:
     fewest = method.fewest() if isinstance(method, MultilevelSolver) and not problem.counts else 1
     return fit(problem, method, fewest)
 
 
-def _side_by_side(problem: Problem, side: Ints) -> Verdict:
+def _side_by_side(problem: Problem, side: Ints) -> Evaluation:
     """Sides that are cut off from each other are groups, and the limits decide each one's count."""
     sides = Keys(side, list(range(int(side.max()) + 1)))
     labels, count = np.empty(len(side), np.int64), 0
-    whole = problem.whole or (len(side), max(ideal_count(problem), len(sides.names)))
+    whole = problem.settings.whole_size or (len(side), max(ideal_count(problem), len(sides.names)))
     notes: list[str] = []
     constraints = set()
     with progress.stage("sides", len(sides.names)) as advance, progress.hidden():
-        for group in groups_in(replace(problem, groups=sides, whole=whole)):
+        settings = problem.settings._replace(whole_size=whole)
+        for group in groups_in(replace(problem, groups=sides, settings=settings)):
             own = _without_remote_barriers(group.problem)
             where = f"In the {own.names.part} that holds {own.names.unit(0)}"
             try:
@@ -144,11 +150,13 @@ def _side_by_side(problem: Problem, side: Ints) -> Verdict:
             count += verdict.problem.zones
             advance(1)
     constraint = min(constraints - {CONVEX}, default=CONVEX)
-    return judge(replace(problem, counts=(count,)), Answer(labels, constraint, notes=tuple(notes)))
+    return evaluate(
+        replace(problem, counts=(count,)), Solution(labels, constraint, notes=tuple(notes))
+    )
 
 
 def _without_remote_barriers(problem: Problem) -> Problem:
     """Barriers that stay clear of the points' hull part none, and so allow straight cuts."""
-    if (spots := problem.spots) is None or meets_hull(spots.xy, spots.barriers):
+    if (spots := problem.coordinates) is None or meets_hull(spots.xy, spots.barriers):
         return problem
-    return replace(problem, spots=spots._replace(barriers=None))
+    return replace(problem, coordinates=spots._replace(barriers=None))

@@ -13,7 +13,7 @@ import numpy as np
 from squarepants._runtime.highs import best_integer_solution
 from squarepants._structures.arrays import Floats, Ints, for_kernel
 from squarepants._structures.groups import split_by
-from squarepants._zones.model.problem import Answer, Problem
+from squarepants._zones.model.problem import BoundedProblem, Solution
 from squarepants._zones.solvers.assignment.local_search import Candidates, exchanged
 from squarepants._zones.solvers.assignment.transport import Transport, solve_transport
 
@@ -35,23 +35,23 @@ _GAP = {"low": 2e-3, "medium": 1e-3, "high": 1e-4}
 _NODE_LIMIT = 300
 
 
-def solve_assignment(problem: Problem) -> Answer:
+def solve_assignment(problem: BoundedProblem) -> Solution:
     transport = solve_transport(problem)
     labels = _mended(problem, transport, _searched, _SEARCHES)
     is_missed = _miss(problem, labels) > 0
     if problem.zones > _FEW_DEPOTS:
         # The largest program is slow, and would see too few of the depots to repay that.
         labels = _mended(problem, transport._replace(labels=labels), _programmed, _PROGRAMS[:-1])
-    elif is_missed or len(labels) <= _FEW_UNITS or problem.effort == "high":
+    elif is_missed or len(labels) <= _FEW_UNITS or problem.settings.effort == "high":
         other = _mended(problem, transport, _programmed, _PROGRAMS)
         labels = min(labels, other, key=lambda own: (_miss(problem, own), _travel(problem, own)))
-    return Answer(labels, WHOLE, lower_bound=transport.lower_bound)
+    return Solution(labels, WHOLE, lower_bound=transport.lower_bound)
 
 
 def _mended(
-    problem: Problem,
+    problem: BoundedProblem,
     transport: Transport,
-    mend: Callable[[Problem, Transport, int, int], Ints],
+    mend: Callable[[BoundedProblem, Transport, int, int], Ints],
     tries: Sequence[tuple[int, int]],
 ) -> Ints:
     """The labels of the first try that meets the bounds, or else of the nearest."""
@@ -63,27 +63,27 @@ def _mended(
     return labels
 
 
-def _travel(problem: Problem, labels: Ints) -> float:
+def _travel(problem: BoundedProblem, labels: Ints) -> float:
     assert problem.distances is not None
     loaded = np.flatnonzero(problem.loads[:, 0] > 0)
     return float(problem.loads[loaded, 0] @ problem.distances.between(loaded, labels[loaded]))
 
 
-def _held(problem: Problem, labels: Ints) -> Floats:
+def _held(problem: BoundedProblem, labels: Ints) -> Floats:
     return np.bincount(labels, problem.loads[:, 0], problem.zones).astype(np.float64)
 
 
-def _miss(problem: Problem, labels: Ints) -> float:
+def _miss(problem: BoundedProblem, labels: Ints) -> float:
     return float(problem.bounds.excess(_held(problem, labels)[:, None]).sum())
 
 
 def _candidates(
-    problem: Problem, transport: Transport, depots: Ints, count: int, choices: int
+    problem: BoundedProblem, transport: Transport, depots: Ints, count: int, choices: int
 ) -> Candidates:
     """So many of the units most in doubt at each of some depots, with their best among those."""
     assert problem.distances is not None
     labels, loads = transport.labels, problem.loads[:, 0]
-    free = (loads > 0) if problem.pinned is None else (loads > 0) & (problem.pinned < 0)
+    free = (loads > 0) if problem.fixed is None else (loads > 0) & (problem.fixed < 0)
     doubts = np.full(len(loads), np.inf)
     doubts[free] = transport.margins[free] * loads[free]
     members = split_by(labels, problem.zones)
@@ -103,7 +103,7 @@ def _candidates(
     )
 
 
-def _searched(problem: Problem, transport: Transport, count: int, choices: int) -> Ints:
+def _searched(problem: BoundedProblem, transport: Transport, count: int, choices: int) -> Ints:
     labels, everywhere = transport.labels.copy(), np.arange(problem.zones, dtype=np.int64)
     candidates = _candidates(problem, transport, everywhere, count, choices)
     if len(candidates.units):
@@ -113,7 +113,7 @@ def _searched(problem: Problem, transport: Transport, count: int, choices: int) 
     return labels
 
 
-def _troubled_depots(problem: Problem, transport: Transport) -> Ints:
+def _troubled_depots(problem: BoundedProblem, transport: Transport) -> Ints:
     """A few depots: those out of bounds, and the ones that would take their units most cheaply."""
     assert problem.distances is not None
     everywhere = np.arange(problem.zones, dtype=np.int64)
@@ -129,7 +129,7 @@ def _troubled_depots(problem: Problem, transport: Transport) -> Ints:
     return np.sort(np.argsort(detours, kind="stable")[:_FEW_DEPOTS])
 
 
-def _programmed(problem: Problem, transport: Transport, count: int, choices: int) -> Ints:
+def _programmed(problem: BoundedProblem, transport: Transport, count: int, choices: int) -> Ints:
     from scipy.optimize import Bounds, LinearConstraint
     from scipy.sparse import coo_array, eye, hstack
 
@@ -167,7 +167,7 @@ def _programmed(problem: Problem, transport: Transport, count: int, choices: int
                 hstack([held, -eye(k), eye(k), coo_array((k, 1))]), least + blur, most - blur
             ),
         ],
-        gap=_GAP[problem.effort or "medium"],
+        gap=_GAP[problem.settings.effort or "medium"],
         node_limit=_NODE_LIMIT,
     )
     if solution is not None:

@@ -5,7 +5,6 @@ border, and those are then placed exactly. If that leaves another unit misplaced
 many again are doubted, so the rounds are logarithmic in number. Any prices prove a lower bound.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from squarepants._structures.arrays import Floats, Ints, for_kernel
 from squarepants._structures.groups import split_by
 from squarepants._zones.geometry.distances import Distances, distance
 from squarepants._zones.model.bounds import attempts
-from squarepants._zones.model.problem import Bounds, Problem
+from squarepants._zones.model.problem import BoundedProblem, Bounds, Problem
 from squarepants._zones.solvers.assignment.min_cost_flow import min_cost_flow
 
 _THINNED = 4
@@ -37,15 +36,15 @@ class Transport(NamedTuple):
     lower_bound: float
 
 
-def solve_transport(problem: Problem) -> Transport:
+def solve_transport(problem: BoundedProblem) -> Transport:
     """For the first load alone."""
     assert problem.distances is not None
     distances, loads = problem.distances, problem.loads[:, 0]
     least, most = (bound[:, 0].copy() for bound in problem.bounds[:2])
     pins = (
-        np.flatnonzero(problem.pinned >= 0) if problem.pinned is not None else np.empty(0, np.int64)
+        np.flatnonzero(problem.fixed >= 0) if problem.fixed is not None else np.empty(0, np.int64)
     )
-    homes = pins if problem.pinned is None else problem.pinned[pins]
+    homes = pins if problem.fixed is None else problem.fixed[pins]
     held, free = np.bincount(homes, loads[pins], problem.zones), loads.copy()
     free[pins] = 0.0
     least, most = _attainable(least - held, most - held, float(free.sum()))
@@ -69,7 +68,7 @@ def lower_bound_for(problem: Problem, loads: Floats, *, exactly: bool = False) -
     if not exactly:
         least, most, aim = attempts(problem)[-1].bounds
         bounds = Bounds(np.minimum(least, loads), np.maximum(most, loads), aim)
-    return solve_transport(replace(problem, given_bounds=bounds)).lower_bound
+    return solve_transport(problem.within(bounds)).lower_bound
 
 
 def _attainable(least: Floats, most: Floats, total: float) -> tuple[Floats, Floats]:

@@ -38,7 +38,7 @@ _LEAST, _MOST, _AIM, _ROOT = range(4)
 
 
 def window_of(bounds: Bounds) -> Window:
-    table = np.column_stack([*bounds, np.sqrt(bounds.aim)])
+    table = np.column_stack([*bounds, np.sqrt(bounds.target)])
     scales, sums = table.max(axis=0), np.zeros((len(table) + 1, 4))
     np.cumsum(np.divide(table, scales, np.ones(table.shape), where=scales > 0), 0, out=sums[1:])
     return Window(sums, *scales[:_ROOT].tolist())

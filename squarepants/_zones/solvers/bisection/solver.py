@@ -13,7 +13,7 @@ from squarepants._runtime import progress, threads
 from squarepants._runtime.errors import InfeasibleError
 from squarepants._structures.arrays import Ints
 from squarepants._zones.model.evaluation import CONVEX
-from squarepants._zones.model.problem import Answer, Bounds, Problem
+from squarepants._zones.model.problem import BoundedProblem, Bounds, Problem, Solution
 from squarepants._zones.solvers.bisection.balance import excess, window_of
 from squarepants._zones.solvers.bisection.bisect import EFFORTS, Job, halve
 from squarepants._zones.solvers.bisection.cells import Cell
@@ -45,25 +45,25 @@ class BisectionSolver:
     """Cuts one set of sites, under any number of bounds."""
 
     def __init__(self, problem: Problem) -> None:
-        assert problem.spots is not None
-        xy, self._chart = problem.spots[:2]
+        assert problem.coordinates is not None
+        xy, self._chart = problem.coordinates[:2]
         self._order = z_order(xy)
         self._xy, self._mending = xy.take(self._order, axis=0), _MENDING
 
-    def __call__(self, problem: Problem) -> Answer:
+    def __call__(self, problem: BoundedProblem) -> Solution:
         loads, count = problem.loads[self._order, 0], len(self._order)
         if not loads.any():  # a group with no load is still worth dividing evenly
             even = Bounds(*np.outer((0.9, 1.1, 1.0), count / problem.parts)[:, :, None])
-            return self(replace(problem, loads=np.ones((count, 1)), given_bounds=even))
+            return self(replace(problem, loads=np.ones((count, 1)), bounds=even))
         # Zones of a like size fit best side by side.
-        zones = np.argsort(problem.bounds.aim[:, 0], kind="stable")
+        zones = np.argsort(problem.bounds.target[:, 0], kind="stable")
         job = Job(
             xy=self._xy,
             loads=loads,
             chart=self._chart,
             window=window_of(problem.bounds.of(zones)),
             groups=np.array([problem.zones // k for k in problem.counts], np.int64),
-            effort=EFFORTS[problem.effort or default_effort(*problem.size)],
+            effort=EFFORTS[problem.settings.effort or default_effort(*problem.size)],
             alike=problem.bounds.alike,
         )
         root = Cell(0, problem.zones, np.arange(count, dtype=np.int64), float(loads.sum()))
@@ -85,7 +85,7 @@ class BisectionSolver:
                     proven=False,
                 )
             labels[self._order[zone.sites]] = zones[zone.first]
-        return Answer(labels, CONVEX, Cuts(root.children(), zones))
+        return Solution(labels, CONVEX, Cuts(root.children(), zones))
 
 
 def _divide(job: Job, root: Cell, attempt: int, advance: Callable[[int], object] = int) -> int:

@@ -9,7 +9,12 @@ from squarepants._structures.graphs import components, forest_of, with_free_edge
 from squarepants._structures.groups import chained, split_by
 from squarepants._zones.geometry.barriers import crossing, walls_among
 from squarepants._zones.geometry.mesh import mesh_of
-from squarepants._zones.model.problem import Neighbours, Problem, summed, wanted_zones
+from squarepants._zones.model.problem import (
+    BoundedProblem,
+    Neighbours,
+    summed,
+    wanted_zones,
+)
 from squarepants._zones.solvers.multilevel.fixed_vertices import main_pieces, pieces_of
 from squarepants._zones.solvers.multilevel.graph import graph_of
 
@@ -17,10 +22,10 @@ _LOOKED_AT = 64
 """How many of a depot's nearest units are tried for one that no barrier hides."""
 
 
-def with_exclaves(problem: Problem, xy: Floats) -> Problem:
+def with_exclaves(problem: BoundedProblem, xy: Floats) -> BoundedProblem:
     """Points need not be connected: what is pinned or at home far from its zone may stay there."""
     assert problem.neighbours is not None
-    edges, pinned = problem.neighbours.edges, problem.pinned
+    edges, pinned = problem.neighbours.edges, problem.fixed
     labels = wanted_zones(problem.home, pinned)
     if labels is None:
         return problem
@@ -40,11 +45,13 @@ def with_exclaves(problem: Problem, xy: Floats) -> Problem:
     return replace(problem, neighbours=Neighbours(with_free_edges(edges, links)))
 
 
-def with_exclaves_on_each_side(problem: Problem, xy: Floats, barriers: Objects) -> Problem:
+def with_exclaves_on_each_side(
+    problem: BoundedProblem, xy: Floats, barriers: Objects
+) -> BoundedProblem:
     """The same among barriers: a zone's pieces are linked only where none stands between them."""
     assert problem.neighbours is not None
     edges = problem.neighbours.edges
-    if (labels := wanted_zones(problem.home, problem.pinned)) is None:
+    if (labels := wanted_zones(problem.home, problem.fixed)) is None:
         return problem
     piece, side = pieces_of(graph_of(edges, problem.loads), labels), components(edges.ends, len(xy))
     known = np.flatnonzero(labels >= 0)
@@ -63,13 +70,15 @@ def with_exclaves_on_each_side(problem: Problem, xy: Floats, barriers: Objects) 
     return replace(problem, neighbours=Neighbours(with_free_edges(edges, links)))
 
 
-def at_depots(problem: Problem, xy: Floats, depots: Floats, barriers: Objects) -> Problem:
+def at_depots(
+    problem: BoundedProblem, xy: Floats, depots: Floats, barriers: Objects
+) -> BoundedProblem:
     """Keep each zone on its depot's side, by pinning a unit there: one of its own if it has any."""
     assert problem.distances is not None
     assert problem.neighbours is not None
     units = np.arange(len(xy), dtype=np.int64)
     side = components(problem.neighbours.edges.ends, len(xy))
-    pinned = np.full(len(xy), -1, np.int64) if problem.pinned is None else problem.pinned.copy()
+    pinned = np.full(len(xy), -1, np.int64) if problem.fixed is None else problem.fixed.copy()
     for zone in range(problem.zones):
         nearest = np.argsort(problem.distances.between(units, zone), kind="stable")
         on_side = nearest[side[nearest] == side[_in_sight(depots[zone], nearest, xy, barriers)]]
@@ -77,7 +86,7 @@ def at_depots(problem: Problem, xy: Floats, depots: Floats, barriers: Objects) -
         at_home = free[:0] if problem.home is None else free[problem.home[free] == zone]
         elsewhere = nearest[np.isin(pinned[nearest], (-1, zone))]
         pinned[np.concatenate([at_home, free, elsewhere])[:1]] = zone
-    return replace(problem, pinned=pinned)
+    return replace(problem, fixed=pinned)
 
 
 def _in_sight(depot: Floats, nearest: Ints, xy: Floats, barriers: Objects) -> int:

@@ -17,10 +17,11 @@ from squarepants._structures.groups import chained
 from squarepants._zones.geometry.barriers import detours, parted
 from squarepants._zones.geometry.mesh import mesh_of, without_leaps
 from squarepants._zones.model.problem import (
-    Answer,
+    BoundedProblem,
     Coordinates,
     Neighbours,
     Problem,
+    Solution,
     summed,
     wanted_zones,
 )
@@ -50,13 +51,13 @@ class DelaunaySolver:
     """Divides one set of points, under any number of bounds."""
 
     def __init__(self, problem: Problem) -> None:
-        assert problem.spots is not None
-        self._problem, self._spots, self._meshes = problem, problem.spots, dict[int, _Mesh]()
+        assert problem.coordinates is not None
+        self._problem, self._spots, self._meshes = problem, problem.coordinates, dict[int, _Mesh]()
 
-    def __call__(self, problem: Problem) -> Answer:
+    def __call__(self, problem: BoundedProblem) -> Solution:
         if self._is_settled(problem) and problem.distances is None:
             assert problem.home is not None
-            return Answer(problem.home, COMPACT)
+            return Solution(problem.home, COMPACT)
         units, clumps = len(problem.loads), self._first_clumps(problem.zones)
         answer = self._on(problem, clumps)
         while clumps < units and _excess(problem, answer.labels) > 0 and not answer.obstacle:
@@ -80,15 +81,15 @@ class DelaunaySolver:
         units, clumps = len(self._problem.loads), max(_CLUMPS, _CLUMPS_PER_ZONE * zones)
         return clumps if units > 2 * clumps else units
 
-    def _may_be_too_coarse(self, problem: Problem, answer: Answer, clumps: int) -> bool:
+    def _may_be_too_coarse(self, problem: BoundedProblem, answer: Solution, clumps: int) -> bool:
         """Whether no zone misses its bounds by more than a few clumps."""
         node, _, xy, _ = self._mesh(clumps)
         excess = problem.bounds.excess(summed(answer.labels, problem.loads, problem.zones))
         return bool((excess <= 3 * summed(node, problem.loads, len(xy)).max(axis=0)).all())
 
-    def _is_settled(self, problem: Problem) -> bool:
+    def _is_settled(self, problem: BoundedProblem) -> bool:
         """Whether today's plan meets every rule. With barriers, only the graph can tell."""
-        home, pinned = problem.home, problem.pinned
+        home, pinned = problem.home, problem.fixed
         if home is None or home.min() < 0 or self._spots.barriers is not None:
             return False
         kept = pinned is None or ((pinned < 0) | (pinned == home)).all()
@@ -96,26 +97,30 @@ class DelaunaySolver:
             problem, home
         )
 
-    def _on(self, problem: Problem, clumps: int) -> Answer:
+    def _on(self, problem: BoundedProblem, clumps: int) -> Solution:
         mesh, spots = self._mesh(clumps), self._spots
         node, neighbours, xy, _ = mesh
         first = np.empty(len(xy), np.int64)
         first[node] = np.arange(len(node), dtype=np.int64)
-        names, pinned, home = problem.names, problem.pinned, problem.home
+        names, pinned, home = problem.names, problem.fixed, problem.home
         coarse = replace(
             problem,
             loads=summed(node, problem.loads, len(xy)),
             names=names._replace(rows=first if names.rows is None else names.rows[first]),
-            spots=None,
+            coordinates=None,
             neighbours=neighbours,
-            pinned=None if pinned is None else pinned[first],
+            fixed=None if pinned is None else pinned[first],
             home=None if home is None else home[first],
             distances=problem.distances and problem.distances.among(first),
-            effort=problem.effort or ("low" if home is not None else None),
-            whole=problem.size,
+            settings=problem.settings._replace(
+                effort=problem.settings.effort or ("low" if home is not None else None),
+                whole_size=problem.size,
+            ),
         )
         if len(problem.limits) > 1 and problem.counts[0] == problem.zones and _is_free(problem):
-            coarse = replace(coarse, hint=ham_sandwich_labels(xy, coarse.loads, problem.bounds.aim))
+            coarse = replace(
+                coarse, hint=ham_sandwich_labels(xy, coarse.loads, problem.bounds.target)
+            )
         if spots.barriers is None:
             coarse = with_exclaves(coarse, xy)
         else:
@@ -151,7 +156,7 @@ class DelaunaySolver:
         scaled = xy * (spots.stretch, 1.0)
         edges = mesh_of(scaled)
         if spots.barriers is not None:
-            wanted = wanted_zones(self._problem.home, self._problem.pinned)
+            wanted = wanted_zones(self._problem.home, self._problem.fixed)
             wanted = None if wanted is None else wanted[owner[kept]]
             edges = detours(xy, edges, spots.barriers)
             edges = parted(xy, edges, spots.barriers, spots.narrow, chained(nodes), wanted)
@@ -164,12 +169,12 @@ class DelaunaySolver:
 
 def _is_free(problem: Problem) -> bool:
     """Whether any zone could lie anywhere."""
-    assert problem.spots is not None
-    ties = problem.home, problem.pinned, problem.distances, problem.spots.barriers
+    assert problem.coordinates is not None
+    ties = problem.home, problem.fixed, problem.distances, problem.coordinates.barriers
     return all(tie is None for tie in ties)
 
 
-def _excess(problem: Problem, labels: Ints) -> float:
+def _excess(problem: BoundedProblem, labels: Ints) -> float:
     excess = problem.bounds.excess(summed(labels, problem.loads, problem.zones))
     return float((excess / np.maximum(problem.totals, 1e-300)).sum())
 
@@ -205,7 +210,7 @@ def _clumped(problem: Problem, spots: Coordinates, owner: Ints, count: int) -> t
     cell[owner[order]] = np.cumsum(new, dtype=np.int64)
     scattered = np.bincount(owner) > 1
     cell[scattered] = cell.max() + 1 + np.arange(scattered.sum(), dtype=np.int64)
-    for labels in (problem.home, problem.pinned):
+    for labels in (problem.home, problem.fixed):
         if labels is not None:
             cell = cell * (problem.zones + 1) + labels + 1
     node = np.unique(cell, return_inverse=True)[1]

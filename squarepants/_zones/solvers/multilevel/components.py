@@ -9,7 +9,7 @@ from squarepants._runtime.errors import InfeasibleError
 from squarepants._structures.arrays import Flags, Ints
 from squarepants._structures.graphs import attaching, components
 from squarepants._structures.groups import groups_of
-from squarepants._zones.model.problem import Neighbours, Problem, blended, summed
+from squarepants._zones.model.problem import BoundedProblem, Neighbours, blended, summed
 from squarepants._zones.solvers.apportionment import allot, tied_parts
 
 
@@ -19,7 +19,7 @@ class Parts(NamedTuple):
     links: Ints  # edges that attach the small components
 
 
-def share_out(problem: Problem, neighbours: Neighbours, component: Ints) -> Parts:
+def share_out(problem: BoundedProblem, neighbours: Neighbours, component: Ints) -> Parts:
     zones, count = problem.counts[0], int(component.max()) + 1
     if count == 1:
         return Parts(component, np.zeros(zones, np.int64), np.empty((0, 2), np.int64))
@@ -48,11 +48,13 @@ def share_out(problem: Problem, neighbours: Neighbours, component: Ints) -> Part
     return Parts(part[component], of_zones, np.array(added, np.int64).reshape(-1, 2))
 
 
-def _large(problem: Problem, loads: np.ndarray, room: Ints, order: Ints, bound: Ints) -> Ints:
+def _large(
+    problem: BoundedProblem, loads: np.ndarray, room: Ints, order: Ints, bound: Ints
+) -> Ints:
     """The components that get districts: those that could fill half of one, or that must."""
     bounds, zones = problem.bounds, problem.counts[0]
     firm = [limit.tolerance is not None or limit.min_load is not None for limit in problem.limits]
-    enough = np.maximum(bounds.aim.min(axis=0) / 2, bounds.least.min(axis=0) * firm)
+    enough = np.maximum(bounds.target.min(axis=0) / 2, bounds.least.min(axis=0) * firm)
     large = int((loads >= enough * (problem.zones // zones)).all(axis=1).sum())
     needed = int(np.searchsorted(np.cumsum(room[order], dtype=np.int64), zones)) + 1
     is_bound = np.isin(order, bound)
@@ -62,11 +64,11 @@ def _large(problem: Problem, loads: np.ndarray, room: Ints, order: Ints, bound: 
 
 
 def _spread(
-    problem: Problem, component: Ints, host: Ints, hosts: Ints, part: Ints, of_zones: Ints
+    problem: BoundedProblem, component: Ints, host: Ints, hosts: Ints, part: Ints, of_zones: Ints
 ) -> list[tuple[int, int]]:
     """Give each component that no link has attached to the `part` with most room, and link it."""
     loads, nodes = np.bincount(component, blended(problem.loads)), groups_of(component)
-    aims = blended(problem.bounds.aim).reshape(len(of_zones), -1).sum(axis=1)
+    aims = blended(problem.bounds.target).reshape(len(of_zones), -1).sum(axis=1)
     surplus = np.bincount(part + 1, loads)[1:] - np.bincount(of_zones, aims)
     needs, taken, links = (
         sorted((s, p) for p, s in enumerate(surplus.tolist())),
@@ -85,7 +87,7 @@ def _spread(
     return links
 
 
-def needed_links(problem: Problem, neighbours: Neighbours, component: Ints) -> Flags:
+def needed_links(problem: BoundedProblem, neighbours: Neighbours, component: Ints) -> Flags:
     """The links without which, judging by loads alone, the bounds could not be met."""
     ends, count = component[neighbours.links.ends], int(component.max()) + 1
     needed, bounds = np.ones(len(ends), np.bool_), problem.bounds

@@ -107,7 +107,7 @@ def _steiner_tree(graph: Graph, zone: int, tolls: Floats) -> Ints:
 
 def completed(graph: Graph, held: Ints, bounds: Bounds, dice: Dice) -> Ints:
     """Seed the zones that hold nothing yet, and let all grow."""
-    aims, loads = blended(bounds.aim), blended(graph.loads)
+    aims, loads = blended(bounds.target), blended(graph.loads)
     for zone in np.flatnonzero(np.bincount(held + 1, minlength=len(aims) + 1)[1:] == 0).tolist():
         for node in _seeds(graph, held, zone, aims, dice):
             seeded = held.copy()

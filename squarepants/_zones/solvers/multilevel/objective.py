@@ -6,7 +6,7 @@ import numpy as np
 
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Ints
-from squarepants._zones.model.problem import Problem, blended, summed
+from squarepants._zones.model.problem import BoundedProblem, blended, summed
 from squarepants._zones.solvers.assignment.transport import solve_transport
 from squarepants._zones.solvers.multilevel.assignment_costs import Ties
 from squarepants._zones.solvers.multilevel.graph import Graph, tails
@@ -31,9 +31,9 @@ class Aim(NamedTuple):
     wanted: Ints | None  # labels to start from, with −1 for none
 
 
-def aims_of(problem: Problem, graph: Graph) -> tuple[list[Aim], float]:
+def aims_of(problem: BoundedProblem, graph: Graph) -> tuple[list[Aim], float]:
     """One search for each, starting from the last one's answer; and a lower bound on travel."""
-    n, home, pinned = len(problem.loads), problem.home, problem.pinned
+    n, home, pinned = len(problem.loads), problem.home, problem.fixed
     stays = None if home is None else _for_staying(problem, graph, home)
     if problem.distances is None:
         wanted = next((own for own in (home, pinned, problem.hint) if own is not None), None)
@@ -51,13 +51,13 @@ def aims_of(problem: Problem, graph: Graph) -> tuple[list[Aim], float]:
     return aims, transport.lower_bound
 
 
-def _sparse(problem: Problem, rewards: Floats, nodes: Ints, zones: Ints) -> Any:
+def _sparse(problem: BoundedProblem, rewards: Floats, nodes: Ints, zones: Ints) -> Any:
     from scipy.sparse import coo_array
 
     return coo_array((rewards, (nodes, zones)), (len(problem.loads), problem.zones)).tocsr()
 
 
-def _for_staying(problem: Problem, graph: Graph, home: Ints) -> Any:
+def _for_staying(problem: BoundedProblem, graph: Graph, home: Ints) -> Any:
     """Moves and border are each measured by their own scale: what must move, and today's border."""
     loads, nodes = blended(problem.loads), np.flatnonzero(home >= 0)
     loads = loads / (loads.mean() or 1.0) + 0.02  # a row without load should stay too
@@ -73,7 +73,7 @@ def _for_staying(problem: Problem, graph: Graph, home: Ints) -> Any:
     return _sparse(problem, rate * loads[nodes], nodes, home[nodes])
 
 
-def _for_nearness(problem: Problem, graph: Graph, labels: Ints, prices: Floats) -> list[Any]:
+def _for_nearness(problem: BoundedProblem, graph: Graph, labels: Ints, prices: Floats) -> list[Any]:
     """Rewards by distance plus price, and by distance alone."""
     assert problem.distances is not None
     distances, loads, k = problem.distances, problem.loads[:, 0], problem.zones

@@ -40,7 +40,7 @@ class State(NamedTuple):
 
 
 def new_state(graph: Graph, labels: Ints, bounds: Bounds, grain: Floats, dice: Dice) -> State:
-    n, loads = len(labels), summed(labels, graph.loads, len(bounds.aim))
+    n, loads = len(labels), summed(labels, graph.loads, len(bounds.target))
     misses, ways = misses_of(loads, bounds, grain), 1 if bounds.alike and not graph.ties.bind else 2
     return State(
         labels=labels.copy(),

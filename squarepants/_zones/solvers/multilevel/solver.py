@@ -10,7 +10,14 @@ from squarepants._runtime.messages import with_unit
 from squarepants._structures.arrays import Ints
 from squarepants._structures.graphs import Edges, components, with_free_edges
 from squarepants._structures.groups import split_by
-from squarepants._zones.model.problem import Answer, Bounds, Neighbours, Problem, summed
+from squarepants._zones.model.problem import (
+    BoundedProblem,
+    Bounds,
+    Neighbours,
+    Problem,
+    Solution,
+    summed,
+)
 from squarepants._zones.solvers.apportionment import no_allotment_fits, tied_parts
 from squarepants._zones.solvers.multilevel.bottlenecks import fewest_districts, worst_bottleneck
 from squarepants._zones.solvers.multilevel.components import Parts, needed_links, share_out
@@ -41,7 +48,7 @@ def default_effort(nodes: int, zones: int) -> Effort:
     return EFFORTS["low" if zones > 100 or nodes > 200_000 else "medium"]
 
 
-def _miss(problem: Problem, answer: Answer) -> float:
+def _miss(problem: BoundedProblem, answer: Solution) -> float:
     """How far the districts are out of bounds in all, as a share of their load."""
     excess = problem.bounds.excess(summed(answer.labels, problem.loads, problem.zones))
     return float((excess.sum(axis=0) / np.maximum(problem.totals, 1e-300)).sum())
@@ -75,7 +82,7 @@ class MultilevelSolver:
         graph = graph_of(self._neighbours.edges, loads) if capped else None
         return max((fewest_districts(graph, j, limits[j].most) for j in capped if graph), default=1)
 
-    def __call__(self, problem: Problem) -> Answer:
+    def __call__(self, problem: BoundedProblem) -> Solution:
         neighbours = self._neighbours
         if not (neighbours.spanned and len(neighbours.links.ends)):
             return self._by_effort(problem, neighbours, self._component)
@@ -87,7 +94,7 @@ class MultilevelSolver:
                     return answer
         return self._spanning(problem, neighbours.links.ends)
 
-    def _spanning(self, problem: Problem, links: Ints) -> Answer:
+    def _spanning(self, problem: BoundedProblem, links: Ints) -> Solution:
         neighbours = Neighbours(with_free_edges(self._neighbours.edges, links))
         component = components(neighbours.edges.ends, len(problem.loads))
         answer, (ends, lengths) = (
@@ -108,11 +115,17 @@ class MultilevelSolver:
         )
         return answer._replace(notes=(*answer.notes, note))
 
-    def _by_effort(self, problem: Problem, neighbours: Neighbours, component: Ints) -> Answer:
+    def _by_effort(
+        self, problem: BoundedProblem, neighbours: Neighbours, component: Ints
+    ) -> Solution:
         task = _Task(problem, neighbours, component)
-        effort = EFFORTS[problem.effort] if problem.effort else default_effort(*problem.size)
+        effort = (
+            EFFORTS[problem.settings.effort]
+            if problem.settings.effort
+            else default_effort(*problem.size)
+        )
         if self._problem.counts:
-            if problem.size[0] <= _SMALL and any(limit.firm for limit in problem.limits):
+            if problem.size[0] <= _SMALL and any(limit.hard for limit in problem.limits):
                 effort = effort._replace(mending=4 * effort.mending)
             return task.answer(effort)
         # A miss takes far longer than a hit, and the search for a count has many.
@@ -129,16 +142,16 @@ class MultilevelSolver:
 class _Task:
     """All that searches of any effort share."""
 
-    def __init__(self, problem: Problem, neighbours: Neighbours, component: Ints) -> None:
+    def __init__(self, problem: BoundedProblem, neighbours: Neighbours, component: Ints) -> None:
         self._problem, self._components = problem, int(component.max()) + 1
         self._parts: Parts = share_out(problem, neighbours, component)
         edges = with_free_edges(neighbours.edges, self._parts.links)
-        self._graph = graph_of(edges, problem.loads, problem.pinned)
+        self._graph = graph_of(edges, problem.loads, problem.fixed)
         self._neck = worst_bottleneck(self._graph, problem.bounds)
         self._aims, self._lower_bound = aims_of(problem, self._graph)
         self._exhausted = False
 
-    def answer(self, effort: Effort) -> Answer:
+    def answer(self, effort: Effort) -> Solution:
         problem, parts, neck = self._problem, self._parts, self._neck
         if neck is not None:
             effort = (
@@ -150,7 +163,9 @@ class _Task:
         for aim in self._aims if labels is None else []:
             labels = self._levels(aim if labels is None else aim._replace(wanted=labels), effort)
         assert labels is not None
-        answer = Answer(labels, CONNECTED, lower_bound=self._lower_bound, **self._obstacle(labels))
+        answer = Solution(
+            labels, CONNECTED, lower_bound=self._lower_bound, **self._obstacle(labels)
+        )
         if joined := len(parts.links):
             note = (
                 f"{joined:,} of the graph's {self._components:,} components are too small for a "
@@ -162,7 +177,7 @@ class _Task:
     def _is_settled(self) -> bool:
         """Whether today's plan meets every rule."""
         problem, home = self._problem, self._problem.home
-        if home is None or home.min() < 0 or _miss(problem, Answer(home, "")) > 0:
+        if home is None or home.min() < 0 or _miss(problem, Solution(home, "")) > 0:
             return False
         pinned, pieces = self._graph.ties.pinned, pieces_of(self._graph, home).max() + 1
         connected = pieces == problem.zones == len(np.unique(home))
@@ -221,7 +236,7 @@ class _Task:
                 number = number[wanted[nodes]]
             bounds, seed = (
                 _bounds_within(problem, own, zones, level),
-                (problem.seed, level, int(zones[0])),
+                (problem.settings.seed, level, int(zones[0])),
             )
             search, inner = Search(own, bounds, effort, number), problem.zones // level
             try:
@@ -243,15 +258,19 @@ class _Task:
 
 def _with_nodes_for(region: Graph, bounds: Bounds, districts: int) -> tuple[Graph, Bounds]:
     """One more load, under which each part has the nodes to be divided into so many districts."""
-    nodes, parts = len(region.loads), len(bounds.aim)
+    nodes, parts = len(region.loads), len(bounds.target)
     counted = region._replace(loads=np.column_stack([region.loads, np.ones(nodes)]))
     # The loads are off already, and must not stand in the way of any answer at all.
-    loose = np.zeros_like(bounds.least), np.tile(region.loads.sum(axis=0), (parts, 1)), bounds.aim
+    loose = (
+        np.zeros_like(bounds.least),
+        np.tile(region.loads.sum(axis=0), (parts, 1)),
+        bounds.target,
+    )
     counts = np.tile([districts, nodes, nodes / parts], (parts, 1)).T
     return counted, Bounds(*(np.column_stack(both) for both in zip(loose, counts, strict=True)))
 
 
-def _bounds_within(problem: Problem, region: Graph, zones: Ints, level: int) -> Bounds:
+def _bounds_within(problem: BoundedProblem, region: Graph, zones: Ints, level: int) -> Bounds:
     """Those of a region's zones, each of which stands for a group of the finest level's."""
     group = problem.zones // level
     least, most, aim = problem.bounds.of(zones * group)

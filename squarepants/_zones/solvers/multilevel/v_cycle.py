@@ -69,7 +69,7 @@ class Search:
         self, graph: Graph, bounds: Bounds, effort: Effort, wanted: Ints | None = None
     ) -> None:
         self._graph, self._bounds, self._effort, self._wanted = graph, bounds, effort, wanted
-        self._zones, self._aims = len(bounds.aim), blended(bounds.aim)
+        self._zones, self._aims = len(bounds.target), blended(bounds.target)
         self._totals = np.array([column.sum() for column in graph.loads.T], np.float64)
         self.exhausted = False
 
