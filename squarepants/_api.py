@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from squarepants._curves.checking import check_curves
+from squarepants._hierarchy.metric.clustering import SubtreeSolution
 from squarepants._hierarchy.metric.dense import read_metric
-from squarepants._hierarchy.metric.solution import SubtreeSolution
 from squarepants._hierarchy.points import cluster_points
 from squarepants._hierarchy.tree import Tree
 from squarepants._results.hierarchy import Hierarchy

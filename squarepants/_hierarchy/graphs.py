@@ -1,8 +1,8 @@
 """Hierarchies on the vertices of a graph."""
 
 from squarepants._bisectable.recognition import Bisection, edge_levels
+from squarepants._hierarchy.metric.clustering import SubtreeSolution
 from squarepants._hierarchy.metric.graph import GraphMetric, TerminalMetric
-from squarepants._hierarchy.metric.solution import SubtreeSolution
 from squarepants._hierarchy.tree import Tree
 from squarepants._runtime.progress import showing
 from squarepants._structures.arrays import Floats, Ints

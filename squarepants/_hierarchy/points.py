@@ -8,7 +8,7 @@ import numpy as np
 from squarepants._hierarchy.lower_bound import perimeter_bound
 from squarepants._hierarchy.methods import Found, algorithms_for, shortest_perimeters
 from squarepants._hierarchy.metric.cloud import CloudMetric
-from squarepants._hierarchy.metric.solution import SubtreeSolution
+from squarepants._hierarchy.metric.clustering import SubtreeSolution
 from squarepants._hierarchy.outlines import OutlineFactory
 from squarepants._hierarchy.tree import Tree
 from squarepants._runtime.progress import showing
