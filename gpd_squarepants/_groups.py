@@ -89,7 +89,7 @@ class ShortGroups:
     def fit(self, which: Which, tree: Tree) -> Which:
         if not (self._grouped and isinstance(which, Cut) and which.k is not None):
             return which
-        if (fitted := which.at_most(tree.solution.sites)) != which:
+        if (fitted := which.at_most(tree.clustering.sites)) != which:
             self._short, self._k = self._short + (tree.leaves > 0), which.k
         return fitted
 

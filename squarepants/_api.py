@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from squarepants._curves.checking import check_curves
-from squarepants._hierarchy.metric.clustering import SubtreeSolution
+from squarepants._hierarchy.metric.clustering import SubtreeClustering
 from squarepants._hierarchy.metric.dense import read_metric
 from squarepants._hierarchy.points import cluster_points
 from squarepants._hierarchy.tree import Tree
@@ -122,7 +122,7 @@ def cluster_metric(
     options = Options(objective="mst", method=method, progress=progress)
     with showing(options.progress):
         space = read_metric(X, metric, curvature)
-        return Hierarchy(Tree(SubtreeSolution(space, options.method)))
+        return Hierarchy(Tree(SubtreeClustering(space, options.method)))
 
 
 def pants(

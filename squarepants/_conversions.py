@@ -7,7 +7,7 @@ import numpy as np
 from squarepants._curves.convex.drawing import ConvexDrawing
 from squarepants._hierarchy.effort import searches
 from squarepants._hierarchy.euclidean.refined import refine_below
-from squarepants._hierarchy.methods import Found, algorithms_for
+from squarepants._hierarchy.methods import SiteHierarchy, algorithms_for
 from squarepants._hierarchy.points import perimeter_tree
 from squarepants._hierarchy.tree import Tree
 from squarepants._spaces.registry import charted
@@ -65,11 +65,11 @@ def hierarchy_of(zone_map: ZoneMap) -> Tree:
     trees = (refine_below(sites.xy, groups, sectors.top, chart, search) for search in wanted)
     overlap = "" if is_straight else _TANGLED
     if len(sites) == 1:
-        found = Found(next(trees), np.empty(0), overlap)
+        hierarchy = SiteHierarchy(next(trees), np.empty(0), overlap)
     else:
         shortest = reduce(lambda best, tree: algorithms.shorter(best, tree)[0], trees)
-        found = Found(shortest, None, overlap)
-    tree = perimeter_tree(sites, found, options)
+        hierarchy = SiteHierarchy(shortest, None, overlap)
+    tree = perimeter_tree(sites, hierarchy, options)
     tree.stages = _stages(tree, sectors.leaf_of[sites.groups.labels()], zone_map.assignment.counts)
     return tree
 

@@ -40,7 +40,7 @@ def _count_descendants(order: Ints, parent: Ints, below: Ints) -> None:
 
 
 class Bisection:
-    """The `Solution` that halves a bisectable tree again and again. Every edge has length 1."""
+    """The `Clustering` that halves a bisectable tree again and again. Every edge has length 1."""
 
     objective = "mst"
     unit = ""

@@ -1,7 +1,7 @@
 """Hierarchies on the vertices of a graph."""
 
 from squarepants._bisectable.recognition import Bisection, edge_levels
-from squarepants._hierarchy.metric.clustering import SubtreeSolution
+from squarepants._hierarchy.metric.clustering import SubtreeClustering
 from squarepants._hierarchy.metric.graph import GraphMetric, TerminalMetric
 from squarepants._hierarchy.tree import Tree
 from squarepants._runtime.progress import showing
@@ -27,7 +27,7 @@ def cluster_edges(
             "allow_disconnected=True to cluster each and join them last."
         )
     with showing(options.progress):
-        return Tree(SubtreeSolution(metric, options.method))
+        return Tree(SubtreeClustering(metric, options.method))
 
 
 def bisection_tree(n: int, ends: Ints) -> Tree | None:

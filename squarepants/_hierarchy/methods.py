@@ -21,7 +21,7 @@ _OVERLAP = (
 )
 
 
-class Found(NamedTuple):
+class SiteHierarchy(NamedTuple):
     tree: SiteTree
     perimeters: Floats | None = None  # if they had to be measured on the way
     overlap: str = ""  # why some sibling hulls are not disjoint, and what to do
@@ -36,28 +36,28 @@ def algorithms_for(sites: Sites) -> Algorithms:
     return HyperbolicAlgorithms(sites)
 
 
-def shortest_perimeters(sites: Sites, options: Options) -> Found:
+def shortest_perimeters(sites: Sites, options: Options) -> SiteHierarchy:
     if len(sites) < 2:
-        return Found(
+        return SiteHierarchy(
             SiteTree(np.arange(len(sites), dtype=np.int64), np.empty((0, 2), np.int64)), np.empty(0)
         )
     if options.method == "paper":
-        return Found(algorithms_for(sites).paper())
+        return SiteHierarchy(algorithms_for(sites).paper())
     return (_exact if options.method == "exact" else _refined)(sites, options)
 
 
-def _refined(sites: Sites, options: Options) -> Found:
+def _refined(sites: Sites, options: Options) -> SiteHierarchy:
     algorithms = algorithms_for(sites)
     wanted = searches(options.effort or algorithms.default_effort(), len(sites))
     trees = (algorithms.refined(options.shape == "box", search) for search in wanted)
     refined = reduce(lambda best, tree: algorithms.shorter(best, tree)[0], trees)
     if options.disjoint and algorithms.can_draw("refined") and not algorithms.can_draw("paper"):
-        return Found(refined)
+        return SiteHierarchy(refined)
     # Keeping the cheaper of the two keeps the paper's guarantee.
-    return Found(*algorithms.shorter(refined, algorithms.paper()))
+    return SiteHierarchy(*algorithms.shorter(refined, algorithms.paper()))
 
 
-def _exact(sites: Sites, options: Options) -> Found:
+def _exact(sites: Sites, options: Options) -> SiteHierarchy:
     check_exact_size(len(sites), "sites")
     axes_only = options.shape == "box"
     first, second = np.indices((len(sites), len(sites)), np.int64).reshape(2, -1)
@@ -67,5 +67,5 @@ def _exact(sites: Sites, options: Options) -> Found:
     if not (options.disjoint or axes_only):
         free_children, free_cost = optimal_tree(lengths)
         if free_cost < cost * (1 - 1e-13):
-            return Found(in_postorder(free_children)[0], overlap=_OVERLAP)
-    return Found(in_postorder(children)[0])
+            return SiteHierarchy(in_postorder(free_children)[0], overlap=_OVERLAP)
+    return SiteHierarchy(in_postorder(children)[0])

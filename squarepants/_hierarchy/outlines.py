@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from squarepants._curves.drawing import BlankDrawing, Drawing
-from squarepants._hierarchy.methods import Found, algorithms_for
+from squarepants._hierarchy.methods import SiteHierarchy, algorithms_for
 from squarepants._runtime.messages import warn
 from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Flags, Ints, Objects
@@ -20,9 +20,9 @@ class OutlineFactory:
     """
 
     def __init__(
-        self, sites: Sites, found: Found, options: Options, children: Ints, ids: Ints
+        self, sites: Sites, hierarchy: SiteHierarchy, options: Options, children: Ints, ids: Ints
     ) -> None:
-        self.sites, self.found, self.options = sites, found, options
+        self.sites, self.hierarchy, self.options = sites, hierarchy, options
         self.children, self.ids = children, ids
         self._last: tuple[Style, Drawing] | None = None
 
@@ -42,7 +42,7 @@ class OutlineFactory:
     def _draw(self, style: Style) -> Drawing:
         if len(self.sites) == 0:
             return BlankDrawing()
-        return algorithms_for(self.sites).drawing(self.found.tree, style)
+        return algorithms_for(self.sites).drawing(self.hierarchy.tree, style)
 
     def checked(self, style: Style) -> Style:
         """The style with its defaults filled in, if this tree can be drawn so."""
@@ -50,8 +50,8 @@ class OutlineFactory:
         style = Style(style.shape or options.shape, style.room, style.margin)
         if options.objective == "mst":
             raise ValueError(MST_OVERLAPS)
-        if self.found.overlap:
-            raise ValueError(self.found.overlap)
+        if self.hierarchy.overlap:
+            raise ValueError(self.hierarchy.overlap)
         if style.shape == "box":
             options.check_shape("box")
             if options.shape != "box" and options.method != "paper" and len(self.sites) > 2:

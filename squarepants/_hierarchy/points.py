@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from squarepants._hierarchy.lower_bound import perimeter_bound
-from squarepants._hierarchy.methods import Found, algorithms_for, shortest_perimeters
+from squarepants._hierarchy.methods import SiteHierarchy, algorithms_for, shortest_perimeters
 from squarepants._hierarchy.metric.cloud import CloudMetric
-from squarepants._hierarchy.metric.clustering import SubtreeSolution
+from squarepants._hierarchy.metric.clustering import SubtreeClustering
 from squarepants._hierarchy.outlines import OutlineFactory
 from squarepants._hierarchy.tree import Tree
 from squarepants._runtime.progress import showing
@@ -30,18 +30,20 @@ def cluster_points(
         if drawn:
             algorithms_for(sites).check_drawable(options.method)
         if options.objective == "mst" and len(sites) > 1:
-            return Tree(_SpanningSolution(sites, options.method), sites)
+            return Tree(_SpanningClustering(sites, options.method), sites)
         return perimeter_tree(sites, shortest_perimeters(sites, options), options)
 
 
-def perimeter_tree(sites: Sites, found: Found, options: Options) -> Tree:
-    solution = _PerimeterSolution(sites, found, options.objective)
+def perimeter_tree(sites: Sites, hierarchy: SiteHierarchy, options: Options) -> Tree:
+    clustering = _PerimeterClustering(sites, hierarchy, options.objective)
     return Tree(
-        solution, sites, OutlineFactory(sites, found, options, solution.children, solution.ids)
+        clustering,
+        sites,
+        OutlineFactory(sites, hierarchy, options, clustering.children, clustering.ids),
     )
 
 
-class _PointSolution:
+class _PointClustering:
     """What both objectives share. `ids` gives the cluster id of each node of the `SiteTree`."""
 
     joins = 0
@@ -54,15 +56,15 @@ class _PointSolution:
         return np.concatenate([np.zeros(len(self.children) - len(costs)), costs])
 
 
-class _PerimeterSolution(_PointSolution):
-    def __init__(self, sites: Sites, found: Found, objective: str) -> None:
-        super().__init__(sites, found.tree, objective)
-        self._sites, self._found = sites, found
+class _PerimeterClustering(_PointClustering):
+    def __init__(self, sites: Sites, hierarchy: SiteHierarchy, objective: str) -> None:
+        super().__init__(sites, hierarchy.tree, objective)
+        self._sites, self._hierarchy = sites, hierarchy
 
     @cached_property
     def _perimeters(self) -> Floats:
-        known = self._found.perimeters
-        return self._sites.perimeters(self._found.tree) if known is None else known
+        known = self._hierarchy.perimeters
+        return self._sites.perimeters(self._hierarchy.tree) if known is None else known
 
     def costs(self) -> Floats:
         return self._with_duplicates(self._perimeters)
@@ -77,9 +79,9 @@ class _PerimeterSolution(_PointSolution):
         return perimeter_bound(sites.cloud(), sites.least_distances, root, flat=sites.flat)
 
 
-class _SpanningSolution(_PointSolution):
+class _SpanningClustering(_PointClustering):
     def __init__(self, sites: Sites, method: str) -> None:
-        self._subtrees = SubtreeSolution(CloudMetric(sites.cloud(), sites.distances), method)
+        self._subtrees = SubtreeClustering(CloudMetric(sites.cloud(), sites.distances), method)
         tree, self._rows = in_postorder(self._subtrees.children)
         super().__init__(sites, tree, "mst")
 

@@ -19,7 +19,7 @@ from squarepants._validation.options import MST_OVERLAPS, Cut, Style
 _MEMBERS_PER_BATCH = 1 << 21
 
 
-class Solution(Protocol):
+class Clustering(Protocol):
     """What an algorithm hands to `Tree`: a tree, and the means to measure it later."""
 
     children: Ints
@@ -37,19 +37,19 @@ class Solution(Protocol):
 
 
 class Tree:
-    """A `Solution`, with what is measured of it kept. Only trees on points have `sites`.
+    """A `Clustering`, with what is measured of it kept. Only trees on points have `sites`.
 
     The clusters of each of the `stages` are split before those of the next, and before the rest.
     """
 
     def __init__(
         self,
-        solution: Solution,
+        clustering: Clustering,
         sites: Sites | None = None,
         outline_factory: OutlineFactory | None = None,
     ) -> None:
-        self.solution, self.children, self.unit = solution, solution.children, solution.unit
-        self.leaves = len(self.children) + (solution.sites > 0)
+        self.clustering, self.children, self.unit = clustering, clustering.children, clustering.unit
+        self.leaves = len(self.children) + (clustering.sites > 0)
         self.sites, self._outline_factory = sites, outline_factory
         self.stages: list[Ints] = []
 
@@ -61,7 +61,7 @@ class Tree:
 
     @cached_property
     def costs(self) -> Floats:
-        return self.solution.costs()
+        return self.clustering.costs()
 
     @cached_property
     def layout(self) -> Layout:
@@ -73,8 +73,8 @@ class Tree:
         priority = self.costs.copy()
         rows, heights = np.empty(len(priority), np.int64), np.empty(len(priority))
         if len(priority):
-            _lift(priority, [ids - self.leaves for ids in self.stages] + self.solution.stages())
-            priority[len(priority) - self.solution.joins :] = np.nextafter(priority.max(), np.inf)
+            _lift(priority, [ids - self.leaves for ids in self.stages] + self.clustering.stages())
+            priority[len(priority) - self.clustering.joins :] = np.nextafter(priority.max(), np.inf)
             split_order(self.children, priority, rows, heights)
         return rows, heights
 
@@ -92,7 +92,7 @@ class Tree:
             if cut.max_cost is not None:
                 warn_of_scale(self.sites, max_cost=cut.max_cost)
                 split[n:-1] |= self.costs > float(cut.max_cost)
-            split[len(split) - 1 - self.solution.joins :] = True
+            split[len(split) - 1 - self.clustering.joins :] = True
             whole = ~split[:-1]
             spread_down(self.children, whole)
             split[:-1] = ~whole

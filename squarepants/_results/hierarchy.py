@@ -74,7 +74,7 @@ class Hierarchy(Summarised):
     def lower_bound(self) -> float:
         """A proven bound: no hierarchy on this input costs less."""
         # Where the bound is met, roundoff must not lift it above the cost.
-        return self._tree.solution.lower_bound() * (1 - 2.0**-45)
+        return self._tree.clustering.lower_bound() * (1 - 2.0**-45)
 
     @property
     def ratio(self) -> float:
@@ -159,13 +159,13 @@ class Hierarchy(Summarised):
         return np.column_stack([renumber(self._tree.children, rows), heights[rows], sizes])
 
     def _summary(self) -> dict[str, str]:
-        solution, sites = self._tree.solution, self._tree.sites
+        clustering, sites = self._tree.clustering, self._tree.sites
         return {
             "leaves": f"{len(self._leaves):,}",
-            "sites": f"{solution.sites:,}",
-            "objective": solution.objective,
-            "cost": with_unit(self.cost, solution.unit),
-            "lower bound": with_unit(self.lower_bound, solution.unit),
+            "sites": f"{clustering.sites:,}",
+            "objective": clustering.objective,
+            "cost": with_unit(self.cost, clustering.unit),
+            "lower bound": with_unit(self.lower_bound, clustering.unit),
             "ratio": f"{self.ratio:.3f}",
             **scale_facts(1.0 if sites is None else sites.distortion()),
         }

@@ -22,8 +22,8 @@ _TIED = 1e-9
 """Weights that differ by this share are equal, but for the roundoff of a lattice's coordinates."""
 
 
-class SubtreeSolution:
-    """A `Solution` for the "mst" objective.
+class SubtreeClustering:
+    """A `Clustering` for the "mst" objective.
 
     Parts that are infinitely far apart are joined last, and such a cluster costs the length of its
     spanning forest.
