@@ -82,7 +82,7 @@ class Tables(NamedTuple):
                 note = f"top {shown} of {len(totals)} levels"
         table = self.clusters(which, style, summary)
         labels = self.tree.labels_of(table.index.to_numpy()) if isinstance(which, Cut) else None
-        return Scene(table, self.points, labels, self.tree.worded, note)
+        return Scene(table, self.points, labels, self.tree.format_cost, note)
 
     def _table(self, ids: Ints, geometries: np.ndarray) -> gpd.GeoDataFrame:
         layout, geometry = self.tree.layout, curve_series(ids, geometries, self.points.drawn_crs)

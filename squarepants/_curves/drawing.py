@@ -31,17 +31,19 @@ class Drawing(ABC):
         return self._finish(self._rings(nodes))
 
     def filled(self, nodes: Ints) -> Objects:
-        return self._finish(
-            self._polygons(self._rings(nodes), np.arange(len(nodes), dtype=np.int64))
-        )
+        owners = np.arange(len(nodes), dtype=np.int64)
+        return self._finish(self._polygons(self._rings(nodes), owners))
 
     def pairs_of_pants(self, nodes: Ints) -> Objects:
         """Each cluster's outline less its children's. A single site is a mere puncture."""
         sites = len(self.children) + 1
         family = np.column_stack([nodes, self.children[nodes - sites]])
-        drawn = (family >= sites) & ~self.fused[family]
-        needed, where = np.unique(family[drawn], return_inverse=True)
-        return self._finish(self._polygons(self._rings(needed)[where], np.nonzero(drawn)[0]))
+        has_ring = (family >= sites) & ~self.fused[family]
+        # A node may be one polygon's shell and another's hole, and is traced once.
+        needed, ring_of = np.unique(family[has_ring], return_inverse=True)
+        rings = self._rings(needed)[ring_of]
+        owners, _ = np.nonzero(has_ring)
+        return self._finish(self._polygons(rings, owners))
 
     @staticmethod
     def _polygons(rings: Objects, owners: Ints) -> Objects:
@@ -52,7 +54,8 @@ class Drawing(ABC):
         with collector_paused():
             loops = shapely.linearrings(vertices, indices=ring)
             # RFC 7946 has shells run anticlockwise, and holes clockwise.
-            backward = shapely.is_ccw(loops) != (np.diff(owners, prepend=-1) > 0)
+            is_shell = np.diff(owners, prepend=-1) > 0
+            backward = shapely.is_ccw(loops) != is_shell
             loops[backward] = shapely.reverse(loops[backward])
             return shapely.polygons(loops, indices=owners)
 
@@ -60,7 +63,8 @@ class Drawing(ABC):
 class BlankDrawing(Drawing):
     """The outlines of no sites."""
 
-    children, fused = np.empty((0, 2), np.int64), np.empty(0, np.bool_)
+    children = np.empty((0, 2), np.int64)
+    fused = np.empty(0, np.bool_)
 
     def _rings(self, nodes: Ints) -> Objects:
         return np.empty(0, object)

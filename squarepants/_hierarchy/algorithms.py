@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 
 from squarepants._curves.drawing import Drawing
-from squarepants._hierarchy.effort import Search, affordable_effort
+from squarepants._hierarchy.effort import TreeletSearch, affordable_effort
 from squarepants._runtime import threads
 from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Floats, Ints
@@ -22,7 +22,7 @@ class Algorithms(ABC):
         return affordable_effort(len(self.sites))
 
     @abstractmethod
-    def refined(self, axes_only: bool, search: Search) -> SiteTree: ...
+    def refined(self, axes_only: bool, search: TreeletSearch) -> SiteTree: ...
 
     def shorter(self, tree: SiteTree, other: SiteTree) -> tuple[SiteTree, Floats | None]:
         """The cheaper tree, the first in a tie; and its perimeters, if they had to be measured."""

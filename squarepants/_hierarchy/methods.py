@@ -1,6 +1,5 @@
 """Run the method that the options name, on the sites of any geometry."""
 
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +21,8 @@ _OVERLAP = (
 
 
 class SiteHierarchy(NamedTuple):
+    """A tree on the sites, and what its method learnt about it."""
+
     tree: SiteTree
     perimeters: Floats | None = None  # if they had to be measured on the way
     overlap: str = ""  # why some sibling hulls are not disjoint, and what to do
@@ -38,23 +39,29 @@ def algorithms_for(sites: Sites) -> Algorithms:
 
 def shortest_perimeters(sites: Sites, options: Options) -> SiteHierarchy:
     if len(sites) < 2:
-        return SiteHierarchy(
-            SiteTree(np.arange(len(sites), dtype=np.int64), np.empty((0, 2), np.int64)), np.empty(0)
-        )
+        order = np.arange(len(sites), dtype=np.int64)
+        no_clusters = np.empty((0, 2), np.int64)
+        return SiteHierarchy(SiteTree(order, no_clusters), perimeters=np.empty(0))
     if options.method == "paper":
         return SiteHierarchy(algorithms_for(sites).paper())
-    return (_exact if options.method == "exact" else _refined)(sites, options)
+    if options.method == "exact":
+        return _exact(sites, options)
+    return _refined(sites, options)
 
 
 def _refined(sites: Sites, options: Options) -> SiteHierarchy:
     algorithms = algorithms_for(sites)
-    wanted = searches(options.effort or algorithms.default_effort(), len(sites))
-    trees = (algorithms.refined(options.shape == "box", search) for search in wanted)
-    refined = reduce(lambda best, tree: algorithms.shorter(best, tree)[0], trees)
+    axes_only = options.shape == "box"
+    effort = options.effort or algorithms.default_effort()
+    first, *others = searches(effort, len(sites))
+    refined = algorithms.refined(axes_only, first)
+    for search in others:
+        refined, _ = algorithms.shorter(refined, algorithms.refined(axes_only, search))
     if options.disjoint and algorithms.can_draw("refined") and not algorithms.can_draw("paper"):
         return SiteHierarchy(refined)
     # Keeping the cheaper of the two keeps the paper's guarantee.
-    return SiteHierarchy(*algorithms.shorter(refined, algorithms.paper()))
+    tree, perimeters = algorithms.shorter(refined, algorithms.paper())
+    return SiteHierarchy(tree, perimeters)
 
 
 def _exact(sites: Sites, options: Options) -> SiteHierarchy:
@@ -62,10 +69,12 @@ def _exact(sites: Sites, options: Options) -> SiteHierarchy:
     axes_only = options.shape == "box"
     first, second = np.indices((len(sites), len(sites)), np.int64).reshape(2, -1)
     distances = sites.distances(first, second).reshape(len(sites), -1)
-    lengths = subset_perimeters(sites.rays(), distances, sites.longest_perimeter)
-    children, cost = optimal_tree(lengths, algorithms_for(sites).cuts(axes_only))
+    perimeters = subset_perimeters(sites.rays(), distances, sites.longest_perimeter)
+    children, disjoint_cost = optimal_tree(perimeters, algorithms_for(sites).cuts(axes_only))
+    overlap = ""
     if not (options.disjoint or axes_only):
-        free_children, free_cost = optimal_tree(lengths)
-        if free_cost < cost * (1 - 1e-13):
-            return SiteHierarchy(in_postorder(free_children)[0], overlap=_OVERLAP)
-    return SiteHierarchy(in_postorder(children)[0])
+        unconstrained_children, unconstrained_cost = optimal_tree(perimeters)
+        if unconstrained_cost < disjoint_cost * (1 - 1e-13):
+            children, overlap = unconstrained_children, _OVERLAP
+    tree, _ = in_postorder(children)
+    return SiteHierarchy(tree, overlap=overlap)

@@ -22,22 +22,33 @@ class OutlineFactory:
     def __init__(
         self, sites: Sites, hierarchy: SiteHierarchy, options: Options, children: Ints, ids: Ints
     ) -> None:
-        self.sites, self.hierarchy, self.options = sites, hierarchy, options
-        self.children, self.ids = children, ids
+        self.sites = sites
+        self.hierarchy = hierarchy
+        self.options = options
+        self.children = children
+        self.ids = ids
         self._last: tuple[Style, Drawing] | None = None
 
     def outlines(self, style: Style) -> "Outlines":
         """The outlines, with a warning if some sites count as one."""
         style = self.checked(style)
-        last = self._last
-        if last is None or last[0] != style:
-            last = self._last = style, self._draw(style)
-        if close := int(last[1].fused[: len(self.sites)].sum()):
+        drawing = self._drawing(style)
+        fused_sites = int(drawing.fused[: len(self.sites)].sum())
+        if fused_sites:
             warn(
-                f"{close:,} sites are too close to a neighbour for float64 to pass a curve "
+                f"{fused_sites:,} sites are too close to a neighbour for float64 to pass a curve "
                 "between; each such group counts as one site. Rounding the coordinates avoids this."
             )
-        return Outlines(last[1], self.children, self.ids)
+        return Outlines(drawing, self.children, self.ids)
+
+    def _drawing(self, style: Style) -> Drawing:
+        if self._last is not None:
+            last_style, last_drawing = self._last
+            if last_style == style:
+                return last_drawing
+        drawing = self._draw(style)
+        self._last = style, drawing
+        return drawing
 
     def _draw(self, style: Style) -> Drawing:
         if len(self.sites) == 0:
@@ -54,7 +65,8 @@ class OutlineFactory:
             raise ValueError(self.hierarchy.overlap)
         if style.shape == "box":
             options.check_shape("box")
-            if options.shape != "box" and options.method != "paper" and len(self.sites) > 2:
+            splits_along_axes = options.shape == "box" or options.method == "paper"
+            if not splits_along_axes and len(self.sites) > 2:
                 raise ValueError(
                     "Boxes need splits along the axes: build the hierarchy with shape='box'."
                 )
@@ -66,12 +78,16 @@ class Outlines:
     """Every site has an outline, and so has every cluster of whole sites."""
 
     def __init__(self, drawing: Drawing, children: Ints, ids: Ints) -> None:
-        self.drawing, self._children, self._ids = drawing, children, ids
-        sites, fused = (len(ids) + 1) // 2, drawing.fused
-        self._splits: Flags = ~fused
-        self._splits[:sites] = False
-        self._drawn: Flags = np.ones(len(fused), np.bool_)
-        self._drawn[drawing.children[fused[sites:]]] = False
+        self.drawing = drawing
+        self._children = children
+        self._ids = ids
+        sites = (len(ids) + 1) // 2
+        # Both flags are by the drawing's nodes, of which the sites come first.
+        self._has_children: Flags = ~drawing.fused
+        self._has_children[:sites] = False
+        self._drawn: Flags = np.ones(len(drawing.fused), np.bool_)
+        within_fused = drawing.children[drawing.fused[sites:]]
+        self._drawn[within_fused] = False
 
     @cached_property
     def _layout(self) -> Layout:
@@ -79,8 +95,8 @@ class Outlines:
 
     def select(self, levels: Levels) -> Ints:
         """The ids of the curves, in order."""
-        chosen = (self._splits if levels.min_size > 1 else self._drawn).copy()
-        chosen[-1:] = levels.outer
+        chosen = (self._has_children if levels.min_size > 1 else self._drawn).copy()
+        chosen[-1:] = levels.outer  # the root, if there is one
         if levels.min_size > 2:
             chosen &= self._layout.size[self._ids] >= levels.min_size
         if levels.max_depth is not None:
@@ -89,7 +105,7 @@ class Outlines:
 
     def splitting(self, ids: Ints) -> Ints:
         """Those of the clusters that hold more than one site."""
-        return ids[self._splits[self.nodes(ids)]]
+        return ids[self._has_children[self.nodes(ids)]]
 
     def curves(self, ids: Ints) -> Objects:
         return self.drawing.curves(self.nodes(ids))
@@ -104,7 +120,8 @@ class Outlines:
         """The nodes of the drawing that stand for these clusters."""
         node_of = np.full(2 * len(self._children) + 1, -1, np.int64)
         # Sites have the lowest ids and are seldom asked for, and they are the slow half to look up.
-        drawn = np.flatnonzero(self._drawn & (self._ids >= ids.min(initial=len(node_of))))
+        lowest_id = ids.min(initial=len(node_of))
+        drawn = np.flatnonzero(self._drawn & (self._ids >= lowest_id))
         node_of[self._ids[drawn]] = drawn
         nodes = node_of[ids]
         if (nodes < 0).any():
@@ -112,9 +129,9 @@ class Outlines:
         return nodes
 
     def parting_error(self) -> ValueError:
-        single = self._ids[self._drawn & ~self._splits]
+        site_ids = self._ids[self._drawn & ~self._has_children]
         return ValueError(
             "This cut parts rows at one location, and no outline can pass between those. Use a "
-            f"k from 1 to {len(single)}, the number of sites, or a max_size of at least "
-            f"{self._layout.size[single].max()}, the most rows at one site."
+            f"k from 1 to {len(site_ids)}, the number of sites, or a max_size of at least "
+            f"{self._layout.size[site_ids].max()}, the most rows at one site."
         )

@@ -1,9 +1,9 @@
 """Hierarchies on points: a tree on the sites, extended to the rows and measured on demand."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from squarepants._hierarchy.lower_bound import perimeter_bound
 from squarepants._hierarchy.methods import SiteHierarchy, algorithms_for, shortest_perimeters
@@ -22,7 +22,7 @@ from squarepants._validation.options import Options
 
 
 def cluster_points(
-    points: Any, options: Options, datum: Datum | None = None, *, drawn: bool = False
+    points: ArrayLike, options: Options, datum: Datum | None = None, *, drawn: bool = False
 ) -> Tree:
     """If the tree will be `drawn`, sites that cannot be are refused before they are clustered."""
     with showing(options.progress):
@@ -36,11 +36,8 @@ def cluster_points(
 
 def perimeter_tree(sites: Sites, hierarchy: SiteHierarchy, options: Options) -> Tree:
     clustering = _PerimeterClustering(sites, hierarchy, options.objective)
-    return Tree(
-        clustering,
-        sites,
-        OutlineFactory(sites, hierarchy, options, clustering.children, clustering.ids),
-    )
+    outline_factory = OutlineFactory(sites, hierarchy, options, clustering.children, clustering.ids)
+    return Tree(clustering, sites, outline_factory)
 
 
 class _PointClustering:
@@ -49,17 +46,22 @@ class _PointClustering:
     joins = 0
 
     def __init__(self, sites: Sites, tree: SiteTree, objective: str) -> None:
-        self.objective, self.unit, self.sites = objective, sites.datum.unit, len(sites)
+        self.objective = objective
+        self.unit = sites.datum.unit
+        self.sites = len(sites)
         self.children, self.ids = over_rows(sites.groups, tree.order, tree.children)
 
     def _with_duplicates(self, costs: Floats) -> Floats:
-        return np.concatenate([np.zeros(len(self.children) - len(costs)), costs])
+        """The costs of all rows: those that merge coincident points come first, and are free."""
+        duplicates = len(self.children) - len(costs)
+        return np.concatenate([np.zeros(duplicates), costs])
 
 
 class _PerimeterClustering(_PointClustering):
     def __init__(self, sites: Sites, hierarchy: SiteHierarchy, objective: str) -> None:
         super().__init__(sites, hierarchy.tree, objective)
-        self._sites, self._hierarchy = sites, hierarchy
+        self._sites = sites
+        self._hierarchy = hierarchy
 
     @cached_property
     def _perimeters(self) -> Floats:
@@ -75,8 +77,11 @@ class _PerimeterClustering(_PointClustering):
     def lower_bound(self) -> float:
         if self.sites < 2:
             return 0.0
-        sites, root = self._sites, float(self._perimeters[-1])
-        return perimeter_bound(sites.cloud(), sites.least_distances, root, flat=sites.flat)
+        sites = self._sites
+        root_perimeter = float(self._perimeters[-1])
+        return perimeter_bound(
+            sites.cloud(), sites.least_distances, root_perimeter, flat=sites.flat
+        )
 
 
 class _SpanningClustering(_PointClustering):
@@ -89,7 +94,8 @@ class _SpanningClustering(_PointClustering):
         return self._with_duplicates(self._subtrees.costs()[self._rows])
 
     def stages(self) -> list[Ints]:
-        new_rows = len(self.children) - len(self._rows) + np.argsort(self._rows)
+        duplicates = len(self.children) - len(self._rows)
+        new_rows = duplicates + np.argsort(self._rows)
         return [new_rows[rows] for rows in self._subtrees.stages()]
 
     def lower_bound(self) -> float:

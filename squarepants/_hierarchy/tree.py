@@ -22,18 +22,20 @@ _MEMBERS_PER_BATCH = 1 << 21
 class Clustering(Protocol):
     """What an algorithm hands to `Tree`: a tree, and the means to measure it later."""
 
-    children: Ints
+    children: Ints  # row i holds the two children of cluster ``leaves + i``
     objective: str
-    unit: str
-    sites: int
+    unit: str  # of the costs
+    sites: int  # how many distinct places the leaves have
     joins: int  # how many of the last rows join pieces that are infinitely far apart
 
-    def costs(self) -> Floats: ...
+    def costs(self) -> Floats:
+        """The cost of each row's cluster."""
 
     def stages(self) -> list[Ints]:
         """Runs of rows near the root that are to be split before any others, in order."""
 
-    def lower_bound(self) -> float: ...
+    def lower_bound(self) -> float:
+        """No hierarchy of these leaves costs less."""
 
 
 class Tree:
@@ -48,16 +50,19 @@ class Tree:
         sites: Sites | None = None,
         outline_factory: OutlineFactory | None = None,
     ) -> None:
-        self.clustering, self.children, self.unit = clustering, clustering.children, clustering.unit
-        self.leaves = len(self.children) + (clustering.sites > 0)
-        self.sites, self._outline_factory = sites, outline_factory
+        self.clustering = clustering
+        self.children = clustering.children
+        self.unit = clustering.unit
+        self.leaves = len(self.children) + 1 if clustering.sites > 0 else 0
+        self.sites = sites
         self.stages: list[Ints] = []
+        self._outline_factory = outline_factory
 
     def renumber_leaves(self, new: Ints) -> None:
         """Let leaf i be known as ``new[i]``, before anything is measured."""
-        self.children = np.append(new, np.arange(len(new), 2 * len(new), dtype=np.int64))[
-            self.children
-        ]
+        cluster_ids = np.arange(len(new), 2 * len(new), dtype=np.int64)
+        new_ids = np.append(new, cluster_ids)
+        self.children = new_ids[self.children]
 
     @cached_property
     def costs(self) -> Floats:
@@ -71,48 +76,64 @@ class Tree:
     def splits(self) -> tuple[Ints, Floats]:
         """The rows in the order in which they are split, and the height of each row."""
         priority = self.costs.copy()
-        rows, heights = np.empty(len(priority), np.int64), np.empty(len(priority))
+        rows = np.empty(len(priority), np.int64)
+        heights = np.empty(len(priority))
         if len(priority):
-            _lift(priority, [ids - self.leaves for ids in self.stages] + self.clustering.stages())
-            priority[len(priority) - self.clustering.joins :] = np.nextafter(priority.max(), np.inf)
+            own_stages = [ids - self.leaves for ids in self.stages]
+            _prioritise_stages(priority, own_stages + self.clustering.stages())
+            first_join = len(priority) - self.clustering.joins
+            priority[first_join:] = np.nextafter(priority.max(), np.inf)
             split_order(self.children, priority, rows, heights)
         return rows, heights
 
     def clusters(self, cut: Cut) -> Ints:
         """The ids of a cut's clusters, in the order of their labels."""
-        n, layout = self.leaves, self.layout
-        split: Flags = np.zeros(len(layout.size) + 1, np.bool_)
-        split[-1] = True  # the root's parent
-        if cut.k is not None:
-            count = check_integer("k", cut.k, min(n, 1), n)
-            split[n + self.splits[0][: count - 1]] = True
-        else:
-            if cut.max_size is not None:
-                split[:-1] |= layout.size > cut.max_size
-            if cut.max_cost is not None:
-                warn_of_scale(self.sites, max_cost=cut.max_cost)
-                split[n:-1] |= self.costs > float(cut.max_cost)
-            split[len(split) - 1 - self.clustering.joins :] = True
-            whole = ~split[:-1]
-            spread_down(self.children, whole)
-            split[:-1] = ~whole
-        nodes = np.flatnonzero(split[layout.parent] & ~split[:-1])
+        layout = self.layout
+        is_split = self._split_by_limits(cut) if cut.k is None else self._split_into(cut.k)
+        # The root's parent is −1, and counts as split.
+        parent_is_split = np.append(is_split, True)[layout.parent]
+        nodes = np.flatnonzero(parent_is_split & ~is_split)
         return nodes[np.argsort(layout.start[nodes])]
+
+    def _split_into(self, k: int) -> Flags:
+        """Which nodes lie above the cut into k clusters."""
+        count = check_integer("k", k, min(self.leaves, 1), self.leaves)
+        rows, _ = self.splits
+        is_split = np.zeros(len(self.layout.size), np.bool_)
+        is_split[self.leaves + rows[: count - 1]] = True
+        return is_split
+
+    def _split_by_limits(self, cut: Cut) -> Flags:
+        """Which nodes lie above the largest clusters that keep the cut's limits."""
+        nodes = len(self.layout.size)
+        fits = np.ones(nodes, np.bool_)
+        if cut.max_size is not None:
+            fits[self.layout.size > cut.max_size] = False
+        if cut.max_cost is not None:
+            warn_of_scale(self.sites, max_cost=cut.max_cost)
+            too_costly = self.costs > float(cut.max_cost)
+            fits[self.leaves :] &= ~too_costly
+        fits[nodes - self.clustering.joins :] = False
+        spread_down(self.children, fits)
+        return ~fits
 
     def labels(self, cut: Cut) -> Ints:
         """A label for each leaf, with a warning if that parts a site."""
         ids = self.clusters(cut)
-        # Coincident rows are the first to merge.
-        merges = self.layout.parent[ids] - self.leaves
-        if (
-            self.sites is not None
-            and ((merges >= 0) & (merges < self.leaves - len(self.sites))).any()
-        ):
+        if self._parts_a_site(ids):
             warn(
                 "This cut gives different labels to rows at one location. To keep each location "
                 "whole, use zones(max_load=...) or zones(k) on the points, or a coarser cut."
             )
         return self.labels_of(ids)
+
+    def _parts_a_site(self, ids: Ints) -> bool:
+        if self.sites is None:
+            return False
+        # Coincident rows are the first to merge.
+        merges_within_sites = self.leaves - len(self.sites)
+        parent_rows = self.layout.parent[ids] - self.leaves
+        return bool(((parent_rows >= 0) & (parent_rows < merges_within_sites)).any())
 
     def labels_of(self, ids: Ints) -> Ints:
         """A label for each leaf, from the ids of a cut."""
@@ -126,7 +147,7 @@ class Tree:
         for start, stop in spans_by_size(self.layout.size[ids], _MEMBERS_PER_BATCH):
             yield members_of(self.layout, ids[start:stop])
 
-    def worded(self, cost: float) -> str:
+    def format_cost(self, cost: float) -> str:
         return with_unit(cost, self.unit)
 
     @property
@@ -142,7 +163,7 @@ class Tree:
         return self.outline_factory.outlines(style)
 
 
-def _lift(priority: Floats, stages: list[Ints]) -> None:
+def _prioritise_stages(priority: Floats, stages: list[Ints]) -> None:
     """Raise each stage just above all that is split later, and keep the order within it."""
     ordinary = np.ones(len(priority), np.bool_)
     for rows in stages:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.cluster.hierarchy import linkage
 
 import squarepants
-from squarepants._hierarchy.effort import Search
+from squarepants._hierarchy.effort import TreeletSearch
 from squarepants._hierarchy.euclidean.estimate import ERROR, estimate_cost
 from squarepants._hierarchy.methods import algorithms_for
 from squarepants._spaces.datum import Datum
@@ -198,7 +198,7 @@ def test_bad_input_is_named(points, options, message):
 def test_estimates_are_within_their_stated_error(name):
     sites = EuclideanSites.of(AWKWARD[name], Datum())
     algorithms = algorithms_for(sites)
-    for tree in (algorithms.paper(), algorithms.refined(False, Search(6, 16))):
+    for tree in (algorithms.paper(), algorithms.refined(False, TreeletSearch(6, 16))):
         assert estimate_cost(sites.xy, tree) == pytest.approx(
             sites.perimeters(tree).sum(), rel=ERROR
         )

@@ -7,7 +7,7 @@ from squarepants._curves.convex.plan import plan_nested
 from squarepants._curves.drawing import Drawing
 from squarepants._geometry.plane.clearance import clear_cuts
 from squarepants._hierarchy.algorithms import Algorithms
-from squarepants._hierarchy.effort import Search
+from squarepants._hierarchy.effort import TreeletSearch
 from squarepants._hierarchy.euclidean.estimate import ERROR, estimate_cost
 from squarepants._hierarchy.euclidean.quadtree import quadtree
 from squarepants._hierarchy.euclidean.refined import refine
@@ -24,7 +24,7 @@ class ChartAlgorithms(Algorithms):
     def paper(self) -> SiteTree:
         return quadtree(self.sites.xy, self.sites.least, self.sites.stretch)
 
-    def refined(self, axes_only: bool, search: Search) -> SiteTree:
+    def refined(self, axes_only: bool, search: TreeletSearch) -> SiteTree:
         return refine(self.sites.xy, self.sites.chart(axes_only), search)
 
     def cuts(self, axes_only: bool) -> Ints:

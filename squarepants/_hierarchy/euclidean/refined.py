@@ -10,7 +10,7 @@ import numpy as np
 
 from squarepants._geometry.plane.chart import Chart
 from squarepants._geometry.plane.clearance import CLEARANCE, clear_cut, magnitude
-from squarepants._hierarchy.effort import Search
+from squarepants._hierarchy.effort import TreeletSearch
 from squarepants._hierarchy.euclidean.agglomerate import Merging, agglomerate, new_merging
 from squarepants._hierarchy.euclidean.block import BLOCK, Block, Canvas, new_block, put_span, write
 from squarepants._hierarchy.euclidean.coarse import Grid, coarse_cut, new_grid
@@ -45,7 +45,7 @@ class Scratch(NamedTuple):
     treelet: Treelet
 
 
-def new_scratch(search: Search) -> Scratch:
+def new_scratch(search: TreeletSearch) -> Scratch:
     grid, treelet = new_grid(search.grid), new_treelet(search.width)
     sweep = new_sweep(max(len(grid.sample), BLOCK), BLOCK)
     return Scratch(new_block(), new_merging(), sweep, grid, treelet)
@@ -55,13 +55,15 @@ def new_canvas(rows: Floats, children: Ints) -> Canvas:
     return Canvas(rows, children, np.empty_like(rows), np.empty_like(children))
 
 
-def refine(xy: Floats, chart: Chart, search: Search) -> SiteTree:
+def refine(xy: Floats, chart: Chart, search: TreeletSearch) -> SiteTree:
     canvas = new_canvas(numbered(xy), np.empty((len(xy) - 1, 2), np.int64))
     refine_spans(canvas, chart, np.array([[0, len(xy), 0]], dtype=np.int64), search)
     return SiteTree(canvas.rows[:, NUMBER].astype(np.int64), canvas.children)
 
 
-def refine_below(xy: Floats, groups: Groups, top: Ints, chart: Chart, search: Search) -> SiteTree:
+def refine_below(
+    xy: Floats, groups: Groups, top: Ints, chart: Chart, search: TreeletSearch
+) -> SiteTree:
     """Cluster each group of sites, and join the groups by the tree `top`."""
     forest = Forest.of(groups.offsets)
     canvas = new_canvas(numbered(xy)[groups.rows], forest.children)
@@ -70,7 +72,7 @@ def refine_below(xy: Floats, groups: Groups, top: Ints, chart: Chart, search: Se
     return SiteTree(canvas.rows[tree.order, NUMBER].astype(np.int64), tree.children)
 
 
-def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, search: Search) -> None:
+def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, search: TreeletSearch) -> None:
     """Cluster each (lo, hi, base) range of the canvas."""
 
     def split(stack: Floats, height: int, steps: int) -> int:

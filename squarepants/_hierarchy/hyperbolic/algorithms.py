@@ -12,7 +12,7 @@ from squarepants._curves.hyperbolic.view import view_of
 from squarepants._geometry.hyperbolic.perimeters import curved_hulls
 from squarepants._geometry.plane.clearance import CLEARANCE, LANE
 from squarepants._hierarchy.algorithms import Algorithms
-from squarepants._hierarchy.effort import Search
+from squarepants._hierarchy.effort import TreeletSearch
 from squarepants._hierarchy.exact_hulls import line_cuts
 from squarepants._hierarchy.hyperbolic.paper import (
     CellTree,
@@ -49,7 +49,7 @@ class HyperbolicAlgorithms(Algorithms):
     def default_effort(self) -> str:
         return "medium"
 
-    def refined(self, axes_only: bool, search: Search) -> SiteTree:
+    def refined(self, axes_only: bool, search: TreeletSearch) -> SiteTree:
         sites = self.sites
         return refine_curved(sites.xy, sites.least, search)
 

@@ -14,7 +14,7 @@ import numpy as np
 from squarepants._geometry.hulls import Workspace, turn, workspace_for
 from squarepants._geometry.hyperbolic.halfplane import distance, klein
 from squarepants._geometry.plane.chart import KLEIN, Chart
-from squarepants._hierarchy.effort import Search
+from squarepants._hierarchy.effort import TreeletSearch
 from squarepants._hierarchy.euclidean.block import Canvas
 from squarepants._hierarchy.euclidean.refined import new_canvas, refine_spans
 from squarepants._hierarchy.topdown import cell_range, divide, split_all
@@ -48,7 +48,7 @@ class _Sweep(NamedTuple):
     reach: Floats
 
 
-def refine_curved(xy: Floats, least: float, search: Search) -> SiteTree:
+def refine_curved(xy: Floats, least: float, search: TreeletSearch) -> SiteTree:
     canvas = new_canvas(numbered(xy), np.empty((len(xy) - 1, 2), np.int64))
     compact = np.zeros((len(xy), 3), np.int64)
 
