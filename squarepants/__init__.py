@@ -4,7 +4,8 @@ This is the engine: arrays in, arrays out. It follows David Eppstein's "Squarepa
 of Subtree Clustering and Hyperbolic Pants Decomposition" (SODA 2007).
 """
 
-from squarepants._api import check_pants, cluster, cluster_metric, pants, subdivide, zones
+from squarepants._api.hierarchies import check_pants, cluster, cluster_metric, pants
+from squarepants._api.zones import subdivide, zones
 from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.zones import Zones
 from squarepants._runtime.errors import InfeasibleError

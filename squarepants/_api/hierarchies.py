@@ -1,10 +1,7 @@
-"""The engine's public functions."""
+"""The public functions that build hierarchies, and draw and check their curves."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
-
-import numpy as np
-import shapely
 
 from squarepants._curves.checking import check_curves
 from squarepants._hierarchy.metric.clustering import SubtreeClustering
@@ -12,16 +9,11 @@ from squarepants._hierarchy.metric.dense import read_metric
 from squarepants._hierarchy.points import cluster_points
 from squarepants._hierarchy.tree import Tree
 from squarepants._results.hierarchy import Hierarchy
-from squarepants._results.zones import Zones
 from squarepants._runtime.progress import showing
-from squarepants._spaces.datum import Datum, datum_of
+from squarepants._spaces.datum import datum_of
 from squarepants._spaces.registry import as_drawn, in_degrees
 from squarepants._structures.arrays import Objects
-from squarepants._validation.checks import check_choice, check_integer
 from squarepants._validation.options import Levels, Options, Style
-from squarepants._zones.model.request import Request
-from squarepants._zones.pipeline import Rows, zone_rows
-from squarepants._zones.subdivision.subdivide import subdivide_rows
 
 
 def cluster(
@@ -184,171 +176,6 @@ def pants(
     with showing(progress):
         outlines = cluster_points(points, options, drawn=True).outlines(style)
         return outlines.curves(outlines.select(Levels(outer=outer)))
-
-
-def zones(
-    points: Any,
-    k: Any = None,
-    *,
-    load: Any = None,
-    tolerance: Any = None,
-    min_load: Any = None,
-    max_load: Any = None,
-    shares: Any = None,
-    capacities: Any = None,
-    depots: Any = None,
-    current: Any = None,
-    fixed: Any = None,
-    together: Any = None,
-    by: Any = None,
-    space: str = Options.space,
-    effort: str | None = None,
-    seed: int = Request.seed,
-    progress: bool = Request.progress,
-) -> Zones[Hierarchy]:
-    """Divide points into compact zones of equal load, or by a planner's rules.
-
-    They are convex, and made by straight cuts, unless there are several loads, `depots`, `current`,
-    `fixed` or `together`. A limit or rule that is given is met, or the call raises and says how
-    near it came. The one exception is a site over `max_load`, which becomes a zone of its own,
-    with a warning.
-
-    Parameters
-    ----------
-    points : array_like, shape (n, 2)
-        Coincident rows are one site, which is never parted.
-    k : int, tuple of int or mapping, optional
-        Exactly this many zones. A tuple nests them: (3, 12) is 3 regions of 4 zones. With `by`,
-        a mapping gives each group its count.
-    load : array_like, optional
-        What is balanced: a non-negative number for each row. By default, rows are counted.
-        With a column for each of several loads, all are balanced, and each limit below may be a
-        mapping by the load's position or name.
-    tolerance : float, optional
-        The most that a zone's load may differ from its target, as a share of it. By default the
-        aim is 0.02, and missing it gets a warning, unless whole rows allow no better.
-    min_load, max_load : float, optional
-        With `k`, bounds in place of the tolerance. Without it, there are as few zones as can be
-        found under `max_load`, or else as many as can be found over `min_load`.
-    shares : sequence or mapping, optional
-        Each zone's part of the load, in any scale. A mapping names the zones, in its order.
-    capacities : sequence, mapping or table, optional
-        The most that each zone may hold, with a column for each load.
-    depots : array_like, shape (k, 2), or mapping, optional
-        A point for each zone. The aim becomes the least sum of load × distance to the depots.
-    current : array_like, optional
-        Each row's zone today, or None for a new row. The aim becomes moving little load.
-    fixed : array_like, optional
-        The zone that each row must be in, by name or number, or None if it is free.
-    together : array_like, optional
-        Rows with the same value share a zone. Those with None are free.
-    by : array_like, optional
-        Each row's group. No zone crosses a group, and zones are balanced within each. This and
-        the three before it may be mappings by the row's position. In all, a blank is like None.
-    space : {"euclidean", "lonlat"}
-    effort : {"low", "medium", "high"}, optional
-        How hard to search for short outlines. By default, less for more sites and zones.
-    seed : int
-        For the random search that makes zones where straight cuts cannot.
-    progress : bool
-        Show progress bars.
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> import squarepants
-    >>> points = np.random.default_rng(0).random((600, 2))
-    >>> squarepants.zones(points, 4, tolerance=0).loads.tolist()
-    [150.0, 150.0, 150.0, 150.0]
-    >>> len(squarepants.zones(points, max_load=70))
-    9
-    """
-    request = Request(
-        k=k,
-        load=load,
-        tolerance=tolerance,
-        min_load=min_load,
-        max_load=max_load,
-        shares=shares,
-        capacities=capacities,
-        depots=depots,
-        current=current,
-        fixed=fixed,
-        together=together,
-        by=by,
-        seed=seed,
-        effort=effort,
-        progress=progress,
-    )
-    _check_indexes(points, request)
-    return Zones(zone_rows(Rows(points, space), request), Hierarchy)
-
-
-def _check_indexes(points: Any, request: Request) -> None:
-    """Rows go by position here, so an index must not say otherwise."""
-    if not hasattr(points, "reindex"):
-        return
-    for option in ("load", "current", "fixed", "together", "by"):
-        given = getattr(request, option)
-        is_pandas = hasattr(given, "reindex") and not hasattr(given, "geometry")
-        if is_pandas and not given.index.equals(points.index):
-            raise ValueError(
-                f"{option} and points have different indexes. Use {option}.reindex, or .sqp.zones."
-            )
-        by_position = option != "load" and isinstance(given, Mapping)
-        if by_position and points.index.tolist() != list(range(len(points))):
-            raise ValueError(
-                f"The keys of {option} are positions here, but points has an index of its own. "
-                "Use .sqp.zones to go by its labels."
-            )
-
-
-def subdivide(
-    polygon: Any,
-    k: int | None = None,
-    *,
-    max_area: float | None = None,
-    shares: Any = None,
-    space: str = Options.space,
-    effort: str | None = None,
-    progress: bool = False,
-) -> Objects:
-    """Cut a polygon into compact, connected pieces of equal area, which tile it.
-
-    Parameters
-    ----------
-    polygon : shapely.Polygon or shapely.MultiPolygon
-        An invalid one is repaired, in a copy. Small islands go whole to a near piece.
-    k : int, optional
-        The number of pieces.
-    max_area : float, optional
-        In place of `k`: the fewest equal pieces that are no larger. For lon/lat it is in square
-        metres.
-    shares : sequence or mapping, optional
-        In place of `k`: each piece's part of the area, in any scale.
-    space : {"euclidean", "lonlat"}
-    effort : {"low", "medium", "high"}, optional
-        How hard to search for short borders; medium by default.
-    progress : bool
-        Show a progress bar.
-
-    Examples
-    --------
-    >>> import shapely
-    >>> import squarepants
-    >>> pieces = squarepants.subdivide(shapely.box(0, 0, 6, 2), shares=[1, 2])
-    >>> shapely.area(pieces).round(6).tolist()
-    [4.0, 8.0]
-    """
-    check_choice("space", space, ("euclidean", "lonlat"))
-    if not isinstance(polygon, shapely.Geometry | None):
-        raise TypeError(
-            f"polygon must be one Shapely polygon, not {type(polygon).__name__}. For a frame, use "
-            "gdf.sqp.subdivide."
-        )
-    shapes, datum = np.array([polygon], object), Datum(None, space == "lonlat")
-    count = k if k is None else check_integer("k", k, 1)
-    return subdivide_rows(shapes, datum, count, max_area, shares, effort, progress)[0]
 
 
 def check_pants(
