@@ -1,7 +1,7 @@
 """``gdf.sqp``: build a hierarchy, and ask it one question."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import geopandas as gpd
 import numpy as np
@@ -16,32 +16,46 @@ from gpd_squarepants._groups import ShortGroups, ask_groups
 from gpd_squarepants._pieces import subdivided
 from gpd_squarepants._requests import Streets, make_zones
 from gpd_squarepants._tables import Tables, cut_or_levels
+from gpd_squarepants.typing import (
+    AggFunc,
+    ClusterOptions,
+    Column,
+    DendrogramOptions,
+    ExploreOptions,
+    Frame,
+    GroupBy,
+    LoadColumns,
+    PlotOptions,
+)
 from squarepants._adapter_api import Cut, Levels, Options, Request, Style
+from squarepants.typing import (
+    Capacities,
+    DepotsLike,
+    EdgeWeight,
+    EffortLevel,
+    GraphLike,
+    Keyed,
+    Limit,
+    RegionLike,
+    Shares,
+    ZoneCount,
+    ZoneSpace,
+)
 
 if TYPE_CHECKING:
     from folium import Map
     from matplotlib.axes import Axes
 
-
-class Keywords(TypedDict, total=False):
-    """How the hierarchy is built: the options of `squarepants.cluster`."""
-
-    space: str | None
-    objective: str
-    method: str
-    shape: str
-    disjoint: bool
-    effort: str | None
-    delta: float | None
-    curvature: float
-    progress: bool
+Table = TypeVar("Table", bound=Frame)
+Picture = TypeVar("Picture")
 
 
 class Accessor:
     """Cluster a frame's points. The space follows from the CRS, unless `space` names another.
 
     Every method takes the options of `squarepants.cluster` too. To cut and draw many times, call
-    `hierarchy` once: its methods are these, and describe the arguments.
+    `hierarchy` once: its methods are these, and describe the arguments. Type checkers do not
+    see accessors, so for them write ``Accessor(gdf)`` in place of ``gdf.sqp``.
 
     Examples
     --------
@@ -59,12 +73,32 @@ class Accessor:
     ([20.0, 40.0], [8, 10])
     """
 
-    def __init__(self, frame: Any) -> None:
+    def __init__(self, frame: Frame) -> None:
         geometry_of(frame)
         self._frame = frame  # and nothing else: pandas may keep an accessor across edits
 
-    def hierarchy(self, **options: Unpack[Keywords]) -> GeoHierarchy:
-        """The hierarchy of the rows that have a location, with a copy of their attributes."""
+    def hierarchy(self, **options: Unpack[ClusterOptions]) -> GeoHierarchy:
+        """The hierarchy of the rows that have a location, with a copy of their attributes.
+
+        Returns
+        -------
+        GeoHierarchy
+
+        Raises
+        ------
+        ValueError
+            If a row is not a point, or options do not go together or with the CRS.
+        TypeError
+            If an option has an unknown name.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> sorted(shops.sqp.hierarchy().costs.tolist())[:2]
+        [20.0, 40.0]
+        """
         points, checked = self._read(options, to_draw=False)
         return GeoHierarchy(Tables(points.cluster(checked), points, self._frame.copy()))
 
@@ -73,16 +107,33 @@ class Accessor:
         *,
         min_size: int = Levels.min_size,
         max_depth: int | None = None,
-        by: Any = None,
+        by: GroupBy | None = None,
         padding: float | None = None,
         margin: float | None = None,
         outer: bool = False,
-        **options: Unpack[Keywords],
+        **options: Unpack[ClusterOptions],
     ) -> gpd.GeoSeries:
         """Nested closed curves that never touch, indexed by cluster id.
 
         With `by`, anything that `groupby` takes, each group has a decomposition of its own, and
         the index starts with its key. The curves of different groups may cross.
+
+        Returns
+        -------
+        geopandas.GeoSeries
+
+        Raises
+        ------
+        ValueError
+            If an option is out of range, or the clusters may overlap, as under ``"mst"``.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> shops.sqp.pants().is_closed.tolist()
+        [True, True]
         """
         levels, style = Levels(min_size, max_depth, outer), Style(None, padding, margin)
         return self._tabulate(lambda tables: tables.pants(levels, style), by, options)
@@ -93,24 +144,43 @@ class Accessor:
         *,
         max_size: int | None = None,
         max_cost: float | None = None,
-        aggfunc: Any = None,
+        aggfunc: AggFunc | None = None,
         numeric_only: bool = False,
         min_size: int | None = None,
         max_depth: int | None = None,
-        by: Any = None,
+        by: GroupBy | None = None,
         padding: float | None = None,
         margin: float | None = None,
-        **options: Unpack[Keywords],
+        **options: Unpack[ClusterOptions],
     ) -> gpd.GeoDataFrame:
-        """Filled outlines with parent, depth, size and cost: of every cluster, or of one cut."""
+        """Filled outlines with parent, depth, size and cost: of every cluster, or of one cut.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+
+        Raises
+        ------
+        ValueError
+            If the cut or an option is out of range, or the clusters may overlap.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> sorted(shops.sqp.clusters(2)["cost"])
+        [20.0, 40.0]
+        """
         which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
         style = Style(None, padding, margin)
-        summary, short = Summary(aggfunc, numeric_only, by), ShortGroups(by)
-        table = self._tabulate(
-            lambda tables: tables.clusters(short.fit(which, tables.tree), style, summary),
-            by,
-            options,
-        )
+        summary = Summary(aggfunc, numeric_only, by)
+        short = ShortGroups(by)
+
+        def ask(tables: Tables) -> gpd.GeoDataFrame:
+            return tables.clusters(short.fit(which, tables.tree), style, summary)
+
+        table = self._tabulate(ask, by, options)
         short.report()
         return table
 
@@ -119,13 +189,31 @@ class Accessor:
         *,
         min_size: int = Levels.min_size,
         max_depth: int | None = None,
-        by: Any = None,
+        by: GroupBy | None = None,
         padding: float | None = None,
         margin: float | None = None,
         outer: bool = True,
-        **options: Unpack[Keywords],
+        **options: Unpack[ClusterOptions],
     ) -> gpd.GeoDataFrame:
-        """The regions between the curves, as polygons with holes."""
+        """The regions between the curves, as polygons with holes.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+
+        Raises
+        ------
+        ValueError
+            If an option is out of range, or the clusters may overlap, as under ``"mst"``.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> shops.sqp.pairs_of_pants().count_interior_rings().tolist()
+        [0, 0, 2]
+        """
         levels, style = Levels(min_size, max_depth, outer), Style(None, padding, margin)
         return self._tabulate(lambda tables: tables.pairs_of_pants(levels, style), by, options)
 
@@ -135,14 +223,33 @@ class Accessor:
         *,
         max_size: int | None = None,
         max_cost: float | None = None,
-        by: Any = None,
-        **options: Unpack[Keywords],
+        by: GroupBy | None = None,
+        **options: Unpack[ClusterOptions],
     ) -> pd.Series:
-        """Each row's cluster in one cut, from 0. With `by`, labels count from 0 in each group."""
-        cut, (points, checked) = Cut(k, max_size, max_cost), self._read(options, to_draw=False)
+        """Each row's cluster in one cut, from 0. With `by`, labels count from 0 in each group.
+
+        Returns
+        -------
+        pandas.Series of Int64
+
+        Raises
+        ------
+        ValueError
+            If the cut is not given in exactly one way, or `k` is out of range.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> shops.sqp.labels(2).value_counts().tolist()
+        [2, 2]
+        """
+        cut = Cut(k, max_size, max_cost)
+        points, checked = self._read(options, to_draw=False)
         short = ShortGroups(by)
 
-        def ask(points: Points, frame: Any) -> pd.Series:
+        def ask(points: Points, frame: Frame) -> pd.Series:
             tree = points.cluster(checked)
             return Tables(tree, points, frame).labels(short.fit(cut, tree))
 
@@ -157,28 +264,28 @@ class Accessor:
 
     def zones(
         self,
-        k: Any = None,
+        k: ZoneCount | None = None,
         *,
-        load: Any = None,
-        tolerance: Any = None,
-        min_load: Any = None,
-        max_load: Any = None,
-        shares: Any = None,
-        capacities: Any = None,
-        depots: Any = None,
-        current: Any = None,
-        fixed: Any = None,
-        together: Any = None,
-        by: Any = None,
-        barriers: Any = None,
-        space: str | None = None,
-        effort: str | None = None,
+        load: LoadColumns | None = None,
+        tolerance: Limit | None = None,
+        min_load: Limit | None = None,
+        max_load: Limit | None = None,
+        shares: Shares | None = None,
+        capacities: Capacities | None = None,
+        depots: DepotsLike | Sequence[Hashable] | Keyed[Hashable] | None = None,
+        current: Column | None = None,
+        fixed: Column | None = None,
+        together: Column | None = None,
+        by: Column | RegionLike | None = None,
+        barriers: RegionLike | None = None,
+        space: ZoneSpace | None = None,
+        effort: EffortLevel | None = None,
         progress: bool = Request.progress,
         contiguous: bool | None = None,
-        graph: Any = None,
-        edge_load: Any = None,
-        cut_weight: Any = None,
-        weight: Any = "auto",
+        graph: GraphLike | None = None,
+        edge_load: EdgeWeight | None = None,
+        cut_weight: EdgeWeight | None = None,
+        weight: EdgeWeight = "auto",
         allow_disconnected: bool = False,
         seed: int = 0,
     ) -> GeoZones[GeoHierarchy]:
@@ -211,6 +318,25 @@ class Accessor:
             Give each component of a graph, or each island of polygons, its own zones.
         seed : int
             For the random search that makes zones where straight cuts cannot.
+
+        Returns
+        -------
+        GeoZones
+
+        Raises
+        ------
+        squarepants.InfeasibleError
+            If a limit or rule was not met. It is a ValueError, and says whether no plan exists.
+        ValueError
+            If a row or column cannot be used, or options are unknown or do not go together.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> shops.sqp.zones(2, load=[1, 3, 2, 2]).loads.tolist()
+        [4.0, 4.0]
         """
         request = Request(
             k=k,
@@ -238,23 +364,40 @@ class Accessor:
 
     def as_zones(
         self,
-        labels: Any,
+        labels: Column,
         *,
-        load: Any = None,
-        shares: Any = None,
-        depots: Any = None,
+        load: LoadColumns | None = None,
+        shares: Shares | None = None,
+        depots: DepotsLike | Sequence[Hashable] | Keyed[Hashable] | None = None,
         contiguous: bool | None = None,
-        graph: Any = None,
-        weight: Any = "auto",
+        graph: GraphLike | None = None,
+        weight: EdgeWeight = "auto",
     ) -> GeoZones[GeoHierarchy]:
         """A plan as it is, to be measured, drawn and compared. Nothing is repaired.
 
         `labels` is a column's name, a Series, a mapping or a sequence, and missing values are rows
         in no zone. The other arguments are those of `zones`.
+
+        Returns
+        -------
+        GeoZones
+
+        Raises
+        ------
+        ValueError
+            If no row has a zone, or one is in a zone that `shares` or `depots` does not list.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> plan = shops.sqp.as_zones(["west", "west", "west", "east"])
+        >>> plan.names, plan.deviation
+        (['east', 'west'], 0.5)
         """
-        given = read_column(
-            self._frame, labels, np.arange(len(self._frame), dtype=np.int64), "labels"
-        )
+        all_rows = np.arange(len(self._frame), dtype=np.int64)
+        given = read_column(self._frame, labels, all_rows, "labels")
         if given is None or pd.Series(given).isna().all():
             raise ValueError("labels gives no row a zone. Name the column that holds the plan.")
         request = Request(
@@ -264,47 +407,129 @@ class Accessor:
 
     def subdivide(
         self,
-        k: Any = None,
+        k: Column | None = None,
         *,
         max_area: float | None = None,
-        shares: Any = None,
-        effort: str | None = None,
+        shares: Shares | None = None,
+        effort: EffortLevel | None = None,
         progress: bool = False,
     ) -> gpd.GeoDataFrame:
         """Cut each polygon into compact pieces of equal area, as `squarepants.subdivide` does.
 
         `k` may be a column. `max_area` is in square metres for lon/lat, and otherwise in the CRS's
         unit. A row's pieces repeat its index label and its columns, and add ``piece``, from 0.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+
+        Raises
+        ------
+        ValueError
+            If a row is not a polygon, or the number of pieces is not given in exactly one way.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import shapely
+        >>> import gpd_squarepants
+        >>> fields = gpd.GeoSeries([shapely.box(0, 0, 6, 2)])
+        >>> fields.sqp.subdivide(3).area.round(6).tolist()
+        [4.0, 4.0, 4.0]
         """
         return subdivided(self._frame, k, max_area, shares, effort, progress)
 
-    def plot(self, k: int | None = None, **options: Any) -> "Axes":
-        """Draw the sites and their outlines, coloured by depth or by one cut."""
+    def plot(self, k: int | None = None, **options: Unpack[PlotOptions]) -> "Axes":
+        """Draw the sites and their outlines, coloured by depth or by one cut.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        ValueError
+            If the cut or an option is out of range, or the clusters may overlap.
+        ImportError
+            Without the ``plot`` extra.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> ax = shops.sqp.plot(2, legend=True)
+        """
         return self._picture(GeoHierarchy.plot, k, options)
 
-    def dendrogram(self, k: int | None = None, **options: Any) -> "Axes":
-        """Draw the top of the tree, coloured by one cut if `k` is given."""
+    def dendrogram(self, k: int | None = None, **options: Unpack[DendrogramOptions]) -> "Axes":
+        """Draw the top of the tree, coloured by one cut if `k` is given.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        ValueError
+            If `k` or `max_leaves` is out of range.
+        ImportError
+            Without the ``plot`` extra.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> ax = shops.sqp.dendrogram(2)
+        """
         return self._picture(GeoHierarchy.dendrogram, k, options)
 
-    def explore(self, k: int | None = None, **options: Any) -> "Map":
-        """An interactive map, with tooltips and a layer for each level."""
+    def explore(self, k: int | None = None, **options: Unpack[ExploreOptions]) -> "Map":
+        """An interactive map, with tooltips and a layer for each level.
+
+        Returns
+        -------
+        folium.Map
+
+        Raises
+        ------
+        ValueError
+            If the cut or an option is out of range, or the clusters may overlap.
+        ImportError
+            Without the ``maps`` extra.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> web_map = shops.sqp.explore(2)
+        """
         return self._picture(GeoHierarchy.explore, k, options)
 
-    def _read(self, keywords: Keywords, *, to_draw: bool = True) -> tuple[Points, Options]:
-        """A hierarchy `to_draw` must have outlines."""
-        _check_names(keywords, list(Keywords.__annotations__))
+    def _read(
+        self, keywords: ClusterOptions, *, to_draw: bool = True, besides: Container[str] = ()
+    ) -> tuple[Points, Options]:
+        """A hierarchy `to_draw` must have outlines. The keywords in `besides` are not for it."""
+        given: dict[str, Any] = {
+            name: value for name, value in keywords.items() if name not in besides
+        }
+        _check_names(given, list(ClusterOptions.__annotations__))
         points = read_points(self._frame, keywords.get("space"))
-        given: dict[str, Any] = {**keywords, "space": points.space}
+        given["space"] = points.space
         if to_draw:
             given.setdefault("disjoint", keywords.get("objective") != "mst")
         options = Options(**given)
         return points._replace(curvature=options.curvature), options
 
-    def _tabulate(self, ask: Callable[[Tables], Any], by: Any, keywords: Keywords) -> Any:
+    def _tabulate(
+        self, ask: Callable[[Tables], Table], by: GroupBy, keywords: ClusterOptions
+    ) -> Table:
         """Ask the hierarchy of the frame, or of each group, for a table of geometries."""
         points, options = self._read(keywords)
 
-        def answer(points: Points, frame: Any) -> Any:
+        def answer(points: Points, frame: Frame) -> Table:
             with options.shown():
                 return ask(Tables(points.cluster(options, drawn=True), points, frame))
 
@@ -313,18 +538,20 @@ class Accessor:
         groups = ask_groups(self._frame, points, by, answer)
         return groups.with_keys(pd.concat(groups.answers or [answer(points, self._frame)]))
 
-    def _picture(self, draw: Callable[..., Any], k: int | None, keywords: dict[str, Any]) -> Any:
-        own = draw.__kwdefaults__ or {}
-        _check_names(keywords, [*own, *Keywords.__annotations__])
-        looks = {name: keywords.pop(name) for name in own if name in keywords}
-        points, options = self._read(cast(Keywords, keywords))
+    def _picture(
+        self, draw: Callable[..., Picture], k: int | None, keywords: ClusterOptions
+    ) -> Picture:
+        """Build a hierarchy and `draw` it. The keywords of both steps come mixed."""
+        names_of_looks = draw.__kwdefaults__ or {}
+        _check_names(keywords, [*names_of_looks, *ClusterOptions.__annotations__])
+        looks = {name: value for name, value in keywords.items() if name in names_of_looks}
+        points, options = self._read(keywords, besides=looks)
         with options.shown():
-            return draw(
-                GeoHierarchy(Tables(points.cluster(options), points, self._frame)), k, **looks
-            )
+            tables = Tables(points.cluster(options), points, self._frame)
+            return draw(GeoHierarchy(tables), k, **looks)
 
 
-def _check_names(options: Any, allowed: list[str]) -> None:
+def _check_names(options: Iterable[str], allowed: list[str]) -> None:
     for name in options:
         if name not in allowed:
             raise TypeError(

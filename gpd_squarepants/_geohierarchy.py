@@ -1,6 +1,6 @@
 """Hierarchies whose leaves are the rows of a frame."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import pandas as pd
@@ -9,12 +9,16 @@ from gpd_squarepants._attributes import Summary
 from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants._pictures.colours import Looks
 from gpd_squarepants._tables import Tables, cut_or_levels
+from gpd_squarepants.typing import AggFunc, ColormapLike, Colors, Fields, PathStyle, Tiles
 from squarepants import Hierarchy
 from squarepants._adapter_api import Cut, CutMap, Levels, Style
+from squarepants.typing import OutlineShape
 
 if TYPE_CHECKING:
     from folium import Map
     from matplotlib.axes import Axes
+
+_MOST_PLOTTED, _MOST_EXPLORED = 4000, 2000  # outlines, unless max_depth is given
 
 
 class GeoHierarchy(Hierarchy):
@@ -22,6 +26,15 @@ class GeoHierarchy(Hierarchy):
 
     A cluster's *size* is its number of rows, and its *depth* is 0 at the root. `padding`, `margin`
     and `shape` are as for `squarepants.pants`; boxes need a hierarchy built with ``shape="box"``.
+
+    Examples
+    --------
+    >>> import geopandas as gpd
+    >>> import gpd_squarepants
+    >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+    >>> tree = shops.sqp.hierarchy()
+    >>> tree.members(6).tolist()
+    [0, 1, 2, 3]
     """
 
     _tables: Tables
@@ -30,16 +43,63 @@ class GeoHierarchy(Hierarchy):
         super().__init__(tables.tree, tables.points.labels)
         self.__dict__.update(_tables=tables)
 
+    @property
+    def leaves(self) -> pd.Index:
+        """The index label of each row that has a location."""
+        return self._tables.points.labels.view()
+
+    if TYPE_CHECKING:
+
+        def members(self, id: int) -> pd.Index: ...
+
     def labels(
         self, k: int | None = None, *, max_size: int | None = None, max_cost: float | None = None
     ) -> pd.Series:
-        """The labels of `cut`, aligned with the frame. A row without a location has none."""
+        """The labels of `cut`, aligned with the frame. A row without a location has none.
+
+        Returns
+        -------
+        pandas.Series of Int64
+
+        Raises
+        ------
+        ValueError
+            If the cut is not given in exactly one way, or `k` is out of range.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> tree = shops.sqp.hierarchy()
+        >>> tree.labels(2).value_counts().tolist()
+        [2, 2]
+        """
         return self._tables.labels(Cut(k, max_size, max_cost))
 
     def zones(
         self, k: int | None = None, *, max_size: int | None = None, max_cost: float | None = None
     ) -> "GeoZones[GeoHierarchy]":
-        """The clusters of `cut` as zones, which have territories and place new points."""
+        """The clusters of `cut` as zones, which have territories and place new points.
+
+        Returns
+        -------
+        GeoZones
+
+        Raises
+        ------
+        ValueError
+            If the cut is not valid, the clusters may overlap, or the space is hyperbolic.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> tree = shops.sqp.hierarchy()
+        >>> tree.zones(2).territories()["size"].tolist()
+        [2, 2]
+        """
         tree, points, frame = self._tables
         return GeoZones(CutMap(tree, Cut(k, max_size, max_cost)), points, frame, GeoHierarchy)
 
@@ -48,7 +108,7 @@ class GeoHierarchy(Hierarchy):
         *,
         min_size: int = Levels.min_size,
         max_depth: int | None = None,
-        shape: str | None = None,
+        shape: OutlineShape | None = None,
         padding: float | None = None,
         margin: float | None = None,
         outer: bool = False,
@@ -57,6 +117,24 @@ class GeoHierarchy(Hierarchy):
 
         Only those of at least `min_size` rows and at most `max_depth` are built. With
         ``min_size=1`` each site gets one too, and with `outer` the root does.
+
+        Returns
+        -------
+        geopandas.GeoSeries
+
+        Raises
+        ------
+        ValueError
+            If an option is out of range, or the clusters may overlap, as under ``"mst"``.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> tree = shops.sqp.hierarchy()
+        >>> tree.pants().is_closed.tolist()
+        [True, True]
         """
         return self._tables.pants(Levels(min_size, max_depth, outer), Style(shape, padding, margin))
 
@@ -66,11 +144,11 @@ class GeoHierarchy(Hierarchy):
         *,
         max_size: int | None = None,
         max_cost: float | None = None,
-        aggfunc: Any = None,
+        aggfunc: AggFunc | None = None,
         numeric_only: bool = False,
         min_size: int | None = None,
         max_depth: int | None = None,
-        shape: str | None = None,
+        shape: OutlineShape | None = None,
         padding: float | None = None,
         margin: float | None = None,
     ) -> gpd.GeoDataFrame:
@@ -85,6 +163,24 @@ class GeoHierarchy(Hierarchy):
             ``{"low": ("price", "min")}``. A name that is taken gets a suffix, as in ``size_sum``.
         min_size, max_depth : int, optional
             Without a cut, as for `pants`.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+
+        Raises
+        ------
+        ValueError
+            If the cut or an option is out of range, or the clusters may overlap.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> tree = shops.sqp.hierarchy()
+        >>> sorted(tree.clusters(2)["cost"])
+        [20.0, 40.0]
         """
         which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
         return self._tables.clusters(
@@ -96,7 +192,7 @@ class GeoHierarchy(Hierarchy):
         *,
         min_size: int = Levels.min_size,
         max_depth: int | None = None,
-        shape: str | None = None,
+        shape: OutlineShape | None = None,
         padding: float | None = None,
         margin: float | None = None,
         outer: bool = True,
@@ -105,6 +201,24 @@ class GeoHierarchy(Hierarchy):
 
         A child that is one site is a puncture, and makes no hole. The root's region ends at the
         curve around all sites; ``outer=False`` leaves it out.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+
+        Raises
+        ------
+        ValueError
+            If an option is out of range, or the clusters may overlap, as under ``"mst"``.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> tree = shops.sqp.hierarchy()
+        >>> tree.pairs_of_pants().count_interior_rings().tolist()
+        [0, 0, 2]
         """
         return self._tables.pairs_of_pants(
             Levels(min_size, max_depth, outer), Style(shape, padding, margin)
@@ -122,21 +236,40 @@ class GeoHierarchy(Hierarchy):
         margin: float | None = None,
         ax: "Axes | None" = None,
         figsize: tuple[float, float] | None = None,
-        cmap: Any = None,
+        cmap: ColormapLike | None = None,
         linewidth: float | None = None,
         markersize: float | None = None,
         legend: bool = False,
-        color: Any = None,
+        color: Colors | None = None,
         alpha: float | None = None,
     ) -> "Axes":
         """Draw the sites and their outlines, coloured by depth or, given one, by the cut.
 
         Unless `max_depth` is given, only as many levels are drawn as hold 4,000 outlines.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        ValueError
+            If the cut or an option is out of range, or the clusters may overlap.
+        ImportError
+            Without the ``plot`` extra.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> tree = shops.sqp.hierarchy()
+        >>> ax = tree.plot(2, legend=True)
         """
         from gpd_squarepants._pictures.static import plot
 
         which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
-        scene = self._tables.scene(which, Style(None, padding, margin), Summary(), 4000)
+        scene = self._tables.scene(which, Style(None, padding, margin), Summary(), _MOST_PLOTTED)
         return plot(scene, Looks(cmap, color, alpha, legend), ax, figsize, linewidth, markersize)
 
     def explore(
@@ -149,31 +282,50 @@ class GeoHierarchy(Hierarchy):
         max_depth: int | None = None,
         padding: float | None = None,
         margin: float | None = None,
-        aggfunc: Any = None,
+        aggfunc: AggFunc | None = None,
         numeric_only: bool = False,
-        tooltip: Any = True,
+        tooltip: Fields = True,
         m: "Map | None" = None,
-        tiles: Any = "OpenStreetMap",
-        cmap: Any = None,
-        color: Any = None,
+        tiles: Tiles = "OpenStreetMap",
+        cmap: ColormapLike | None = None,
+        color: Colors | None = None,
         alpha: float | None = None,
         legend: bool = False,
-        popup: Any = False,
+        popup: Fields = False,
         attr: str | None = None,
         name: str | None = None,
-        style_kwds: dict[str, Any] | None = None,
+        style_kwds: PathStyle | None = None,
     ) -> "Map":
         """An interactive map with a layer for each level, or for the cut, added to `m` if given.
 
         Unless `max_depth` is given, only as many levels are drawn as hold 2,000 outlines. Up to
         5,000 rows are shown as points, and `tooltip` and `popup` choose their columns: by name, a
         number of the first, or True for all. The rest is as in `GeoDataFrame.explore`.
+
+        Returns
+        -------
+        folium.Map
+
+        Raises
+        ------
+        ValueError
+            If the cut or an option is out of range, or the clusters may overlap.
+        ImportError
+            Without the ``maps`` extra.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> tree = shops.sqp.hierarchy()
+        >>> web_map = tree.explore(2)
         """
         from gpd_squarepants._pictures.webmap import Page, explore
 
         which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
         scene = self._tables.scene(
-            which, Style(None, padding, margin), Summary(aggfunc, numeric_only), 2000
+            which, Style(None, padding, margin), Summary(aggfunc, numeric_only), _MOST_EXPLORED
         )
         page = Page(m, tiles, attr, name, tooltip, popup, style_kwds)
         return explore(scene, Looks(cmap, color, alpha, legend), page, self._tables.frame)
@@ -185,9 +337,29 @@ class GeoHierarchy(Hierarchy):
         max_leaves: int = 30,
         ax: "Axes | None" = None,
         figsize: tuple[float, float] | None = None,
-        cmap: Any = None,
+        cmap: ColormapLike | None = None,
     ) -> "Axes":
-        """Draw the costliest splits, down to `max_leaves` branches, coloured by ``cut(k)``."""
+        """Draw the costliest splits, down to `max_leaves` branches, coloured by ``cut(k)``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        ValueError
+            If `k` or `max_leaves` is out of range.
+        ImportError
+            Without the ``plot`` extra.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> tree = shops.sqp.hierarchy()
+        >>> ax = tree.dendrogram(2)
+        """
         from gpd_squarepants._dendrogram import dendrogram
 
         return dendrogram(self._tables, k, max_leaves, ax, figsize, cmap)

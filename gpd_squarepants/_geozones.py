@@ -1,8 +1,8 @@
 """Zones whose rows are those of a frame."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar, overload
 
 import geopandas as gpd
 import numpy as np
@@ -13,14 +13,18 @@ from gpd_squarepants._frames import Points, geometry_of, named, read_points
 from gpd_squarepants._pictures.colours import Looks
 from gpd_squarepants._pictures.scene import Scene
 from gpd_squarepants._tables import Tables
+from gpd_squarepants.typing import AggFunc, ColormapLike, Colors, Fields, Frame, PathStyle, Tiles
 from squarepants import Zones
 from squarepants._adapter_api import Style, Tree, ZoneMap
+from squarepants.typing import HasGeometry, PointsLike, RegionLike, SupportsArray
 
 if TYPE_CHECKING:
     from folium import Map
     from matplotlib.axes import Axes
 
-AnyHierarchy = TypeVar("AnyHierarchy", covariant=True)
+HierarchyT_co = TypeVar("HierarchyT_co", covariant=True)
+
+_MOST_ANNOTATED = 60
 
 _OWN_COLUMNS = [
     "label",
@@ -37,31 +41,40 @@ _OWN_COLUMNS = [
 ]
 
 
-class GeoZones(Zones[AnyHierarchy]):
+class GeoZones(Zones[HierarchyT_co]):
     """`Zones` that answer in GeoPandas objects.
 
     Their tables are in label order, with ``label``, ``size`` in rows, and ``load``. With a nested
     `k`, ``level_0`` and so on give the enclosing zone of each coarser level. `aggfunc` and
     `numeric_only` add summaries of the frame's columns, as for `clusters`.
+
+    Examples
+    --------
+    >>> import geopandas as gpd
+    >>> import gpd_squarepants
+    >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+    >>> zones = shops.sqp.zones(2)
+    >>> zones.labels.tolist()
+    [0, 0, 1, 1]
     """
 
-    _engine: ZoneMap
+    _zone_map: ZoneMap
     _points: Points
-    _frame: Any
-    _of_tables: Callable[[Tables], AnyHierarchy]
-    _group_name: Any
+    _frame: Frame
+    _of_tables: Callable[[Tables], HierarchyT_co]
+    _group_name: Hashable
 
     def __init__(
         self,
         zone_map: ZoneMap,
         points: Points,
-        frame: Any,
-        of_tables: Callable[[Tables], AnyHierarchy],
-        group_name: Any = "group",
+        frame: Frame,
+        of_tables: Callable[[Tables], HierarchyT_co],
+        group_name: Hashable = "group",
     ) -> None:
         super().__init__(zone_map, partial(_hierarchy, of_tables, points, frame))
         self.__dict__.update(
-            _engine=zone_map,
+            _zone_map=zone_map,
             _points=points,
             _frame=frame,
             _of_tables=of_tables,
@@ -71,7 +84,9 @@ class GeoZones(Zones[AnyHierarchy]):
     @property
     def labels(self) -> pd.Series:
         """Each row's zone, by name if it has one. A row without a location has none."""
-        return self._points.aligned(self._engine.assignment.labels, self._engine.assignment.names)
+        return self._points.aligned(
+            self._zone_map.assignment.labels, self._zone_map.assignment.names
+        )
 
     @property
     def moves(self) -> gpd.GeoDataFrame:
@@ -83,22 +98,76 @@ class GeoZones(Zones[AnyHierarchy]):
         return gpd.GeoDataFrame(pd.DataFrame(columns, shapes.index), geometry=shapes.array)
 
     def summary(self) -> pd.DataFrame:
-        """A row for each zone, with the columns that `Zones.summary` describes."""
-        columns = self._keys()
-        return pd.DataFrame(columns | self._engine.measures(), pd.Index(columns["label"]))
+        """A row for each zone, with the columns that `Zones.summary` describes.
 
-    def level(self, i: int) -> "GeoZones[AnyHierarchy]":
-        """The zones of one level of a nested `k`, from 0 for the coarsest."""
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> zones = shops.sqp.zones(2)
+        >>> zones.summary()["load"].tolist()
+        [2.0, 2.0]
+        """
+        columns = self._keys()
+        return pd.DataFrame(columns | self._zone_map.measures(), pd.Index(columns["label"]))
+
+    def level(self, i: int) -> "GeoZones[HierarchyT_co]":
+        """The zones of one level of a nested `k`, from 0 for the coarsest.
+
+        Returns
+        -------
+        GeoZones
+
+        Raises
+        ------
+        ValueError
+            If there is no such level.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> shops.sqp.zones((2, 4)).level(0).labels.tolist()
+        [0, 0, 1, 1]
+        """
         return GeoZones(
-            self._engine.level(i), self._points, self._frame, self._of_tables, self._group_name
+            self._zone_map.level(i), self._points, self._frame, self._of_tables, self._group_name
         )
 
     def territories(
-        self, within: Any = None, *, aggfunc: Any = None, numeric_only: bool = False
+        self,
+        within: RegionLike | None = None,
+        *,
+        aggfunc: AggFunc | None = None,
+        numeric_only: bool = False,
     ) -> gpd.GeoDataFrame:
         """Polygons that tile `within`: a geometry, or a frame in any CRS.
 
         By default they tile a padded hull of the points; connected polygons are dissolved.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+
+        Raises
+        ------
+        ValueError
+            If `within` has no area, or `aggfunc` names a column that the frame lacks.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> zones = shops.sqp.zones(2)
+        >>> zones.territories().columns.tolist()
+        ['label', 'size', 'load', 'geometry']
         """
         return self._table(super().territories(within), Summary(aggfunc, numeric_only))
 
@@ -107,37 +176,80 @@ class GeoZones(Zones[AnyHierarchy]):
         *,
         padding: float | None = None,
         margin: float | None = None,
-        aggfunc: Any = None,
+        aggfunc: AggFunc | None = None,
         numeric_only: bool = False,
     ) -> gpd.GeoDataFrame:
-        """Padded hulls that never touch. The options are those of `squarepants.pants`."""
-        polygons = self._engine.outlines(Style(None, padding, margin))
+        """Padded hulls that never touch. The options are those of `squarepants.pants`.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+
+        Raises
+        ------
+        ValueError
+            If the zones were not made by straight cuts.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> zones = shops.sqp.zones(2)
+        >>> zones.outlines().contains(shops[0]).tolist()
+        [True, False]
+        """
+        polygons = self._zone_map.outlines(Style(None, padding, margin))
         return self._table(polygons, Summary(aggfunc, numeric_only))
 
-    def assign(self, points: Any) -> Any:
+    @overload
+    def assign(self, points: HasGeometry) -> pd.Series: ...
+
+    @overload
+    def assign(self, points: PointsLike) -> np.ndarray: ...
+
+    def assign(self, points: PointsLike) -> np.ndarray | pd.Series:
         """The zone of each row of a frame in any CRS, as a Series; or of coordinates, as an array.
 
         A line or a polygon goes by its representative point. A Dask frame gives a lazy Series.
+
+        Returns
+        -------
+        pandas.Series or numpy.ndarray
+
+        Raises
+        ------
+        ValueError
+            If a coordinate is infinite.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> zones = shops.sqp.zones(2)
+        >>> zones.assign(shops.to_crs(4326)).tolist()
+        [0, 0, 1, 1]
         """
-        names = self._engine.assignment.names
+        names = self._zone_map.assignment.names
         if not isinstance(points, gpd.GeoSeries | gpd.GeoDataFrame):
             labels = super().assign(points)
             is_array = isinstance(labels, np.ndarray)
             return np.asarray(named(labels, names)) if is_array and names else labels
         located = read_points(points, None, any_shape=True)
         with located.naming_rows():
-            return located.aligned(self._engine.assign(located.xy, located.crs), names)
+            return located.aligned(self._zone_map.assign(located.xy, located.crs), names)
 
     def plot(
         self,
         *,
-        within: Any = None,
+        within: RegionLike | None = None,
         outlines: bool = False,
         annotate: bool | None = None,
         ax: "Axes | None" = None,
         figsize: tuple[float, float] | None = None,
-        cmap: Any = None,
-        color: Any = None,
+        cmap: ColormapLike | None = None,
+        color: Colors | None = None,
         alpha: float | None = None,
         linewidth: float | None = None,
         markersize: float | None = None,
@@ -146,55 +258,100 @@ class GeoZones(Zones[AnyHierarchy]):
         """Draw the territories, or else the `outlines`, with the points.
 
         Each zone shows its load if `annotate` is true, as it is by default up to 60 zones.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        ValueError
+            If `outlines` is given with `within`, or for zones that are not straight.
+        ImportError
+            Without the ``plot`` extra.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> zones = shops.sqp.zones(2)
+        >>> ax = zones.plot(outlines=True)
         """
         from gpd_squarepants._pictures.static import plot
 
         scene = self._scene(within, outlines, Summary())
-        looks = Looks(cmap, color, alpha, legend, len(self) <= 60 if annotate is None else annotate)
+        looks = Looks(cmap, color, alpha, legend, self._is_annotated(annotate))
         return plot(scene, looks, ax, figsize, linewidth, markersize)
 
     def explore(
         self,
         *,
-        within: Any = None,
+        within: RegionLike | None = None,
         outlines: bool = False,
         annotate: bool | None = None,
-        aggfunc: Any = None,
+        aggfunc: AggFunc | None = None,
         numeric_only: bool = False,
-        tooltip: Any = True,
-        popup: Any = False,
+        tooltip: Fields = True,
+        popup: Fields = False,
         m: "Map | None" = None,
-        tiles: Any = "OpenStreetMap",
+        tiles: Tiles = "OpenStreetMap",
         attr: str | None = None,
         name: str | None = None,
-        cmap: Any = None,
-        color: Any = None,
+        cmap: ColormapLike | None = None,
+        color: Colors | None = None,
         alpha: float | None = None,
         legend: bool = False,
-        style_kwds: dict[str, Any] | None = None,
+        style_kwds: PathStyle | None = None,
     ) -> "Map":
-        """An interactive map of what `plot` shows. The options are those of a hierarchy's."""
+        """An interactive map of what `plot` shows. The options are those of a hierarchy's.
+
+        Returns
+        -------
+        folium.Map
+
+        Raises
+        ------
+        ValueError
+            If `outlines` is given with `within`, or for zones that are not straight.
+        ImportError
+            Without the ``maps`` extra.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> zones = shops.sqp.zones(2)
+        >>> web_map = zones.explore(legend=True)
+        """
         from gpd_squarepants._pictures.webmap import Page, explore
 
         scene = self._scene(within, outlines, Summary(aggfunc, numeric_only))
-        looks = Looks(cmap, color, alpha, legend, len(self) <= 60 if annotate is None else annotate)
+        looks = Looks(cmap, color, alpha, legend, self._is_annotated(annotate))
         return explore(
             scene, looks, Page(m, tiles, attr, name, tooltip, popup, style_kwds), self._frame
         )
 
-    def _scene(self, within: Any, outlines: bool, summary: Summary) -> Scene:
+    def _is_annotated(self, annotate: bool | None) -> bool:
+        return len(self) <= _MOST_ANNOTATED if annotate is None else annotate
+
+    def _scene(self, within: RegionLike | None, outlines: bool, summary: Summary) -> Scene:
         if outlines and within is not None:
             raise ValueError("Outlines fill no region. Give within or outlines=True, not both.")
-        polygons = self._engine.outlines(Style()) if outlines else self._engine.territories(within)
-        assignment = self._engine.assignment
+        polygons = (
+            self._zone_map.outlines(Style()) if outlines else self._zone_map.territories(within)
+        )
+        assignment = self._zone_map.assignment
         return Scene(
             self._table(polygons, summary), self._points, assignment.labels, str, "", assignment
         )
 
-    def _keys(self) -> dict[Any, Any]:
+    def _keys(self) -> dict[Hashable, SupportsArray]:
         """Each zone's label and group."""
-        assignment, labels = self._engine.assignment, np.arange(len(self), dtype=np.int64)
-        columns = {"label": labels if assignment.names is None else named(labels, assignment.names)}
+        assignment, labels = self._zone_map.assignment, np.arange(len(self), dtype=np.int64)
+        names = labels if assignment.names is None else named(labels, assignment.names)
+        columns: dict[Hashable, SupportsArray] = {"label": names}
         if assignment.groups is not None:
             name = self._group_name
             taken = name in _OWN_COLUMNS or str(name).startswith(("load_", "target_", "deviation_"))
@@ -202,7 +359,7 @@ class GeoZones(Zones[AnyHierarchy]):
         return columns
 
     def _table(self, polygons: np.ndarray, summary: Summary) -> gpd.GeoDataFrame:
-        assignment, labels = self._engine.assignment, np.arange(len(self), dtype=np.int64)
+        assignment, labels = self._zone_map.assignment, np.arange(len(self), dtype=np.int64)
         columns = (
             self._keys() | {"size": assignment.sizes} | assignment.columns("load", assignment.loads)
         )
@@ -213,17 +370,13 @@ class GeoZones(Zones[AnyHierarchy]):
         return table
 
     def _summarise(self, table: gpd.GeoDataFrame, summary: Summary) -> None:
-        labels = self._engine.assignment.labels
-        summarise(
-            table,
-            self._frame,
-            [(labels[labels >= 0], self._points.rows[labels >= 0])],
-            summary,
-            every=len(self),
-        )
+        labels = self._zone_map.assignment.labels
+        in_a_zone = labels >= 0
+        batch = labels[in_a_zone], self._points.rows[in_a_zone]
+        summarise(table, self._frame, [batch], summary, every=len(self))
 
 
 def _hierarchy(
-    of_tables: Callable[[Tables], AnyHierarchy], points: Points, frame: Any, tree: Tree
-) -> AnyHierarchy:
+    of_tables: Callable[[Tables], HierarchyT_co], points: Points, frame: Frame, tree: Tree
+) -> HierarchyT_co:
     return of_tables(Tables(tree, points, frame))

@@ -1,15 +1,17 @@
 """A tree's answers as GeoPandas objects, for requests that are already checked."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyproj
 
 from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points
 from gpd_squarepants._pictures.scene import Scene
+from gpd_squarepants.typing import Frame
 from squarepants._adapter_api import Cut, CutMap, Ints, Levels, Options, Style, Tree
 
 
@@ -22,7 +24,7 @@ def cut_or_levels(cut: Cut | None, min_size: int | None, max_depth: int | None) 
     return cut
 
 
-def curve_series(ids: Ints, geometries: np.ndarray, crs: Any) -> gpd.GeoSeries:
+def curve_series(ids: Ints, geometries: np.ndarray, crs: pyproj.CRS | None) -> gpd.GeoSeries:
     # The constructors would check the type of every geometry, which takes a while.
     array = gpd.array.GeometryArray(geometries, crs)
     return gpd.GeoSeries(array, pd.Index(ids, name="cluster"), name="geometry")
@@ -33,7 +35,7 @@ class Tables(NamedTuple):
 
     tree: Tree
     points: Points
-    frame: Any
+    frame: Frame
 
     def labels(self, cut: Cut) -> pd.Series:
         return self.points.aligned(self.tree.labels(cut))
@@ -57,9 +59,8 @@ class Tables(NamedTuple):
         return table
 
     def _cut(self, cut: Cut, style: Style) -> tuple[Ints, np.ndarray]:
-        if (
-            Options(space=self.points.space).hyperbolic or self.tree.leaves == 0
-        ):  # neither has zones
+        is_hyperbolic = Options(space=self.points.space).hyperbolic
+        if is_hyperbolic or self.tree.leaves == 0:  # neither has zones
             ids = self.tree.clusters(cut)
             return ids, self.tree.outlines(style).filled(ids)
         zone_map = CutMap(self.tree, cut, style)

@@ -10,6 +10,8 @@ from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.zones import Zones
 from squarepants._runtime.errors import InfeasibleError
 
+__version__ = "0.3.0"
+
 __all__ = [
     "Hierarchy",
     "InfeasibleError",

@@ -12,6 +12,7 @@ import squarepants
 from squarepants import _adapter_api
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats
+from squarepants._validation.aliases import Method
 from squarepants._zones.geometry.point_location import near_lines
 
 
@@ -29,8 +30,9 @@ def _use(tree: squarepants.Hierarchy) -> None:
 
 
 def _plane() -> None:
+    counts: dict[Method, int] = {"refined": 300, "paper": 20, "exact": 6}
     for space in ("euclidean", "lonlat"):
-        for method, count in (("refined", 300), ("paper", 20), ("exact", 6)):
+        for method, count in counts.items():
             tree = squarepants.cluster(_points(count), space=space, method=method, disjoint=True)
             _use(tree)
             tree.pants()
@@ -57,7 +59,8 @@ def _hyperbolic() -> None:
 
 
 def _spanning_trees() -> None:
-    for method, count in (("refined", 30), ("exact", 6)):
+    counts: dict[Method, int] = {"refined": 30, "exact": 6}
+    for method, count in counts.items():
         _use(squarepants.cluster(_points(count), objective="mst", method=method))
         _use(squarepants.cluster_metric(_points(count), metric="euclidean", method=method))
 

@@ -3,9 +3,11 @@
 from squarepants._validation.aliases import (
     Capacities,
     DepotsLike,
+    EdgeWeight,
     EffortLevel,
     Geometries,
     GeometriesLike,
+    GraphLike,
     HasGeometry,
     HierarchyObjective,
     HyperbolicModel,
@@ -37,9 +39,11 @@ from squarepants._validation.aliases import (
 __all__ = [
     "Capacities",
     "DepotsLike",
+    "EdgeWeight",
     "EffortLevel",
     "Geometries",
     "GeometriesLike",
+    "GraphLike",
     "HasGeometry",
     "HierarchyObjective",
     "HyperbolicModel",

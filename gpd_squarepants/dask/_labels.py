@@ -27,10 +27,10 @@ class DaskZones(GeoZones[GeoHierarchy]):
     @property
     def labels(self) -> Any:
         """Each row's zone, as a lazy Series."""
-        return lazy_labels(self._rows, self._engine)
+        return lazy_labels(self._rows, self._zone_map)
 
     def level(self, i: int) -> "DaskZones":
-        return DaskZones(self._engine.level(i), self._rows, self._points.space)
+        return DaskZones(self._zone_map.level(i), self._rows, self._points.space)
 
     def _summarise(self, table: gpd.GeoDataFrame, summary: Summary) -> None:
         if summary.aggfunc is not None:

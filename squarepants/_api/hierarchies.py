@@ -1,8 +1,5 @@
 """The public functions that build hierarchies, and draw and check their curves."""
 
-from collections.abc import Callable
-from typing import Any
-
 from squarepants._curves.checking import check_curves
 from squarepants._hierarchy.metric.clustering import SubtreeClustering
 from squarepants._hierarchy.metric.dense import read_metric
@@ -12,19 +9,30 @@ from squarepants._results.hierarchy import Hierarchy
 from squarepants._runtime.progress import showing
 from squarepants._spaces.datum import datum_of
 from squarepants._spaces.registry import as_drawn, in_degrees
-from squarepants._structures.arrays import Objects
+from squarepants._validation.aliases import (
+    EffortLevel,
+    Geometries,
+    GeometriesLike,
+    HierarchyObjective,
+    Method,
+    MetricLike,
+    Observations,
+    OutlineShape,
+    PointsLike,
+    SpaceName,
+)
 from squarepants._validation.options import Levels, Options, Style
 
 
 def cluster(
-    points: Any,
+    points: PointsLike,
     *,
-    space: str = Options.space,
-    objective: str = Options.objective,
-    method: str = Options.method,
-    shape: str = Options.shape,
+    space: SpaceName = "euclidean",
+    objective: HierarchyObjective = "perimeter",
+    method: Method = "refined",
+    shape: OutlineShape = "hull",
     disjoint: bool = Options.disjoint,
-    effort: str | None = None,
+    effort: EffortLevel | None = None,
     delta: float | None = None,
     curvature: float = Options.curvature,
     progress: bool = Options.progress,
@@ -58,6 +66,18 @@ def cluster(
     progress : bool
         Show progress bars.
 
+    Returns
+    -------
+    Hierarchy
+        Its leaves are the rows, in order.
+
+    Raises
+    ------
+    ValueError
+        If a point is not finite or not in the space, or options are unknown or do not go together.
+    TypeError
+        If the coordinates or a numeric option are not numbers.
+
     Examples
     --------
     >>> import squarepants
@@ -79,10 +99,10 @@ def cluster(
 
 
 def cluster_metric(
-    X: Any,
+    X: Observations,
     *,
-    metric: str | Callable[[Any, Any], float] = "precomputed",
-    method: str = Options.method,
+    metric: MetricLike = "precomputed",
+    method: Method = "refined",
     curvature: float = Options.curvature,
     progress: bool = Options.progress,
 ) -> Hierarchy:
@@ -103,6 +123,16 @@ def cluster_metric(
     progress : bool
         Show progress bars.
 
+    Returns
+    -------
+    Hierarchy
+        Its leaves are the observations, in order, and its objective is ``"mst"``.
+
+    Raises
+    ------
+    ValueError
+        If `X` is no distance matrix, a distance is negative or not finite, or an option is unknown.
+
     Examples
     --------
     >>> import squarepants
@@ -118,19 +148,19 @@ def cluster_metric(
 
 
 def pants(
-    points: Any,
+    points: PointsLike,
     *,
-    space: str = Options.space,
-    method: str = Options.method,
-    shape: str = Options.shape,
+    space: SpaceName = "euclidean",
+    method: Method = "refined",
+    shape: OutlineShape = "hull",
     padding: float | None = None,
     margin: float | None = None,
     outer: bool = False,
-    effort: str | None = None,
+    effort: EffortLevel | None = None,
     delta: float | None = None,
     curvature: float = Options.curvature,
     progress: bool = Options.progress,
-) -> Objects:
+) -> Geometries:
     """Nested closed curves that never touch, and cut the plane into pairs of pants.
 
     Parameters
@@ -154,6 +184,13 @@ def pants(
         ``cluster(points, ..., disjoint=True)``. They are in the input's coordinates, or for
         ``"polar"`` and ``"hyperboloid"`` in the Poincaré disk. One that crosses the antimeridian
         is cut there into a MultiLineString.
+
+    Raises
+    ------
+    ValueError
+        If a point is not finite or not in the space, or options are unknown or do not go together.
+    TypeError
+        If the coordinates or a numeric option are not numbers.
 
     Examples
     --------
@@ -179,10 +216,10 @@ def pants(
 
 
 def check_pants(
-    curves: Any,
-    points: Any,
+    curves: GeometriesLike,
+    points: PointsLike,
     *,
-    space: str = Options.space,
+    space: SpaceName = "euclidean",
     outer: bool = False,
     curvature: float = Options.curvature,
 ) -> None:
@@ -215,6 +252,7 @@ def check_pants(
     Traceback (most recent call last):
     ValueError: Curves 0 and 1 touch or cross.
     """
-    xy, least = as_drawn(points, Options(space=space, curvature=curvature))
-    turn = datum_of(points, "lonlat").turn if space == "lonlat" or in_degrees(points) else 0.0
-    check_curves(getattr(curves, "geometry", curves), xy, least, turn, outer)
+    xy, least_magnitude = as_drawn(points, Options(space=space, curvature=curvature))
+    wraps_around = space == "lonlat" or in_degrees(points)
+    full_turn = datum_of(points, "lonlat").turn if wraps_around else 0.0
+    check_curves(getattr(curves, "geometry", curves), xy, least_magnitude, full_turn, outer)

@@ -9,31 +9,43 @@ import shapely
 from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.zones import Zones
 from squarepants._spaces.datum import Datum
-from squarepants._structures.arrays import Objects
+from squarepants._validation.aliases import (
+    Capacities,
+    DepotsLike,
+    EffortLevel,
+    Geometries,
+    Limit,
+    Loads,
+    PointsLike,
+    RegionLike,
+    RowRule,
+    Shares,
+    ZoneCount,
+    ZoneSpace,
+)
 from squarepants._validation.checks import check_choice, check_integer
-from squarepants._validation.options import Options
 from squarepants._zones.model.request import Request
 from squarepants._zones.pipeline import Rows, zone_rows
 from squarepants._zones.subdivision.subdivide import subdivide_rows
 
 
 def zones(
-    points: Any,
-    k: Any = None,
+    points: PointsLike,
+    k: ZoneCount | None = None,
     *,
-    load: Any = None,
-    tolerance: Any = None,
-    min_load: Any = None,
-    max_load: Any = None,
-    shares: Any = None,
-    capacities: Any = None,
-    depots: Any = None,
-    current: Any = None,
-    fixed: Any = None,
-    together: Any = None,
-    by: Any = None,
-    space: str = Options.space,
-    effort: str | None = None,
+    load: Loads | None = None,
+    tolerance: Limit | None = None,
+    min_load: Limit | None = None,
+    max_load: Limit | None = None,
+    shares: Shares | None = None,
+    capacities: Capacities | None = None,
+    depots: DepotsLike | None = None,
+    current: RowRule | None = None,
+    fixed: RowRule | None = None,
+    together: RowRule | None = None,
+    by: RowRule | RegionLike | None = None,
+    space: ZoneSpace = "euclidean",
+    effort: EffortLevel | None = None,
     seed: int = Request.seed,
     progress: bool = Request.progress,
 ) -> Zones[Hierarchy]:
@@ -84,6 +96,20 @@ def zones(
     progress : bool
         Show progress bars.
 
+    Returns
+    -------
+    Zones
+        With each row's label, each zone's load, and territories.
+
+    Raises
+    ------
+    InfeasibleError
+        If a limit or rule was not met. It is a ValueError, and says whether no plan exists.
+    ValueError
+        If a row cannot be used, or options are unknown or do not go together.
+    TypeError
+        If an argument is of the wrong kind, such as text for `k`.
+
     Examples
     --------
     >>> import numpy as np
@@ -111,14 +137,13 @@ def zones(
         effort=effort,
         progress=progress,
     )
-    _check_indexes(points, request)
+    if hasattr(points, "reindex"):
+        _check_indexes(points, request)
     return Zones(zone_rows(Rows(points, space), request), Hierarchy)
 
 
 def _check_indexes(points: Any, request: Request) -> None:
-    """Rows go by position here, so an index must not say otherwise."""
-    if not hasattr(points, "reindex"):
-        return
+    """Rows go by position here, so the index of a pandas object must not say otherwise."""
     for option in ("load", "current", "fixed", "together", "by"):
         given = getattr(request, option)
         is_pandas = hasattr(given, "reindex") and not hasattr(given, "geometry")
@@ -135,15 +160,15 @@ def _check_indexes(points: Any, request: Request) -> None:
 
 
 def subdivide(
-    polygon: Any,
+    polygon: shapely.Polygon | shapely.MultiPolygon,
     k: int | None = None,
     *,
     max_area: float | None = None,
-    shares: Any = None,
-    space: str = Options.space,
-    effort: str | None = None,
+    shares: Shares | None = None,
+    space: ZoneSpace = "euclidean",
+    effort: EffortLevel | None = None,
     progress: bool = False,
-) -> Objects:
+) -> Geometries:
     """Cut a polygon into compact, connected pieces of equal area, which tile it.
 
     Parameters
@@ -163,6 +188,18 @@ def subdivide(
     progress : bool
         Show a progress bar.
 
+    Returns
+    -------
+    numpy.ndarray of shapely.Polygon or shapely.MultiPolygon
+        The pieces, in the order of any `shares`.
+
+    Raises
+    ------
+    ValueError
+        If the polygon has no area, or the number of pieces is not given in exactly one way.
+    TypeError
+        If `polygon` is not one Shapely geometry.
+
     Examples
     --------
     >>> import shapely
@@ -177,6 +214,8 @@ def subdivide(
             f"polygon must be one Shapely polygon, not {type(polygon).__name__}. For a frame, use "
             "gdf.sqp.subdivide."
         )
-    shapes, datum = np.array([polygon], object), Datum(None, space == "lonlat")
+    shapes = np.array([polygon], object)
+    datum = Datum(None, space == "lonlat")
     count = k if k is None else check_integer("k", k, 1)
-    return subdivide_rows(shapes, datum, count, max_area, shares, effort, progress)[0]
+    pieces, _ = subdivide_rows(shapes, datum, count, max_area, shares, effort, progress)
+    return pieces

@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from squarepants._hierarchy.lower_bound import perimeter_bound
 from squarepants._hierarchy.methods import SiteHierarchy, algorithms_for, shortest_perimeters
@@ -18,11 +17,12 @@ from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import over_rows
 from squarepants._structures.trees import SiteTree, in_postorder
+from squarepants._validation.aliases import PointsLike
 from squarepants._validation.options import Options
 
 
 def cluster_points(
-    points: ArrayLike, options: Options, datum: Datum | None = None, *, drawn: bool = False
+    points: PointsLike, options: Options, datum: Datum | None = None, *, drawn: bool = False
 ) -> Tree:
     """If the tree will be `drawn`, sites that cannot be are refused before they are clustered."""
     with showing(options.progress):

@@ -1,7 +1,7 @@
 """The hierarchy that callers see."""
 
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from squarepants._runtime.messages import with_unit
 from squarepants._spaces.distortion import scale_facts
 from squarepants._structures.arrays import Floats, Ints, read_only
 from squarepants._structures.trees import renumber
+from squarepants._validation.aliases import Geometries, Labels, Leaves, OutlineShape
 from squarepants._validation.checks import check_integer
 from squarepants._validation.options import Cut, Levels, Style
 
@@ -37,9 +38,9 @@ class Hierarchy(Summarised):
 
     _title = "Hierarchy"
     _tree: Tree
-    _leaves: Any
+    _leaves: Leaves
 
-    def __init__(self, tree: Tree, leaves: Any = None) -> None:
+    def __init__(self, tree: Tree, leaves: Leaves | None = None) -> None:
         leaves = np.arange(tree.leaves, dtype=np.int64) if leaves is None else leaves
         self.__dict__.update(_tree=tree, _leaves=leaves)
 
@@ -55,7 +56,7 @@ class Hierarchy(Summarised):
         return read_only(self._tree.children)
 
     @property
-    def leaves(self) -> Any:
+    def leaves(self) -> Leaves:
         """What each leaf stands for: row numbers, graph nodes or index labels."""
         leaves = self._leaves
         return read_only(leaves) if isinstance(leaves, np.ndarray) else leaves.view()
@@ -81,15 +82,34 @@ class Hierarchy(Summarised):
         """``cost / lower_bound``, so at most this far from the optimum; 1 if both are zero."""
         return self.cost / self.lower_bound if self.lower_bound > 0 else 1.0
 
-    def members(self, id: int) -> Any:
-        """The `leaves` of one cluster, in input order."""
+    def members(self, id: int) -> Leaves:
+        """The `leaves` of one cluster, in input order.
+
+        Returns
+        -------
+        numpy.ndarray
+            Or an Index, for the hierarchy of a frame.
+
+        Raises
+        ------
+        ValueError
+            If `id` is not from 0 to 2n − 2.
+
+        Examples
+        --------
+        >>> import squarepants
+        >>> tree = squarepants.cluster([(0, 0), (0, 1), (9, 0), (9, 2)])
+        >>> tree.members(6).tolist()
+        [0, 1, 2, 3]
+        """
         node = check_integer("A cluster id", id, 0, 2 * len(self._leaves) - 2)
         order, start, size = self._tree.layout[:3]
-        return self._leaves[np.sort(order[start[node] : start[node] + size[node]])]
+        positions = order[start[node] : start[node] + size[node]]
+        return self._leaves[np.sort(positions)]
 
     def cut(
         self, k: int | None = None, *, max_size: int | None = None, max_cost: float | None = None
-    ) -> Ints:
+    ) -> Labels:
         """A flat clustering, as a label from 0 for each leaf.
 
         Parameters
@@ -101,12 +121,28 @@ class Hierarchy(Summarised):
         max_cost : float, optional
             Split until no cluster costs more than this. It may be given with `max_size`.
 
+        Returns
+        -------
+        numpy.ndarray of int64, shape (n,)
+
+        Raises
+        ------
+        ValueError
+            If the cut is not given in exactly one way, or `k` is out of range.
+
         Notes
         -----
         Labels run from left to right along the tree. Of equally costly clusters, the one with
         the greater id splits first, so coincident rows part last. Under ``"mst"``, plain gaps are
         parted first, whatever the costs: edges of the spanning tree that are more than twice as
         long as all shorter ones.
+
+        Examples
+        --------
+        >>> import squarepants
+        >>> tree = squarepants.cluster([(0, 0), (0, 1), (9, 0), (9, 2)])
+        >>> len(set(tree.cut(max_size=2)))
+        2
         """
         return self._tree.labels(Cut(k, max_size, max_cost))
 
@@ -115,16 +151,25 @@ class Hierarchy(Summarised):
         *,
         min_size: int = Levels.min_size,
         max_depth: int | None = None,
-        shape: str | None = None,
+        shape: OutlineShape | None = None,
         padding: float | None = None,
         margin: float | None = None,
         outer: bool = Levels.outer,
-    ) -> Any:
+    ) -> Geometries:
         """Nested closed curves that never touch, as an array in the order of their cluster ids.
 
         Only those of at least `min_size` rows and at most `max_depth` are built. With
         ``min_size=1`` each site gets one too. The other options are those of `squarepants.pants`;
         boxes need a hierarchy built with ``shape="box"``.
+
+        Returns
+        -------
+        numpy.ndarray of shapely.LineString
+
+        Raises
+        ------
+        ValueError
+            If an option is out of range, or the clusters may overlap, as under ``"mst"``.
 
         Examples
         --------
@@ -132,10 +177,8 @@ class Hierarchy(Summarised):
         >>> len(squarepants.cluster([(0, 0), (0, 1), (9, 0), (9, 2)]).pants(outer=True))
         3
         """
-        levels, outlines = (
-            Levels(min_size, max_depth, outer),
-            self._tree.outlines(Style(shape, padding, margin)),
-        )
+        levels = Levels(min_size, max_depth, outer)
+        outlines = self._tree.outlines(Style(shape, padding, margin))
         return outlines.curves(outlines.select(levels))
 
     def zones(
@@ -144,6 +187,24 @@ class Hierarchy(Summarised):
         """The clusters of `cut` as `Zones`, which have territories and place new points.
 
         They are not balanced: for that, use `squarepants.zones`.
+
+        Returns
+        -------
+        Zones
+            Each row's load is 1.
+
+        Raises
+        ------
+        ValueError
+            If the cut is not valid, or the clusters may overlap, or are not of points in the plane
+            or lon/lat.
+
+        Examples
+        --------
+        >>> import squarepants
+        >>> tree = squarepants.cluster([(0, 0), (0, 1), (9, 0), (9, 2)])
+        >>> tree.zones(2).loads.tolist()
+        [2.0, 2.0]
         """
         return Zones(CutMap(self._tree, Cut(k, max_size, max_cost)), Hierarchy)
 
@@ -153,8 +214,21 @@ class Hierarchy(Summarised):
         Its rows are in the reverse of the order in which `cut` splits them, so its clusters have
         other ids than here. A height is the cluster's cost, but no more than any ancestor's: a
         part can have a longer spanning tree than the whole.
+
+        Returns
+        -------
+        numpy.ndarray, shape (n − 1, 4)
+            Each cluster's two children, height and size.
+
+        Examples
+        --------
+        >>> import squarepants
+        >>> tree = squarepants.cluster([(0, 0), (0, 1), (9, 0), (9, 2)])
+        >>> tree.to_linkage()[:2, 2:].tolist()
+        [[2.0, 2.0], [4.0, 2.0]]
         """
-        rows, heights = self._tree.splits[0][::-1], self._tree.splits[1]
+        split_order, heights = self._tree.splits
+        rows = split_order[::-1]
         sizes = self._tree.layout.size[len(self._leaves) + rows]
         return np.column_stack([renumber(self._tree.children, rows), heights[rows], sizes])
 

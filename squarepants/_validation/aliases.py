@@ -59,13 +59,25 @@ ZoneCount: TypeAlias = Integer | Sequence[Integer] | SupportsArray | Keyed[Integ
 """A number of zones, the total at each level of nesting, or a number for each group."""
 Loads: TypeAlias = Numbers | NumberTable | Keyed[Numbers]
 """A number for each row, or a column of them for each of several loads."""
-Limit: TypeAlias = Real | Keyed[Real | None] | Sequence[Real | None] | SupportsArray
-"""One bound for all loads, or one for each."""
+Limit: TypeAlias = Real | Keyed[Real | None] | SupportsArray
+"""One bound for all loads, or a mapping or Series with one for each."""
 Shares: TypeAlias = Numbers | Keyed[Real]
 Capacities: TypeAlias = Numbers | NumberTable | Keyed[Real | Numbers | Keyed[Real]]
 DepotsLike: TypeAlias = PointsLike | Keyed[Numbers | shapely.Point]
 RowRule: TypeAlias = SupportsArray | Sequence[Hashable] | Keyed[Hashable]
 """A name for each row, or for some rows by their position. None is no name."""
+
+
+class GraphLike(Protocol):
+    """A NetworkX graph of any class."""
+
+    def is_directed(self) -> bool: ...
+
+    def is_multigraph(self) -> bool: ...
+
+
+EdgeWeight: TypeAlias = Hashable | Callable[..., Real | None] | None
+"""An edge attribute's name, or a function of ``(u, v, data)``."""
 
 # Results
 

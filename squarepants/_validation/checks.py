@@ -3,7 +3,6 @@
 import math
 import numbers
 from collections.abc import Collection
-from typing import Any
 
 
 def check_choice(name: str, value: object, allowed: Collection[str]) -> None:
@@ -11,7 +10,7 @@ def check_choice(name: str, value: object, allowed: Collection[str]) -> None:
         raise ValueError(f"Unknown {name} {value!r}; use one of {', '.join(map(repr, allowed))}.")
 
 
-def check_integer(name: str, value: Any, least: int, most: float = math.inf) -> int:
+def check_integer(name: str, value: object, least: int, most: float = math.inf) -> int:
     wanted = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name} must be an integer {wanted}, not {value!r}.")
@@ -21,7 +20,7 @@ def check_integer(name: str, value: Any, least: int, most: float = math.inf) -> 
 
 
 def check_number(
-    name: str, value: Any, least: float, most: float = math.inf, hint: str = ""
+    name: str, value: object, least: float, most: float = math.inf, hint: str = ""
 ) -> float:
     wanted = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
     if isinstance(value, bool) or not isinstance(value, numbers.Real):

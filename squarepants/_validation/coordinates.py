@@ -1,16 +1,15 @@
 """Read points as an array, and name the rows that cannot be used."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
 from squarepants._structures.arrays import Flags, Floats
+from squarepants._validation.aliases import PointsLike
 
 _OTHER_DIMENSIONS = "For other dimensions, use cluster_metric(X, metric='euclidean')."
 
 
-def as_coordinates(points: Any, columns: int = 2, remedy: str = _OTHER_DIMENSIONS) -> Floats:
+def as_coordinates(points: PointsLike, columns: int = 2, remedy: str = _OTHER_DIMENSIONS) -> Floats:
     """Read points as a finite float64 array, which may be the caller's own."""
     if np.ma.is_masked(points):
         raise ValueError("Some points are masked; drop those rows first.")
@@ -36,7 +35,7 @@ def as_coordinates(points: Any, columns: int = 2, remedy: str = _OTHER_DIMENSION
 class BadRows(ValueError):
     """Some rows cannot be used. An adapter can name them by its own labels."""
 
-    def __init__(self, rows: Any, fault: str, remedy: str) -> None:
+    def __init__(self, rows: np.ndarray, fault: str, remedy: str) -> None:
         super().__init__(rows, fault, remedy)
 
     def __str__(self) -> str:

@@ -17,6 +17,7 @@ from squarepants._runtime.messages import warn
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges, components
 from squarepants._structures.groups import groups_of
+from squarepants._validation.aliases import MetricLike, Real
 from squarepants._validation.coordinates import refuse
 from squarepants._validation.options import check_curvature
 
@@ -27,9 +28,7 @@ _TOLERANCE = 1e-6
 """The asymmetry, relative to the largest distance, that is put down to float32's roundoff."""
 
 
-def read_metric(
-    X: Any, metric: str | Callable[[Any, Any], float], curvature: float
-) -> "DenseMetric":
+def read_metric(X: Any, metric: MetricLike, curvature: float) -> "DenseMetric":
     is_ball = isinstance(metric, str) and metric == "poincare"
     check_curvature(curvature, is_ball, metric)
     if is_ball:
@@ -232,7 +231,7 @@ class _Ball(_Named):
 
 
 class _Function(DenseMetric):
-    def __init__(self, X: Any, function: Callable[[Any, Any], float]) -> None:
+    def __init__(self, X: Any, function: Callable[[Any, Any], Real]) -> None:
         # Costs are measured later, when the caller's own data may have changed.
         self._items = list(np.array(X) if hasattr(X, "__array__") else copy.deepcopy(list(X)))
         self._function, self.observations = function, np.arange(len(self._items), dtype=np.int64)
