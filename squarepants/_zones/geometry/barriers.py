@@ -1,9 +1,10 @@
 """Which neighbours a barrier parts.
 
-Without the edges that cross barriers, a graph falls into *pieces*. Most are sides of the barriers,
-but two kinds are not. A piece is *stranded* if it lies inside a barrier, as in a river, or between
-a motorway's two lines. And a few points in a bend can lose every edge to their own bank. These are
-known by their *face*: the part of the points' hull that the barriers enclose them in.
+Without the edges that cross barriers, a graph falls into components. Most are sides of the
+barriers, but two kinds are not. A component is *stranded* if it lies inside a barrier, as in a
+river, or between a motorway's two lines. And a few points in a bend can lose every edge to their
+own bank. These are known by their *face*: the part of the points' hull that the barriers enclose
+them in.
 """
 
 import numpy as np
@@ -18,7 +19,7 @@ from squarepants._zones.geometry.mesh import mesh_of
 _NEARBY = 8
 
 _MOSTLY = 0.9
-"""The share of a piece's points that must lie in a barrier. A motorway widens here and there."""
+"""The share of a component that must lie in a barrier. A motorway widens here and there."""
 
 _ASKEW = 0.25
 """The sine of the widest angle at which two lines still run side by side."""
@@ -28,9 +29,8 @@ def crossing(segments: Floats, barriers: Objects) -> Flags:
     """Which of the segments meet the barriers."""
     crosses = np.zeros(len(segments), np.bool_)
     if len(segments):
-        crosses[shapely.STRtree(shapely.linestrings(segments)).query(barriers, "intersects")[1]] = (
-            True
-        )
+        _, met = shapely.STRtree(shapely.linestrings(segments)).query(barriers, "intersects")
+        crosses[met] = True
     return crosses
 
 
@@ -56,8 +56,9 @@ def narrow_gap(xy: Floats) -> float:
     sample = xy[:: len(xy) // 1000 + 1]
     to_fourth_nearest = KDTree(xy, balanced_tree=False).query(sample, [min(5, len(xy))])[0]
     spacing, extent = np.median(to_fourth_nearest), np.ptp(xy, axis=0).max()
+    gap = min(np.clip(extent / 50, spacing, 10 * spacing), extent / 10)
     # Lines on both sides of one row of a lattice are just not narrow.
-    return 0.99 * float(min(np.clip(extent / 50, spacing, 10 * spacing), extent / 10))
+    return 0.99 * float(gap)
 
 
 def detours(xy: Floats, edges: Edges, barriers: Objects) -> Edges:
@@ -68,17 +69,18 @@ def detours(xy: Floats, edges: Edges, barriers: Objects) -> Edges:
     shore = np.unique(edges.ends[cut])
     if len(shore) == 0:
         return edges
-    near = KDTree(xy).query(xy[shore], list(range(1, min(_NEARBY + 1, len(xy)) + 1)))[1]
+    ranks = list(range(1, min(_NEARBY + 1, len(xy)) + 1))
+    _, near = KDTree(xy).query(xy[shore], ranks)
     ends = np.column_stack([shore.repeat(near.shape[1]), near.ravel()])
-    piece = components(edges.ends[~cut], len(xy))
-    ends = ends[piece[ends[:, 0]] != piece[ends[:, 1]]]
+    component = components(edges.ends[~cut], len(xy))
+    ends = ends[component[ends[:, 0]] != component[ends[:, 1]]]
     found = [ends[~crossing(xy[ends], barriers)]]
-    if not _has_inland(piece, shore).all():
+    if not _has_inland(component, shore).all():
         face = _faces(xy, shore, barriers)
         for own in split_by(face + 1, int(face.max()) + 2)[1:]:
-            if len(own) and np.ptp(piece[shore[own]]) > 0:
+            if len(own) and np.ptp(component[shore[own]]) > 0:
                 ends = shore[own][mesh_of(xy[shore[own]]).ends]
-                ends = ends[piece[ends[:, 0]] != piece[ends[:, 1]]]
+                ends = ends[component[ends[:, 0]] != component[ends[:, 1]]]
                 # Those that cross a bend are left for `parted`, which may have need of them.
                 found.append(ends[crossing(xy[ends], barriers)])
     return with_free_edges(edges, np.concatenate(found))
@@ -97,16 +99,19 @@ def parted(
         return edges
     kept, lost = Edges(edges.ends[~cut], edges.weights[~cut]), edges.ends[cut]
     lost = _by_preference(xy, lost, wanted)
-    kept = with_free_edges(kept, _around_bends(xy, lost, components(kept.ends, len(xy)), barriers))
+    rejoining = _around_bends(xy, lost, components(kept.ends, len(xy)), barriers)
+    kept = with_free_edges(kept, rejoining)
     stranded = _stranded(xy, components(kept.ends, len(xy)), barriers, narrow)
     # Each stranded point finds a bank for itself, or a long strip would hang by one edge.
     ashore = ~stranded[kept.ends[:, 0]]
     lost = _by_preference(xy, np.concatenate([lost, kept.ends[~ashore]]), wanted)
     kept = Edges(kept.ends[ashore], kept.weights[ashore])
-    piece = components(np.concatenate([kept.ends, ties]), len(xy))
-    is_bank = np.bincount(piece, ~stranded) > 0
-    is_bank[0] |= not is_bank.any()
-    return with_free_edges(kept, lost[attaching(piece[lost], is_bank)[0]])
+    component = components(np.concatenate([kept.ends, ties]), len(xy))
+    is_bank = np.bincount(component, ~stranded) > 0
+    if not is_bank.any():
+        is_bank[0] = True
+    towards_banks = attaching(component[lost], is_bank)[0]
+    return with_free_edges(kept, lost[towards_banks])
 
 
 def _by_preference(xy: Floats, ends: Ints, wanted: Ints | None) -> Ints:
@@ -115,24 +120,25 @@ def _by_preference(xy: Floats, ends: Ints, wanted: Ints | None) -> Ints:
     return ends[np.lexsort((lengths, unwanted))]
 
 
-def _has_inland(piece: Ints, shore: Ints) -> Flags:
-    """Which pieces have a point that lost no edge."""
-    inland = np.ones(len(piece), np.bool_)
+def _has_inland(component: Ints, shore: Ints) -> Flags:
+    """Which components have a point that lost no edge."""
+    inland = np.ones(len(component), np.bool_)
     inland[shore] = False
-    return np.bincount(piece, inland) > 0
+    return np.bincount(component, inland) > 0
 
 
-def _around_bends(xy: Floats, lost: Ints, piece: Ints, barriers: Objects) -> Ints:
-    """The first `lost` edges that join each piece with no inland to the rest of its face."""
-    is_side = _has_inland(piece, lost.ravel())
-    if is_side[piece[lost]].all():
+def _around_bends(xy: Floats, lost: Ints, component: Ints, barriers: Objects) -> Ints:
+    """The first `lost` edges that join each component with no inland to the rest of its face."""
+    is_side = _has_inland(component, lost.ravel())
+    if is_side[component[lost]].all():
         return np.empty((0, 2), np.int64)
     shore, face = np.unique(lost), np.full(len(xy), -1, np.int64)
     face[shore] = _faces(xy, shore, barriers)
     lost = lost[(face[lost[:, 0]] == face[lost[:, 1]]) & (face[lost[:, 0]] >= 0)]
     # With all sides as one vertex, no path of a forest leads from one to another.
     every_side = len(is_side)
-    return lost[forest_of(np.where(is_side[piece[lost]], every_side, piece[lost]), every_side + 1)]
+    contracted = np.where(is_side[component[lost]], every_side, component[lost])
+    return lost[forest_of(contracted, every_side + 1)]
 
 
 def _faces(xy: Floats, chosen: Ints, barriers: Objects) -> Ints:
@@ -149,17 +155,17 @@ def _faces(xy: Floats, chosen: Ints, barriers: Objects) -> Ints:
     return found
 
 
-def _stranded(xy: Floats, piece: Ints, barriers: Objects, narrow: float) -> Flags:
-    """Which points are in a piece that lies inside a barrier, or between lines that are close."""
-    sample = np.concatenate(
-        [own[:: len(own) // 50 + 1] for own in split_by(piece, piece.max() + 1)]
-    )
+def _stranded(xy: Floats, component: Ints, barriers: Objects, narrow: float) -> Flags:
+    """Which points are in a component that lies inside a barrier, or between close lines."""
+    members = split_by(component, component.max() + 1)
+    sample = np.concatenate([own[:: len(own) // 50 + 1] for own in members])
     points, inside = shapely.points(xy[sample]), np.zeros(len(sample), np.bool_)
     inside[shapely.STRtree(points).query(barriers, "intersects")[1]] = True
     outside = np.flatnonzero(~inside)
     if len(outside) and narrow > 0:
         inside[outside] = _between_lines(xy[sample[outside]], segments_in(barriers), narrow)
-    return (np.bincount(piece[sample], inside) >= _MOSTLY * np.bincount(piece[sample]))[piece]
+    is_stranded = np.bincount(component[sample], inside) >= _MOSTLY * np.bincount(component[sample])
+    return is_stranded[component]
 
 
 def _between_lines(xy: Floats, segments: Floats, narrow: float) -> Flags:
@@ -174,7 +180,8 @@ def _between_lines(xy: Floats, segments: Floats, narrow: float) -> Flags:
         rays = shapely.linestrings(np.stack([start, foot + across * narrow], axis=1))
         ray, met = lines.query(rays, "intersects")
         along = _directions(segments[met, 1] - segments[met, 0])
-        between[near[ray[abs((along * across[ray]).sum(axis=1)) <= _ASKEW]]] = True
+        runs_alongside = abs((along * across[ray]).sum(axis=1)) <= _ASKEW
+        between[near[ray[runs_alongside]]] = True
     return between
 
 
@@ -190,5 +197,7 @@ def walls_among(xy: Floats, side: Ints, barriers: Objects) -> Objects:
     ends = mesh_of(xy).ends
     part, edge = shapely.STRtree(shapely.linestrings(xy[ends])).query(parts, "intersects")
     within = side[ends[edge, 0]] == side[ends[edge, 1]]
+    edges_met = np.bincount(part, minlength=len(parts))
+    edges_within_sides = np.bincount(part, within, len(parts))
     # A bank has some such edges too: over its bends, and to the points stranded in it.
-    return parts[np.bincount(part, within, len(parts)) > 0.9 * np.bincount(part, None, len(parts))]
+    return parts[edges_within_sides > 0.9 * edges_met]

@@ -34,20 +34,20 @@ class Distances(NamedTuple):
         return cls(np.empty((len(table), 0)), np.empty((table.shape[1], 0)), 0.0, table)
 
     def among(self, units: Ints, depots: Ints | slice = slice(None)) -> "Distances":
-        table = (
-            np.ascontiguousarray(self.table[units][:, depots]) if len(self.table) else self.table
-        )
+        table = self.table
+        if len(table):
+            table = np.ascontiguousarray(table[units][:, depots])
         return Distances(self.units[units], self.depots[depots], self.diameter, table)
 
     def between(self, units: Ints, depots: Ints | int) -> Floats:
         """For pairs, which broadcast."""
         if len(self.table):
             return self.table[units, depots]
-        chords = np.sqrt(
-            sum((self.units[units, i] - self.depots[depots, i]) ** 2 for i in range(3))
-        )
-        size = self.diameter
-        return size * np.arcsin(np.minimum(chords / size, 1)) if size else chords
+        squares = ((self.units[units, axis] - self.depots[depots, axis]) ** 2 for axis in range(3))
+        chords = np.sqrt(sum(squares))
+        if self.diameter == 0:
+            return chords
+        return self.diameter * np.arcsin(np.minimum(chords / self.diameter, 1))
 
 
 def in_space(xy: Floats, datum: Datum) -> Floats:
@@ -63,7 +63,9 @@ def lengths_between(a: Floats, b: Floats, datum: Datum) -> Floats:
         return np.hypot(*(b - a).T)
     degrees = np.column_stack([a, b]) * (360 / datum.turn)
     # pyproj would read arrays of one as scalars.
-    return np.array(datum.geod.inv(*(degrees.T.tolist() if len(a) < 2 else degrees.T))[2], float)
+    columns = degrees.T.tolist() if len(a) < 2 else degrees.T
+    _, _, lengths = datum.geod.inv(*columns)
+    return np.array(lengths, float)
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""A map divided into zones by straight cuts, known only by the corners of the zones' hulls.
+"""A binary space partition of a map into zones, known only by the corners of the zones' hulls.
 
 Each cut is moved to the middle of the gap between its two sides. So the same zones give the same
 lines, however they were found, and a new point goes to the side that it is nearer to.
@@ -25,7 +25,8 @@ class Division:
     def __init__(
         self, xy: Floats, labels: Ints, top: Ints, chart: Chart, domain: MapDomain
     ) -> None:
-        self.xy, self.labels, self.top, self.chart, self.domain = xy, labels, top, chart, domain
+        self.xy, self.labels, self.top = xy, labels, top
+        self.chart, self.domain = chart, domain
         self.zones, self.groups = len(top) + 1, groups_of(labels)
         self.children, self.ids = over_rows(self.groups, np.arange(self.zones, dtype=np.int64), top)
         self.hulls = flat_hulls(xy, self.children, keep=True)

@@ -1,7 +1,6 @@
 """The padded hulls of zones, planned like nested outlines of which only one level is drawn."""
 
 import math
-from typing import Any
 
 import numpy as np
 import shapely
@@ -31,10 +30,11 @@ class HullBuffer:
         self._division, self._sites = division, sites
         self._least, self._most = division.boxes()
         self._units = division.domain.units(self._least[:, 1], self._most[:, 1])
-        self._perimeters, self._girth = perimeters, math.tau  # what a unit of radius adds to one
+        self._perimeters = perimeters
+        self._growth = math.tau  # what a unit of radius adds to a perimeter
         if division.chart.axes_only:
             self._perimeters = 2 * ((self._most - self._least) * self._units).sum(axis=1)
-            self._girth = 8.0
+            self._growth = 8.0
 
     def of_nested(self, drawing: ConvexDrawing, nodes: Ints, max_cost: float | None) -> Objects:
         """The outlines that a hierarchy has already, drawn in where they are too roomy."""
@@ -42,15 +42,15 @@ class HullBuffer:
         given = (plan.radius[nodes] * self._units).max(axis=1)
         radii = np.minimum(self._with_lone_sites(given), given)
         if max_cost is not None:
-            radii = np.minimum(
-                radii, (_MOST_OVER_LIMIT * max_cost - self._perimeters) / self._girth
-            )
-        shrunk, tightest = nodes[radii < given], 2 * LANE * plan.magnitude[:, None]
-        plan.radius[shrunk] *= (radii / given)[radii < given, None]
-        plan.radius[shrunk] = np.maximum(plan.radius[shrunk], tightest[shrunk])
-        return ConvexDrawing(plan, drawing.fused, drawing.children, self._division.domain).filled(
-            nodes
-        )
+            spare_length = _MOST_OVER_LIMIT * max_cost - self._perimeters
+            radii = np.minimum(radii, spare_length / self._growth)
+        shrinks = radii < given
+        shrunk = nodes[shrinks]
+        tightest = 2 * LANE * plan.magnitude[shrunk, None]
+        plan.radius[shrunk] *= (radii / given)[shrinks, None]
+        plan.radius[shrunk] = np.maximum(plan.radius[shrunk], tightest)
+        redrawn = ConvexDrawing(plan, drawing.fused, drawing.children, self._division.domain)
+        return redrawn.filled(nodes)
 
     def _with_lone_sites(self, radii: Floats) -> Floats:
         """A lone site has no spacing of its own, and its neighbour may be far away."""
@@ -58,7 +58,7 @@ class HullBuffer:
         if not several.any():
             return radii
         longest = np.median(self._perimeters[several]) / 2
-        return np.where(several, radii, min(np.median(radii[several]), longest / self._girth))
+        return np.where(several, radii, min(np.median(radii[several]), longest / self._growth))
 
     def _radii(self, plan: Plan, padding: float) -> Floats:
         """About what nested outlines come to: a share of the sites' spacing for each level."""
@@ -77,15 +77,13 @@ class HullBuffer:
         within = np.zeros((len(children) - len(division.top), 4))
         lines = np.concatenate([within, division.lines, division.domain.borders(xy, children)])
         plan = new_plan(xy, division.hulls, lines, division.chart)
-        radii = np.minimum(
-            self._radii(plan, style.room), np.inf if style.margin is None else style.margin
-        )
-        plan.magnitude[zones] = np.maximum(
-            np.maximum(-least, most).max(axis=1), division.chart.least
-        )
-        plan.radius[zones] = np.maximum(
-            radii[:, None] / self._units, 16 * LANE * plan.magnitude[zones, None]
-        )
+        radii = self._radii(plan, style.room)
+        if style.margin is not None:
+            radii = np.minimum(radii, style.margin)
+        farthest = np.maximum(-least, most).max(axis=1)
+        plan.magnitude[zones] = np.maximum(farthest, division.chart.least)
+        tightest = 16 * LANE * plan.magnitude[zones, None]
+        plan.radius[zones] = np.maximum(radii[:, None] / self._units, tightest)
         plan.height[zones] = 1
         return plan
 
@@ -99,12 +97,14 @@ class HullBuffer:
         plan = put_up_fences(plan, children, fused)
         return ConvexDrawing(plan, fused, children, division.domain).filled(zones)
 
-    def only_outline(self) -> Any:
+    def only_outline(self) -> shapely.Polygon:
         """That of a single zone. Unless it meets the map's edge, no kernel need be compiled."""
         division, plan = self._division, self._plan(Style())
         xy = (division.xy[:, None] + plan.radius[-1] * ROUND).reshape(-1, 2)
         borders = plan.lines[len(division.children) :]
-        if (((xy[:, None] - borders[:, 2:]) * borders[:, :2]).sum(axis=2) >= 0).any():
+        normals, origins = borders[:, :2], borders[:, 2:]
+        past_borders = ((xy[:, None] - origins) * normals).sum(axis=2)
+        if (past_borders >= 0).any():
             return self.outlines(Style())[0]
         hull = shapely.segmentize(shapely.multipoints(xy).convex_hull, division.domain.longest_edge)
         return division.domain.finish(oriented(np.array([hull], object)))[0]

@@ -1,4 +1,4 @@
-"""Which points are neighbours."""
+"""Which points are neighbours: a weighted graph, from their Delaunay triangulation."""
 
 import numpy as np
 
@@ -24,17 +24,16 @@ def mesh_of(xy: Floats) -> Edges:
     lengths = np.hypot(*(mesh.xy[ends[:, 0]] - mesh.xy[ends[:, 1]]).T)
     lengths /= np.ldexp(np.ptp(xy, axis=0).max(), power)
     # Points are about an edge's length apart, so a border crosses one edge in each such length.
-    near = np.full(len(offsets) - 1, np.inf)
-    np.minimum.at(near, ends.ravel(), lengths.repeat(2))
-    prices = np.sqrt(np.minimum(lengths, near[ends].sum(axis=1))) * np.minimum(
-        near[ends].sum(axis=1) / lengths, 1.0
-    )
-    same = np.setdiff1d(np.arange(1, len(rows), dtype=np.int64), offsets)
-    twins = np.column_stack([rows[same - 1], rows[same]])
-    return Edges(
-        np.concatenate([rows[offsets[ends]], twins]),
-        np.append(prices, np.full(len(twins), prices.max(initial=1e-150), np.float64)),
-    )
+    shortest = np.full(len(offsets) - 1, np.inf)
+    np.minimum.at(shortest, ends.ravel(), lengths.repeat(2))
+    spacing = shortest[ends].sum(axis=1)
+    discount = np.minimum(spacing / lengths, 1.0)
+    weights = np.sqrt(np.minimum(lengths, spacing)) * discount
+    # Rows at one point are chained by the heaviest edges.
+    repeats = np.setdiff1d(np.arange(1, len(rows), dtype=np.int64), offsets)
+    chains = np.column_stack([rows[repeats - 1], rows[repeats]])
+    chain_weights = np.full(len(chains), weights.max(initial=1e-150), np.float64)
+    return Edges(np.concatenate([rows[offsets[ends]], chains]), np.append(weights, chain_weights))
 
 
 def _unobstructed_edges(mesh: Triangulation) -> Ints:

@@ -1,9 +1,10 @@
 """Where the rows are, and which row each place on the map is nearest to."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pyproj
 import shapely
 
 from squarepants._geometry.polygons import repaired, segments_in
@@ -12,18 +13,23 @@ from squarepants._spaces.lonlat import read_lonlat
 from squarepants._spaces.sites import ChartedSites
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import components
+from squarepants._validation.aliases import PointsLike
 from squarepants._validation.coordinates import as_coordinates, refuse
 from squarepants._zones.geometry.contiguity import Layer, mostly_apart
 from squarepants._zones.geometry.distances import in_space
 from squarepants._zones.geometry.tiling import merged
 from squarepants._zones.geometry.voronoi_borders import voronoi_borders
 
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
 
 class Places:
     """Rows that go by a point. Any of their `shapes` that are polygons are *footprints*."""
 
     def __init__(self, sites: ChartedSites, shapes: Objects | None = None) -> None:
-        self.sites, self.domain, self.datum, self.shapes = sites, sites.domain, sites.datum, shapes
+        self.sites, self.shapes = sites, shapes
+        self.domain, self.datum = sites.domain, sites.datum
 
     @cached_property
     def site_of(self) -> Ints:
@@ -40,7 +46,7 @@ class Places:
         return repaired(self.shapes)
 
     @cached_property
-    def _index(self) -> Any:
+    def _index(self) -> "KDTree":
         from scipy.spatial import KDTree
 
         return KDTree(self.sites.xy * (self.sites.stretch, 1))
@@ -48,13 +54,16 @@ class Places:
     def nearest_rows(self, xy: Floats, count: int) -> Ints:
         """So many for each point, nearest first."""
         ranks = list(range(1, min(count, len(self.sites)) + 1))
-        found = self._index.query(self.domain.to_chart(xy) * (self.sites.stretch, 1), ranks)[1]
-        return self.sites.groups.first[found]
+        stretched = self.domain.to_chart(xy) * (self.sites.stretch, 1)
+        _, nearest_sites = self._index.query(stretched, ranks)
+        return self.sites.groups.first[nearest_sites]
 
     def row_at(self, xy: Floats) -> Ints:
         return self.nearest_rows(xy, 1)[:, 0]
 
-    def borders(self, labels: Ints, region: Any, barriers: Objects | None = None) -> Floats:
+    def borders(
+        self, labels: Ints, region: shapely.Geometry, barriers: Objects | None = None
+    ) -> Floats:
         """Segments that part all places of different labels, and all cells that meet a barrier."""
         sites = self.sites
         own = labels[sites.groups.first]
@@ -74,15 +83,21 @@ class Areas(Places):
         if mostly_apart(self.polygons):
             return False
         n, ends = len(self.polygons), self.layer.borders.ends
-        return n > 1 and (2 * len(ends) >= 3 * n or 2 * np.bincount(components(ends, n)).max() > n)
+        if n < 2:
+            return False
+        mean_degree = 2 * len(ends) / n
+        if mean_degree >= 3:
+            return True
+        largest_component = int(np.bincount(components(ends, n)).max())
+        return 2 * largest_component > n
 
     @cached_property
-    def _index(self) -> Any:
+    def _index(self) -> shapely.STRtree:
         empty = shapely.is_empty(self.polygons)
         return shapely.STRtree(np.where(empty, shapely.points(self.xy), self.polygons))
 
     @cached_property
-    def _shore(self) -> tuple[Any, Ints]:
+    def _shore(self) -> tuple["KDTree", Ints]:
         from scipy.spatial import KDTree
 
         xy, owner = self.layer.shore_points()
@@ -92,24 +107,29 @@ class Areas(Places):
         """The row whose polygon holds each point, or −1."""
         if self.datum.lonlat:
             xy = self.domain.from_chart(self.domain.to_chart(xy))
-        rows, (point, row) = (
-            np.full(len(xy), -1, np.int64),
-            self._index.query(shapely.points(xy), "intersects"),
-        )
+        point, row = self._index.query(shapely.points(xy), "intersects")
+        rows = np.full(len(xy), -1, np.int64)
         order = np.argsort(-shapely.area(self.polygons)[row])  # so that an enclave wins
         rows[point[order]] = row[order]
         return rows
 
     def row_at(self, xy: Floats) -> Ints:
         rows = self.holding(xy)
-        if len(lost := np.flatnonzero(rows < 0)) and self.datum.lonlat:
+        between = np.flatnonzero(rows < 0)
+        if len(between) == 0:
+            return rows
+        if self.datum.lonlat:
             index, owner = self._shore
-            rows[lost] = owner[index.query(in_space(xy[lost], self.datum))[1]]
-        elif len(lost):
-            rows[lost] = self._index.query_nearest(shapely.points(xy[lost]), all_matches=False)[1]
+            _, nearest = index.query(in_space(xy[between], self.datum))
+            rows[between] = owner[nearest]
+        else:
+            points = shapely.points(xy[between])
+            _, rows[between] = self._index.query_nearest(points, all_matches=False)
         return rows
 
-    def borders(self, labels: Ints, region: Any, barriers: Objects | None = None) -> Floats:
+    def borders(
+        self, labels: Ints, region: shapely.Geometry, barriers: Objects | None = None
+    ) -> Floats:
         xy, owner = self.layer.shore_points()
         dissolved = merged(self.polygons, labels + 1, int(labels.max()) + 2)
         between = voronoi_borders(
@@ -118,7 +138,7 @@ class Areas(Places):
         return np.concatenate([between, segments_in(dissolved)])
 
 
-def in_datum(points: Any, crs: Any, datum: Datum) -> Floats:
+def in_datum(points: PointsLike | shapely.Point, crs: pyproj.CRS | None, datum: Datum) -> Floats:
     """Points as coordinates of the datum, which they are in already if they have no `crs`."""
     xy = as_coordinates([points] if isinstance(points, shapely.Geometry) else points)
     own = datum.crs or ("EPSG:4326" if datum.lonlat else None)

@@ -11,10 +11,12 @@ def locate(xy: Floats, top: Ints, lines: Floats) -> Ints:
     """The leaf in which each point of the chart ends, if row i of `top` is cut by line i."""
     labels, xy = np.empty(len(xy), np.int64), for_kernel(xy)
     top, lines = for_kernel(top), for_kernel(lines)
-    threads.run(
-        lambda span: _descend(xy[slice(*span)], top, lines, labels[slice(*span)]),
-        threads.spans(len(xy), 4 * threads.GRAIN),
-    )
+
+    def descend(span: tuple[int, int]) -> None:
+        start, stop = span
+        _descend(xy[start:stop], top, lines, labels[start:stop])
+
+    threads.run(descend, threads.spans(len(xy), 4 * threads.GRAIN))
     return labels
 
 
@@ -25,17 +27,20 @@ _ABREAST = 64
 @lean_kernel
 def _descend(xy: Floats, top: Ints, lines: Floats, labels: Ints) -> None:
     zones = len(top) + 1
+    root = 2 * zones - 2
     for start in range(0, len(xy), _ABREAST):
-        stop, moving = min(start + _ABREAST, len(xy)), zones > 1
+        stop = min(start + _ABREAST, len(xy))
+        moving = zones > 1
         for i in range(start, stop):
-            labels[i] = 2 * zones - 2
+            labels[i] = root
         while moving:
             moving = False
             for i in range(start, stop):
                 row = max(labels[i] - zones, 0)
                 nx, ny, x0, y0 = lines[row, 0], lines[row, 1], lines[row, 2], lines[row, 3]
-                below = top[row, int((xy[i, 0] - x0) * nx + (xy[i, 1] - y0) * ny > 0)]
-                labels[i] = below if labels[i] >= zones else labels[i]
+                past = (xy[i, 0] - x0) * nx + (xy[i, 1] - y0) * ny
+                child = top[row, int(past > 0)]
+                labels[i] = child if labels[i] >= zones else labels[i]
                 moving |= labels[i] >= zones
 
 
@@ -49,9 +54,11 @@ def near_lines(xy: Floats, top: Ints, lines: Floats, widths: Floats) -> tuple[In
 
 @lean_kernel
 def _mark_near(xy: Floats, top: Ints, lines: Floats, widths: Floats, near: Flags) -> None:
+    zones = len(top) + 1
     for i in range(len(xy)):
         row = len(top) - 1
         while row >= 0 and not near[i]:
             nx, ny, x0, y0 = lines[row, 0], lines[row, 1], lines[row, 2], lines[row, 3]
             past = (xy[i, 0] - x0) * nx + (xy[i, 1] - y0) * ny
-            near[i], row = abs(past) <= widths[row], top[row, int(past > 0)] - len(top) - 1
+            near[i] = abs(past) <= widths[row]
+            row = top[row, int(past > 0)] - zones

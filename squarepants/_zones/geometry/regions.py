@@ -1,8 +1,9 @@
 """Read the shapes that come with zones: regions to fill or to keep within, and barriers."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import pyproj
 import shapely
 
 from squarepants._geometry.polygons import areas_in, repaired, segments_in
@@ -10,22 +11,23 @@ from squarepants._spaces.antimeridian import unwrapped
 from squarepants._spaces.datum import Datum, transformed
 from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Objects
+from squarepants._validation.aliases import RegionLike
 
 _LONGEST_EDGE = 2000.0
 """In metres. Such an edge strays by under 0.1 m when it is reprojected."""
 
 
-def read_region(within: Any, domain: MapDomain) -> Any:
+def read_region(within: RegionLike, domain: MapDomain) -> shapely.Geometry:
     """One valid geometry on the domain, from polygons in any CRS, or else in the domain's own."""
     areas = areas_in(_geometries(within, "within", "a polygon"))
     if len(areas) == 0:
         raise ValueError("within has no area. Give polygons; buffer or convex_hull makes them.")
-    if _source(within, domain.datum) is not None:
+    if _foreign_crs(within, domain.datum) is not None:
         areas = areas_in(shapely.union_all(areas))
     return shapely.union_all(_on_domain(areas, within, domain, "within"))
 
 
-def read_areas(given: Any, domain: MapDomain, option: str) -> Objects:
+def read_areas(given: RegionLike, domain: MapDomain, option: str) -> Objects:
     """A valid polygon on the domain for each one given, which is empty if that has no area."""
     polygons = repaired(_geometries(given, option, "a polygon"))
     if shapely.is_empty(polygons).all():
@@ -40,13 +42,15 @@ class Barriers(NamedTuple):
     charted: Objects  # lines and polygons
 
 
-def read_barriers(given: Any, domain: MapDomain) -> Barriers:
+def read_barriers(given: RegionLike, domain: MapDomain) -> Barriers:
     shapes = _geometries(given, "barriers", "a line or polygon")
     lines = shapely.linestrings(segments_in(shapes[shapely.area(shapes) == 0]))
-    if len(lines) + len(areas := areas_in(shapes)) == 0:
+    areas = areas_in(shapes)
+    if len(lines) + len(areas) == 0:
         raise ValueError("barriers holds no line or polygon. Give some, or leave it out.")
     lines = _reprojected(lines, given, domain.datum, "barriers")
-    return barriers_of(np.append(lines, _on_domain(areas, given, domain, "barriers")), domain)
+    areas = _on_domain(areas, given, domain, "barriers")
+    return barriers_of(np.append(lines, areas), domain)
 
 
 def barriers_of(shapes: Objects, domain: MapDomain) -> Barriers:
@@ -58,36 +62,40 @@ def barriers_of(shapes: Objects, domain: MapDomain) -> Barriers:
     areas = shapely.transform(shapes[shapely.area(shapes) > 0], domain.to_chart)
     if domain.datum.lonlat:
         ends = ends[abs(ends[:, 0, 0] - ends[:, 1, 0]) <= 180]
-        areas = areas[np.ptp(shapely.bounds(areas)[:, ::2], axis=1) <= 180]
-    charted = np.append(
-        areas, shapely.multilinestrings(shapely.linestrings(ends)) if len(ends) else []
-    )
+        areas = areas[_widths(areas) <= 180]
+    lines = shapely.multilinestrings(shapely.linestrings(ends)) if len(ends) else []
+    charted = np.append(areas, lines)
     shapely.prepare(charted)
     return Barriers(segments, charted)
 
 
-def _geometries(given: Any, option: str, wanted: str) -> Objects:
+def _widths(shapes: Objects) -> Floats:
+    return np.ptp(shapely.bounds(shapes)[:, ::2], axis=1)
+
+
+def _geometries(given: RegionLike, option: str, wanted: str) -> Objects:
     shapes = np.array(getattr(given, "geometry", given), object).ravel()
     if not shapely.is_valid_input(shapes).all():
+        hint = " For bounds, use shapely.box(*bounds)." if option == "within" else ""
         raise TypeError(
             f"{option} must be {wanted}, or a frame or series of them, not {type(given).__name__}."
-            + " For bounds, use shapely.box(*bounds)." * (option == "within")
+            f"{hint}"
         )
     shapes[shapely.is_missing(shapes)] = shapely.Polygon()
     return shapely.force_2d(shapes)
 
 
-def _source(given: Any, datum: Datum) -> Any:
+def _foreign_crs(given: RegionLike, datum: Datum) -> pyproj.CRS | None:
     """The CRS of some shapes, if they must be brought from it."""
-    source, target = (
-        getattr(given, "crs", None),
-        datum.crs or ("EPSG:4326" if datum.lonlat else None),
-    )
-    return source if source is not None and target is not None and source != target else None
+    source = getattr(given, "crs", None)
+    target = datum.crs or ("EPSG:4326" if datum.lonlat else None)
+    if source is None or target is None or source == target:
+        return None
+    return source
 
 
-def _reprojected(shapes: Objects, given: Any, datum: Datum, option: str) -> Objects:
-    if (source := _source(given, datum)) is not None:
+def _reprojected(shapes: Objects, given: RegionLike, datum: Datum, option: str) -> Objects:
+    if (source := _foreign_crs(given, datum)) is not None:
         own, target = Datum(source, source.is_geographic), datum.crs or "EPSG:4326"
         if own.lonlat or own.projected:
             shapes = shapely.segmentize(shapes, _LONGEST_EDGE / own.metres)
@@ -102,10 +110,10 @@ def _reprojected(shapes: Objects, given: Any, datum: Datum, option: str) -> Obje
     return shapes
 
 
-def _on_domain(areas: Objects, given: Any, domain: MapDomain, option: str) -> Objects:
+def _on_domain(areas: Objects, given: RegionLike, domain: MapDomain, option: str) -> Objects:
     datum = domain.datum
     areas = _reprojected(areas, given, datum, option)
-    if _source(given, datum) is not None and datum.lonlat:
-        for i in np.flatnonzero(np.ptp(shapely.bounds(areas)[:, ::2], axis=1) > datum.turn / 2):
+    if _foreign_crs(given, datum) is not None and datum.lonlat:
+        for i in np.flatnonzero(_widths(areas) > datum.turn / 2):
             areas[i] = unwrapped(areas[i], datum.turn)
     return areas_in(domain.wrap(areas_in(areas)))

@@ -1,7 +1,5 @@
 """Borders that give every place to the zone of its nearest point."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
@@ -16,7 +14,7 @@ def voronoi_borders(
     labels: Ints,
     stretch: float,
     domain: MapDomain,
-    region: Any,
+    region: shapely.Geometry,
     barriers: Objects | None = None,
 ) -> Floats:
     """The segments, on the map, between the cells of chart points that differ in label.
@@ -26,10 +24,12 @@ def voronoi_borders(
     scale, outline = np.array([stretch, 1.0]), region.boundary
     if domain.datum.lonlat:  # its far side in the chart may lie between two vertices
         outline = shapely.segmentize(outline, 10.0)
-    everything = np.concatenate([xy, domain.to_chart(shapely.get_coordinates(outline))]) * scale
-    sides, segments = voronoi_sides(xy * scale, np.ptp(everything, axis=0).max())
+    outline_xy = domain.to_chart(shapely.get_coordinates(outline))
+    extent = np.ptp(np.concatenate([xy, outline_xy]) * scale, axis=0).max()
+    sides, segments = voronoi_sides(xy * scale, extent)
     segments /= scale
     chosen = labels[sides[:, 0]] != labels[sides[:, 1]]
     if barriers is not None:
-        chosen |= np.isin(sides, sides[crossing(segments, barriers)]).any(axis=1)
+        crossed_cells = sides[crossing(segments, barriers)]
+        chosen |= np.isin(sides, crossed_cells).any(axis=1)
     return domain.lay_out(segments[chosen])
