@@ -12,13 +12,25 @@ import shapely
 
 from squarepants._geometry.polygons import Rings
 from squarepants._structures.arrays import Floats, Ints, Objects
+from squarepants._zones.geometry.areas import AreaMeasure, owners_of
 from squarepants._zones.subdivision.parcel import Parcel
 
 _EXACT = 1e-10
 """The share of its area by which a piece may be off, and be left as it is."""
 
 _ACCEPTED = 2e-8
+"""The share by which it may be off in the end."""
+
+_DEEPEST = 9
+"""A bend's depth is in lengths of its edge."""
+
 _TRIES = 4
+_ITERATIONS = 12
+
+
+class Tiling(NamedTuple):
+    pieces: Objects
+    length: float  # of the borders between them, in the parcel's frame
 
 
 class Borders(NamedTuple):
@@ -30,6 +42,23 @@ class Borders(NamedTuple):
     lengths: Floats  # in the parcel's frame
 
 
+class _Bends(NamedTuple):
+    """The shared edges, each from `a` to `b` in the first of its pieces."""
+
+    a: Floats
+    b: Floats
+    outward: Floats  # where a depth of 1 moves the middle
+    measure: AreaMeasure
+
+    def middles(self, depths: Floats) -> Floats:
+        return (self.a + self.b) / 2 + depths[:, None] * self.outward
+
+    def gains(self, depths: Floats) -> Floats:
+        """The area that each bend gives to the first of its pieces."""
+        a, b, middle, swept = self.a, self.b, self.middles(depths), self.measure.swept
+        return swept(a, middle, a[:, 0]) + swept(middle, b, a[:, 0]) - swept(a, b, a[:, 0])
+
+
 def borders_of(pieces: Objects, parcel: Parcel) -> Borders:
     rings = Rings.of(pieces)
     first = rings.edges()
@@ -37,66 +66,78 @@ def borders_of(pieces: Objects, parcel: Parcel) -> Borders:
     a, b = points[first], points[first + 1]
     low, high = np.minimum(a, b), np.maximum(a, b)
     order = np.lexsort((high, low))
-    same = np.flatnonzero(
-        (low[order[1:]] == low[order[:-1]]) & (high[order[1:]] == high[order[:-1]])
-    )
-    edges = first[order[same[:, None] + (0, 1)]]
-    lengths = np.hypot(*((rings.xy[edges[:, 0] + 1] - rings.xy[edges[:, 0]]) * parcel.scale).T)
-    return Borders(rings, edges, rings.owner[rings.part[rings.ring[edges]]], lengths)
+    low, high = low[order], high[order]
+    same_as_next = np.flatnonzero((low[1:] == low[:-1]) & (high[1:] == high[:-1]))
+    edges = first[order[same_as_next[:, None] + (0, 1)]]
+    lengths = parcel.lengths(rings.xy[edges[:, 0] + 1] - rings.xy[edges[:, 0]])
+    return Borders(rings, edges, owners_of(rings, edges), lengths)
 
 
 def areas_within(borders: Borders, parcel: Parcel) -> Floats:
     rings = borders.rings
     first = rings.edges()
     swept = parcel.measure.swept(rings.xy[first], rings.xy[first + 1], rings.xy[0, 0])
-    owner = rings.owner[rings.part[rings.ring[first]]]
-    return np.bincount(owner, swept, len(rings.source)).astype(np.float64)
+    return np.bincount(owners_of(rings, first), swept, len(rings.source)).astype(np.float64)
 
 
-def bent(
-    borders: Borders, areas: Floats, shares: Floats, parcel: Parcel
-) -> tuple[Objects, float] | None:
-    """Pieces with these shares of the area, and their borders' length; None if they would cross."""
-    (rings, edges, owners, lengths), due = borders, shares * areas.sum()
-    if (abs(areas / due - 1) <= _EXACT).all():
-        return rings.source, float(lengths.sum())
+def correct_areas(borders: Borders, areas: Floats, shares: Floats, parcel: Parcel) -> Tiling | None:
+    """Pieces with these shares of the area; None if their borders would cross."""
+    rings, edges, owners, lengths = borders
+    targets = shares * areas.sum()
+    if (abs(areas / targets - 1) <= _EXACT).all():
+        return Tiling(rings.source, float(lengths.sum()))
     a, b = rings.xy[edges[:, 0]], rings.xy[edges[:, 0] + 1]
-    outward = ((b - a) * parcel.scale)[:, ::-1] * (1, -1) / parcel.scale
-    ease, shared = (lengths / lengths.max(initial=0)) ** 3, np.zeros((len(due), len(edges)))
-    shared[owners.T, np.arange(len(edges), dtype=np.int64)] = [[1.0], [-1.0]]
-
-    def gained(depths: Floats) -> Floats:
-        middle, swept = (a + b) / 2 + depths[:, None] * outward, parcel.measure.swept
-        return swept(a, middle, a[:, 0]) + swept(middle, b, a[:, 0]) - swept(a, b, a[:, 0])
-
-    rates = gained(np.full(len(edges), 1e-3)) * 1e3
+    along = (b - a) * parcel.scale
+    outward = along[:, ::-1] * (1, -1) / parcel.scale
+    bends = _Bends(a, b, outward, parcel.measure)
+    incidence = np.zeros((len(targets), len(edges)))
+    incidence[owners.T, np.arange(len(edges), dtype=np.int64)] = [[1.0], [-1.0]]
+    compliance = (lengths / lengths.max(initial=0)) ** 3
     for _ in range(_TRIES):
-        depths, lack, stiffness = np.zeros(len(edges)), due - areas, (shared * ease) @ shared.T
-        for _ in range(12):
-            pressures = np.linalg.solve(stiffness + 1 + 1e-14 * np.eye(len(due)), lack)
-            depths += np.divide(
-                ease * (pressures @ shared), rates, np.zeros(len(rates)), where=rates > 0
-            )
-            lack = due - areas - shared @ gained(depths.clip(-9, 9))
-            if (abs(lack / due) <= _EXACT).all():
-                break
-        if not (abs(lack / due) <= _ACCEPTED).all() or abs(depths).max() > 9:
+        depths = _solve_depths(bends, incidence, compliance, areas, targets)
+        if depths is None:
             return None
-        middles = (a + b) / 2 + depths[:, None] * outward
+        middles = bends.middles(depths)
         pieces = rings.with_vertices(edges.ravel(), middles.repeat(2, axis=0)).polygons()
-        if _are_sound(pieces):
-            return pieces, float((lengths * np.hypot(1, 2 * depths)).sum())
+        if _are_valid(pieces):
+            return Tiling(pieces, float((lengths * np.hypot(1, 2 * depths)).sum()))
         # Spare the borders whose bends leave the piece that gives way.
         giver = rings.source[np.where(depths > 0, owners[:, 1], owners[:, 0])]
         trimmed = np.stack([a + 1e-4 * (middles - a), middles, b + 1e-4 * (middles - b)], axis=1)
-        ease = np.where(shapely.covers(giver, shapely.linestrings(trimmed)), ease, ease / 30)
+        stays_inside = shapely.covers(giver, shapely.linestrings(trimmed))
+        compliance = np.where(stays_inside, compliance, compliance / 30)
     return None
 
 
-def _are_sound(pieces: Objects) -> bool:
-    if not (
-        shapely.is_valid(pieces) & (shapely.get_type_id(pieces) == shapely.GeometryType.POLYGON)
-    ).all():
+def _solve_depths(
+    bends: _Bends, incidence: Floats, compliance: Floats, areas: Floats, targets: Floats
+) -> Floats | None:
+    """Each edge yields by its `compliance` times the difference of its pieces' pressures.
+
+    The `incidence` is pieces × edges. On the globe, areas are not quite linear, so this iterates.
+    """
+    pieces, edges = incidence.shape
+    area_per_depth = bends.gains(np.full(edges, 1e-3)) * 1e3
+    laplacian = (incidence * compliance) @ incidence.T
+    regular = laplacian + 1 + 1e-14 * np.eye(pieces)
+    depths, deficits = np.zeros(edges), targets - areas
+    for _ in range(_ITERATIONS):
+        pressures = np.linalg.solve(regular, deficits)
+        moved = compliance * (pressures @ incidence)
+        depths += np.divide(moved, area_per_depth, np.zeros(edges), where=area_per_depth > 0)
+        deficits = targets - areas - incidence @ bends.gains(depths.clip(-_DEEPEST, _DEEPEST))
+        if (abs(deficits / targets) <= _EXACT).all():
+            break
+    if not (abs(deficits / targets) <= _ACCEPTED).all() or abs(depths).max() > _DEEPEST:
+        return None
+    return depths
+
+
+def _are_valid(pieces: Objects) -> bool:
+    """Whether each is one valid polygon, and none is turned inside out."""
+    is_polygon = shapely.get_type_id(pieces) == shapely.GeometryType.POLYGON
+    if not (shapely.is_valid(pieces) & is_polygon).all():
         return False
     rings, owner = shapely.get_rings(pieces, return_index=True)
-    return np.array_equal(shapely.is_ccw(rings), np.diff(owner, prepend=-1) > 0)
+    is_shell = np.diff(owner, prepend=-1) > 0
+    return np.array_equal(shapely.is_ccw(rings), is_shell)

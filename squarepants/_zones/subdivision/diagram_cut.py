@@ -1,4 +1,7 @@
-"""Cut a connected parcel along a power diagram. What a cell holds across a bay joins a neighbour."""
+"""Cut a connected parcel along a power diagram.
+
+What a cell holds across a bay joins a neighbour, and then the borders bend to make the areas exact.
+"""
 
 from typing import NamedTuple
 
@@ -6,124 +9,105 @@ import numpy as np
 import shapely
 
 from squarepants._geometry.polygons import oriented
-from squarepants._runtime import threads
-from squarepants._structures.arrays import Floats, Objects
+from squarepants._structures.arrays import Floats, Ints
 from squarepants._zones.geometry.tiling import faces_of, merged
-from squarepants._zones.subdivision.area_correction import Borders, areas_within, bent, borders_of
+from squarepants._zones.subdivision.area_correction import (
+    Borders,
+    Tiling,
+    areas_within,
+    borders_of,
+    correct_areas,
+)
+from squarepants._zones.subdivision.lloyd import relax
+from squarepants._zones.subdivision.multistart import SETTLES, DiagramEffort, fit_diagrams
 from squarepants._zones.subdivision.parcel import Parcel
-from squarepants._zones.subdivision.power_diagram import Diagram, Land, new_diagram, relax, shorten
+from squarepants._zones.subdivision.power_diagram import Land, PowerDiagram
 
-
-class DiagramEffort(NamedTuple):
-    sites: int  # in all the diagrams that are tried
-    most_starts: int
-    moves: int
-    jolts: int  # for each site, if there are few
-
-
-EFFORTS = {
-    "low": DiagramEffort(8, 2, 8, 0),
-    "medium": DiagramEffort(100, 3, 10, 8),
-    "high": DiagramEffort(1500, 60, 100, 200),
-}
-
-_JOLTED = 16
-"""Among more sites than this, the shore matters little and round cells are best."""
-
-_SETTLES = 6
-_CARVED = 3
+_TRIED = 3
 """How many of the best diagrams are tried."""
 
 _ROUGH = 0.04
-"""The error in a piece's area above which the diagram is told of it, before borders are bent."""
+"""The error in a piece's area above which the diagram is fitted again, before borders are bent."""
+
+_REFITS = 2
 
 _CLEAN = 1.03
 """Pieces whose borders are within this factor of their diagram's end the search."""
 
 
-def diagrams(
-    parcel: Parcel, land: Land, shares: Floats, anchors: Floats | None, effort: DiagramEffort
-) -> list[tuple[float, Diagram]]:
-    """With their scores, best first. Given `anchors`, the sites start near those."""
-    k, random = len(shares), np.random.default_rng(0)
-    starts = min(max(effort.sites // k, 1), effort.most_starts)
-    seeds, found = parcel.scatter(starts * k, random).reshape(starts, k, 2), []
-    for own in seeds if anchors is None else anchors + (seeds - anchors) * 0.05:
-        threads.checkpoint()
-        diagram = new_diagram(land, own)
-        found.append((relax(land, diagram, shares, effort.moves + k // 4, _SETTLES), diagram))
-    found = sorted((pair for pair in found if np.isfinite(pair[0])), key=lambda pair: pair[0])
-    if found and effort.jolts and k <= _JOLTED and len(parcel.parts) == 1:
-        diagram, count = new_diagram(land, found[0][1].sites), effort.jolts * k
-        diagram.weights[:] = found[0][1].weights
-        sizes = np.sqrt(found[0][1].areas.mean()) * np.linspace(0.3, 0.03, count)
-        shorten(
-            land, diagram, shares, random.normal(size=(count, 2)) * sizes[:, None], np.empty((k, 3))
-        )
-        if (score := relax(land, diagram, shares, 0, _SETTLES)) < 0.995 * found[0][0]:
-            found.insert(0, (score, diagram))
-    return found
+class DiagramCut(NamedTuple):
+    tiling: Tiling
+    suits_parcel: bool  # whether the pieces are much like the cells
 
 
-def carved(
+def cut_by_diagram(
     parcel: Parcel, shares: Floats, anchors: Floats | None, effort: DiagramEffort
-) -> tuple[Objects, float, bool] | None:
-    """The pieces, the length of their borders, and whether the diagram suited the parcel."""
-    land, best = parcel.land(len(shares)), None
-    for score, diagram in diagrams(parcel, land, shares, anchors, effort)[:_CARVED]:
-        if best is not None and best[1] <= _CLEAN * score:
+) -> DiagramCut | None:
+    """None if no diagram gives connected pieces of the right areas."""
+    land = parcel.land(len(shares))
+    best: DiagramCut | None = None
+    for score, diagram in fit_diagrams(parcel, land, shares, anchors, effort)[:_TRIED]:
+        if best is not None and best.tiling.length <= _CLEAN * score:
             break
-        if (found := _carve(parcel, land, diagram, shares)) and (
-            best is None or found[1] < best[1]
-        ):
-            best = *found, found[1] <= 1.1 * score and _is_close(diagram, shares)
+        tiling = _cut_along(parcel, land, diagram, shares)
+        if tiling is not None and (best is None or tiling.length < best.tiling.length):
+            is_short = tiling.length <= 1.1 * score
+            best = DiagramCut(tiling, is_short and _largest_error(diagram.areas, shares) < 0.3)
     return best
 
 
-def _is_close(diagram: Diagram, shares: Floats) -> bool:
-    return bool((abs(diagram.areas / diagram.areas.sum() / shares - 1) < 0.3).all())
+def _largest_error(areas: Floats, shares: Floats) -> float:
+    return float(abs(areas / areas.sum() / shares - 1).max())
 
 
-def _carve(
-    parcel: Parcel, land: Land, diagram: Diagram, shares: Floats
-) -> tuple[Objects, float] | None:
-    best: tuple[float, Borders, Floats] | None = None
-    for turn in range(3):
-        if (borders := _connected(parcel, diagram)) is None:
+def _cut_along(parcel: Parcel, land: Land, diagram: PowerDiagram, shares: Floats) -> Tiling | None:
+    best: tuple[Borders, Floats] | None = None
+    least_error = np.inf
+    for refits in range(_REFITS + 1):
+        borders = _connected_pieces(parcel, diagram)
+        if borders is None:
             break
         areas = areas_within(borders, parcel)
-        error = float(abs(areas / areas.sum() / shares - 1).max())
-        if best is None or error < best[0]:
-            best = error, borders, areas
-        if error < _ROUGH or turn == 2:
+        error = _largest_error(areas, shares)
+        if best is None or error < least_error:
+            best, least_error = (borders, areas), error
+        if error < _ROUGH or refits == _REFITS:
             break
-        aims = np.maximum(
-            diagram.areas / diagram.areas.sum() + shares - areas / areas.sum(), shares / 10
-        )
-        relax(land, diagram, aims / aims.sum(), 0, _SETTLES)
-    return best and bent(*best[1:], shares, parcel)
+        # Each cell is asked for as much more as its piece lacks.
+        targets = diagram.areas / diagram.areas.sum() + shares - areas / areas.sum()
+        targets = np.maximum(targets, shares / 10)
+        relax(land, diagram, targets / targets.sum(), 0, SETTLES)
+    return None if best is None else correct_areas(*best, shares, parcel)
 
 
-def _connected(parcel: Parcel, diagram: Diagram) -> Borders | None:
+def _connected_pieces(parcel: Parcel, diagram: PowerDiagram) -> Borders | None:
     """One polygon for each cell, if all have land."""
     k = len(diagram.sites)
     if not (diagram.areas > 0).all():
         return None
-    faces, inner = faces_of(parcel.whole, parcel.unframed(diagram.ridges()))
-    faces, labels = oriented(faces), diagram.locate(parcel.framed(inner))
-    order, main = np.argsort(shapely.area(faces)), np.full(k, -1, np.int64)
-    main[labels[order]] = order
-    if main.min() < 0:
+    faces, inner_points = faces_of(parcel.whole, parcel.unframed(diagram.ridges()))
+    faces = oriented(faces)
+    cell_of = diagram.locate(parcel.framed(inner_points))
+    by_area = np.argsort(shapely.area(faces))
+    largest_face = np.full(k, -1, np.int64)
+    largest_face[cell_of[by_area]] = by_area
+    if largest_face.min() < 0:
         return None
     if len(faces) == k:
-        return borders_of(faces[main], parcel)
-    borders = borders_of(faces, parcel)
-    pairs = borders.owners[np.argsort(borders.lengths)]
-    pairs = np.stack([pairs, pairs[:, ::-1]], axis=1).reshape(-1, 2)
-    labels[:] = -1
-    labels[main] = np.arange(k, dtype=np.int64)
-    while len(joining := pairs[(labels[pairs[:, 0]] < 0) & (labels[pairs[:, 1]] >= 0)]):
-        labels[joining[:, 0]] = labels[joining[:, 1]]  # the longest border comes last, and wins
+        return borders_of(faces[largest_face], parcel)
+    labels = _grow_regions(largest_face, borders_of(faces, parcel), len(faces))
     pieces = merged(faces, labels, k)
-    whole = labels.min() >= 0 and (shapely.get_num_geometries(pieces) == 1).all()
-    return borders_of(pieces, parcel) if whole else None
+    if labels.min() < 0 or (shapely.get_num_geometries(pieces) != 1).any():
+        return None
+    return borders_of(pieces, parcel)
+
+
+def _grow_regions(seeds: Ints, borders: Borders, faces: int) -> Ints:
+    """For each face, which of the `seeds` reaches it first across the borders, or −1."""
+    pairs = borders.owners[np.argsort(borders.lengths)]
+    face, neighbour = np.stack([pairs, pairs[:, ::-1]], axis=1).reshape(-1, 2).T
+    labels = np.full(faces, -1, np.int64)
+    labels[seeds] = np.arange(len(seeds), dtype=np.int64)
+    while (joins := (labels[face] < 0) & (labels[neighbour] >= 0)).any():
+        labels[face[joins]] = labels[neighbour[joins]]  # the longest border comes last, and wins
+    return labels

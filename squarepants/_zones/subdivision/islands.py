@@ -1,4 +1,4 @@
-"""Say how much of each part of a parcel each piece gets."""
+"""Say how much of each part of a parcel each piece gets: greedily, and then by transport."""
 
 import numpy as np
 
@@ -12,44 +12,57 @@ _SLIGHT = 1e-4
 """A piece that lacks less than this share of the most that any lacks is not left to the solver."""
 
 
-def claims(areas: Floats, due: Floats, far: Floats) -> Floats:
-    """Parts × pieces, given the parts' `areas`, the pieces', and how `far` each is from each."""
+def allocate_parts(areas: Floats, targets: Floats, distances: Floats) -> Floats:
+    """Areas as parts × pieces, like the `distances`. Rows sum to `areas`, columns to `targets`."""
     largest, *others = np.argsort(-areas, kind="stable").tolist()
-    table, room, large = np.zeros(far.shape), due.copy(), [largest]
-    near = far <= _NEAR * far.min(axis=1, keepdims=True) + 0.1 / np.sqrt(len(due))
+    allocation, demands, shared = np.zeros(distances.shape), targets.copy(), [largest]
+    nearest = distances.min(axis=1, keepdims=True)
+    is_near = distances <= _NEAR * nearest + 0.1 / np.sqrt(len(targets))
     for part in others:
+        has_room = demands >= areas[part] * (1 - 1e-9)
         # An island much smaller than a piece stays whole, even if it must go far for that.
-        fits = (room >= areas[part] * (1 - 1e-9)) & (near[part] | (areas[part] < due / 4))
-        if fits.any():
-            piece = np.where(fits, far[part], np.inf).argmin()
-            table[part, piece], room[piece] = areas[part], max(room[piece] - areas[part], 0.0)
+        is_small = areas[part] < targets / 4
+        takers = has_room & (is_near[part] | is_small)
+        if takers.any():
+            piece = np.where(takers, distances[part], np.inf).argmin()
+            allocation[part, piece] = areas[part]
+            demands[piece] = max(demands[piece] - areas[part], 0.0)
         else:
-            large.append(part)
-    table[large] = room if len(large) == 1 else _transported(areas[large], room, far[large])
-    table[(table < 1e-9 * due) & (table < table.max(axis=1, keepdims=True))] = 0.0
-    return table
+            shared.append(part)
+    if len(shared) == 1:
+        allocation[largest] = demands
+    else:
+        allocation[shared] = _share_out(areas[shared], demands, distances[shared])
+    is_rounding = allocation < 1e-9 * targets
+    is_minor = allocation < allocation.max(axis=1, keepdims=True)
+    allocation[is_rounding & is_minor] = 0.0
+    return allocation
 
 
-def _transported(areas: Floats, room: Floats, far: Floats) -> Floats:
-    """Share out parts, each at least a quarter of the most `room` that any piece has.
+def _share_out(areas: Floats, demands: Floats, distances: Floats) -> Floats:
+    """Allocate parts that are each at least a quarter of the largest demand.
 
-    The solver's tolerance would swallow a slight room, so the nearest part fills that first.
+    The solver's tolerance would swallow a slight demand, so the nearest part meets that first.
     """
-    table, is_slight = np.zeros(far.shape), room < _SLIGHT * room.max()
+    allocation = np.zeros(distances.shape)
+    is_slight = demands < _SLIGHT * demands.max()
     slight = np.flatnonzero(is_slight)
-    table[far[:, slight].argmin(axis=0), slight] = room[slight]
-    left = areas - table.sum(axis=1)
-    table[:, ~is_slight] = _cheapest_table(left, room[~is_slight], far[:, ~is_slight])
-    return table
+    allocation[distances[:, slight].argmin(axis=0), slight] = demands[slight]
+    supplies = areas - allocation.sum(axis=1)
+    allocation[:, ~is_slight] = _transport(supplies, demands[~is_slight], distances[:, ~is_slight])
+    return allocation
 
 
-def _cheapest_table(areas: Floats, room: Floats, far: Floats) -> Floats:
+def _transport(supplies: Floats, demands: Floats, distances: Floats) -> Floats:
     """An optimal vertex of this linear program lets few pieces span two parts."""
     from scipy.sparse import eye, kron, vstack
 
-    (parts, pieces), unit = far.shape, room.max()
-    sums = vstack([kron(eye(parts), np.ones((1, pieces))), kron(np.ones((1, parts)), eye(pieces))])
-    totals = np.append(areas, room * (areas.sum() / room.sum())) / unit
+    parts, pieces = distances.shape
+    row_sums = kron(eye(parts), np.ones((1, pieces)))
+    column_sums = kron(np.ones((1, parts)), eye(pieces))
+    sums = vstack([row_sums, column_sums]).tocsr()
+    unit = demands.max()
+    totals = np.append(supplies, demands * (supplies.sum() / demands.sum())) / unit
     # The first part's sum follows from the others, and could contradict them by rounding.
-    vertex = optimal_vertex(far.ravel(), sums.tocsr()[1:], totals[1:])
-    return vertex.reshape(far.shape) * unit
+    vertex = optimal_vertex(distances.ravel(), sums[1:], totals[1:])
+    return vertex.reshape(distances.shape) * unit

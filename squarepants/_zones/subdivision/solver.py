@@ -1,6 +1,20 @@
-"""Divide land by a power diagram where that leaves the pieces connected, or else by halves."""
+"""Subdivide land into pieces of given areas, with short borders.
 
-from typing import Any
+    minimise    Σᵢ perimeter(Pᵢ)
+    subject to  area(Pᵢ) = sᵢ × area(P), for each piece i
+
+The pieces Pᵢ tile the parcel P, and sᵢ is the share of piece i. Each piece is connected within each
+part of P. A power diagram gives the pieces where it suits the parcel. Elsewhere recursive bisection
+along an Euler tour competes with it.
+
+Arrays, for k pieces:
+
+    shares   (k,)     sᵢ, up to a common factor
+    anchors  (k, 2)   a point of the map near which each piece should lie, if that matters
+    pieces   (k,)     the polygons or multipolygons Pᵢ
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -9,11 +23,12 @@ from squarepants._geometry.polygons import oriented
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._zones.geometry.areas import AreaMeasure
-from squarepants._zones.subdivision.corner_cut import nipped
-from squarepants._zones.subdivision.diagram_cut import DiagramEffort, carved, diagrams
-from squarepants._zones.subdivision.islands import claims
+from squarepants._zones.subdivision.corner_cut import cut_corner
+from squarepants._zones.subdivision.diagram_cut import cut_by_diagram
+from squarepants._zones.subdivision.islands import allocate_parts
+from squarepants._zones.subdivision.multistart import DiagramEffort, fit_diagrams
 from squarepants._zones.subdivision.parcel import Parcel
-from squarepants._zones.subdivision.tour_cut import halved
+from squarepants._zones.subdivision.tour_cut import cut_by_tour
 
 _MOST_CELLS = 128
 """More pieces than this are made in groups, of about the next number."""
@@ -28,108 +43,123 @@ class SubdivisionSolver:
     """Divides one polygon or multipolygon."""
 
     def __init__(self, measure: AreaMeasure, effort: DiagramEffort) -> None:
-        self._measure, self._effort, self._nested = measure, effort, False
+        self._measure, self._effort = measure, effort
+        self._has_recursed = False
 
-    def __call__(self, shape: Any, shares: Floats) -> Objects:
-        pieces = self._pieces(shape, shares, None)
-        return _with_shared_vertices(pieces) if self._nested else pieces
+    def __call__(self, shape: shapely.Geometry, shares: Floats) -> Objects:
+        pieces = self._divide(shape, shares, None)
+        return _with_shared_vertices(pieces) if self._has_recursed else pieces
 
-    def _pieces(self, shape: Any, shares: Floats, anchors: Floats | None) -> Objects:
-        """Each piece lies near its own of the `anchors`, which are on the map."""
+    def _divide(self, shape: shapely.Geometry, shares: Floats, anchors: Floats | None) -> Objects:
         threads.checkpoint()
         if len(shares) == 1:
             return np.array([shape], object)
-        parcel, shares = Parcel(shapely.get_parts(shape), self._measure), shares / shares.sum()
+        shares = shares / shares.sum()
         if len(shares) > _MOST_CELLS:
-            groups = np.array_split(shares, min(-(-len(shares) // _GROUP), _GROUP))
-            areas = self._pieces(shape, np.array([own.sum() for own in groups]), None)
-            return self._within(areas, groups, [None] * len(groups))
+            return self._in_groups(shape, shares)
+        parcel = Parcel(shapely.get_parts(shape), self._measure)
         if len(parcel.parts) > 1:
-            return self._of_parts(parcel, shares)
-        framed = None if anchors is None else parcel.framed(anchors)
+            return self._part_by_part(parcel, shares)
         if shares.min() < _SPECK:
-            least = int(shares.argmin())
-            cut = nipped(parcel, shares[least], None if framed is None else framed[least])
-            if cut is not None:
-                sides = [
-                    np.full(1, least, np.int64),
-                    np.flatnonzero(np.arange(len(shares), dtype=np.int64) != least),
-                ]
-                return self._in_sides(cut, sides, shares, anchors)
-        found = carved(parcel, shares, framed, self._effort)
-        if found is not None and found[2]:
-            return found[0]
+            pieces = self._speck_first(parcel, shares, anchors)
+            if pieces is not None:
+                return pieces
+        return self._by_diagram_or_bisection(parcel, shares, anchors)
+
+    def _by_diagram_or_bisection(
+        self, parcel: Parcel, shares: Floats, anchors: Floats | None
+    ) -> Objects:
+        framed = None if anchors is None else parcel.framed(anchors)
+        cut = cut_by_diagram(parcel, shares, framed, self._effort)
+        if cut is None:
+            return self._by_bisection(parcel, shares, anchors)
+        cells = cut.tiling.pieces
+        if cut.suits_parcel:
+            return cells
         try:
-            other = self._by_halves(parcel, shares, anchors)
+            bisected = self._by_bisection(parcel, shares, anchors)
         except FloatingPointError:
-            if found is None:
-                raise
-            return found[0]
-        if found is not None and shapely.length(found[0]).sum() < shapely.length(other).sum():
-            return found[0]
-        return other
+            return cells
+        return cells if shapely.length(cells).sum() < shapely.length(bisected).sum() else bisected
 
-    def _within(self, areas: Objects, shares: list[Floats], anchors: list[Any]) -> Objects:
-        self._nested = True
-        return np.concatenate(list(map(self._pieces, areas, shares, anchors)))
+    def _in_groups(self, shape: shapely.Geometry, shares: Floats) -> Objects:
+        needed = (len(shares) + _GROUP - 1) // _GROUP
+        groups = np.array_split(np.arange(len(shares), dtype=np.int64), min(needed, _GROUP))
+        group_shares = np.array([shares[group].sum() for group in groups])
+        return self._recurse(self._divide(shape, group_shares, None), groups, shares, None)
 
-    def _by_halves(self, parcel: Parcel, shares: Floats, anchors: Floats | None) -> Objects:
-        k, order, centres = len(shares), np.arange(len(shares), dtype=np.int64), None
-        counts = np.unique(np.linspace(max(k // 4, 1), k - max(k // 4, 1), 9).round()).astype(
-            np.int64
-        )
+    def _speck_first(
+        self, parcel: Parcel, shares: Floats, anchors: Floats | None
+    ) -> Objects | None:
+        speck = int(shares.argmin())
+        anchor = None if anchors is None else parcel.framed(anchors)[speck]
+        sides = cut_corner(parcel, shares[speck], anchor)
+        if sides is None:
+            return None
+        is_speck = np.arange(len(shares), dtype=np.int64) == speck
+        groups = [np.flatnonzero(is_speck), np.flatnonzero(~is_speck)]
+        return self._recurse(sides, groups, shares, anchors)
+
+    def _by_bisection(self, parcel: Parcel, shares: Floats, anchors: Floats | None) -> Objects:
+        """The first side gets from a quarter to three quarters of the pieces."""
+        k = len(shares)
+        fewest = max(k // 4, 1)
+        counts = np.unique(np.linspace(fewest, k - fewest, 9).round()).astype(np.int64)
+        order, centres = np.arange(k, dtype=np.int64), None
         if anchors is not None:
             framed = parcel.framed(anchors)
-            order = np.argsort(framed @ np.linalg.svd(framed - framed.mean(axis=0))[2][0])
+            principal_axis = np.linalg.svd(framed - framed.mean(axis=0))[2][0]
+            order = np.argsort(framed @ principal_axis)
             centres = np.array([framed[order[:count]].mean(axis=0) for count in counts])
-        which, halves = halved(
-            parcel, np.cumsum(shares[order], dtype=np.float64)[counts - 1], centres
-        )
-        return self._in_sides(halves, np.split(order, [counts[which]]), shares, anchors)
+        fractions = np.cumsum(shares[order], dtype=np.float64)[counts - 1]
+        which, sides = cut_by_tour(parcel, fractions, centres)
+        return self._recurse(sides, np.split(order, [counts[which]]), shares, anchors)
 
-    def _in_sides(
-        self, areas: Objects, sides: list[Ints], shares: Floats, anchors: Floats | None
+    def _recurse(
+        self, regions: Objects, groups: Sequence[Ints], shares: Floats, anchors: Floats | None
     ) -> Objects:
-        """Divide each area among the pieces that its side lists."""
-        own = [None if anchors is None else anchors[side] for side in sides]
-        pieces = self._within(areas, [shares[side] for side in sides], own)
-        return pieces[np.argsort(np.concatenate(sides))]
+        """Divide each region among the pieces that its group lists."""
+        self._has_recursed = True
+        pieces = np.empty(len(shares), object)
+        for region, group in zip(regions, groups, strict=True):
+            own_anchors = None if anchors is None else anchors[group]
+            pieces[group] = self._divide(region, shares[group], own_anchors)
+        return pieces
 
-    def _of_parts(self, parcel: Parcel, shares: Floats) -> Objects:
+    def _part_by_part(self, parcel: Parcel, shares: Floats) -> Objects:
         """A diagram of the whole says where the pieces lie, and then each part is divided alone."""
         parts, areas = parcel.parts, self._measure.areas(parcel.parts)
-        sites = diagrams(parcel, parcel.land(len(shares)), shares, None, self._effort)[0][1].sites
+        fitted = fit_diagrams(parcel, parcel.land(len(shares)), shares, None, self._effort)
+        sites = fitted[0].diagram.sites
         anchors = np.array([parcel.unframed(sites, part) for part in range(len(parts))])
-        far = shapely.distance(shapely.envelope(parts)[:, None], shapely.points(anchors))
-        middles = parcel.framed(
-            shapely.get_coordinates(shapely.centroid(parts)), np.arange(len(parts), dtype=np.int64)
-        )
-        far = far * parcel.scale[1] + np.hypot(*(middles[:, None] - sites).T).T
-        held: list[list[Any]] = [[] for _ in shares]
-        for part, row, near in zip(
-            parts, claims(areas, shares * areas.sum(), far), anchors, strict=True
-        ):
-            own = np.flatnonzero(row)
-            for piece, polygon in zip(own, self._pieces(part, row[own], near[own]), strict=True):
-                held[piece].append(polygon)
-        return np.array(
-            [own[0] if len(own) == 1 else shapely.multipolygons(own) for own in held], object
-        )
+        to_boxes = shapely.distance(shapely.envelope(parts)[:, None], shapely.points(anchors))
+        centroids = shapely.get_coordinates(shapely.centroid(parts))
+        centroids = parcel.framed(centroids, np.arange(len(parts), dtype=np.int64))
+        to_centroids = np.hypot(*(centroids[:, None] - sites).T).T
+        distances = to_boxes * parcel.scale[1] + to_centroids
+        allocation = allocate_parts(areas, shares * areas.sum(), distances)
+        polygons_of: list[list[shapely.Geometry]] = [[] for _ in shares]
+        for part, allotted, own_anchors in zip(parts, allocation, anchors, strict=True):
+            takers = np.flatnonzero(allotted)
+            polygons = self._divide(part, allotted[takers], own_anchors[takers])
+            for piece, polygon in zip(takers, polygons, strict=True):
+                polygons_of[piece].append(polygon)
+        pieces = [own[0] if len(own) == 1 else shapely.multipolygons(own) for own in polygons_of]
+        return np.array(pieces, object)
 
 
 def _with_shared_vertices(pieces: Objects) -> Objects:
     """Where a later cut ends on an earlier one, the piece beyond gets that vertex too."""
-    xy = (
-        np.unique(shapely.get_coordinates(pieces).view(np.complex128))
-        .view(np.float64)
-        .reshape(-1, 2)
-    )
-    blur, snapped = 16 * np.spacing(abs(xy).max()), pieces.copy()
-    piece, point = shapely.STRtree(shapely.points(xy)).query(
-        shapely.boundary(pieces), "dwithin", blur
-    )
-    for i, near in enumerate(np.split(point, np.searchsorted(piece, range(1, len(pieces))))):
+    vertices = np.unique(shapely.get_coordinates(pieces).view(np.complex128))
+    xy = vertices.view(np.float64).reshape(-1, 2)
+    tolerance = 16 * np.spacing(abs(xy).max())
+    index = shapely.STRtree(shapely.points(xy))
+    piece, vertex = index.query(shapely.boundary(pieces), "dwithin", tolerance)
+    on_boundaries = np.split(vertex, np.searchsorted(piece, range(1, len(pieces))))
+    snapped = pieces.copy()
+    for i, on_boundary in enumerate(on_boundaries):
         own = shapely.get_coordinates(pieces[i]).view(np.complex128)[:, 0]
-        if len(near := near[~np.isin(xy[near] @ (1, 1j), own)]):
-            snapped[i] = shapely.snap(pieces[i], shapely.multipoints(xy[near]), blur)
+        missing = on_boundary[~np.isin(vertices[on_boundary], own)]
+        if len(missing):
+            snapped[i] = shapely.snap(pieces[i], shapely.multipoints(xy[missing]), tolerance)
     return oriented(snapped)
