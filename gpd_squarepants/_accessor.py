@@ -1,6 +1,6 @@
 """``gdf.sqp``: build a hierarchy, and ask it one question."""
 
-from collections.abc import Callable, Container, Hashable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import geopandas as gpd
@@ -34,8 +34,8 @@ from squarepants.typing import (
     EdgeWeight,
     EffortLevel,
     GraphLike,
-    Keyed,
     Limit,
+    NodeDepots,
     RegionLike,
     Shares,
     ZoneCount,
@@ -272,7 +272,7 @@ class Accessor:
         max_load: Limit | None = None,
         shares: Shares | None = None,
         capacities: Capacities | None = None,
-        depots: DepotsLike | Sequence[Hashable] | Keyed[Hashable] | None = None,
+        depots: DepotsLike | NodeDepots | None = None,
         current: Column | None = None,
         fixed: Column | None = None,
         together: Column | None = None,
@@ -368,7 +368,7 @@ class Accessor:
         *,
         load: LoadColumns | None = None,
         shares: Shares | None = None,
-        depots: DepotsLike | Sequence[Hashable] | Keyed[Hashable] | None = None,
+        depots: DepotsLike | NodeDepots | None = None,
         contiguous: bool | None = None,
         graph: GraphLike | None = None,
         weight: EdgeWeight = "auto",

@@ -1,16 +1,20 @@
 """Read what a caller gives for each row: a column's name, a Series, a mapping or a sequence."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gpd_squarepants._frames import named
+from gpd_squarepants.typing import Frame
 from squarepants._adapter_api import Ints, listed, read_keys, respellings, warn
+from squarepants.typing import SupportsArray
 
 
-def read_column(frame: Any, given: Any, rows: Ints, option: str, missing: Any = None) -> Any:
+def read_column(
+    frame: Frame, given: Any, rows: Ints, option: str, missing: Hashable | None = None
+) -> Any:
     """The values of some rows. A row that a mapping lacks has the value `missing`."""
     if given is None:
         return None
@@ -25,9 +29,9 @@ def read_column(frame: Any, given: Any, rows: Ints, option: str, missing: Any = 
             f"{', '.join(map(repr, columns)) or 'none'}."
         )
     if isinstance(given, Mapping):
-        for stranger in (label for label in given if label not in frame.index):
+        if unknown := [label for label in given if label not in frame.index]:
             raise ValueError(
-                f"{option} has the key {stranger!r}, which is not in the frame's index."
+                f"{option} has the key {unknown[0]!r}, which is not in the frame's index."
             )
         given = [given.get(label, missing) for label in frame.index]
     given = _aligned(frame, given, option)
@@ -43,11 +47,11 @@ def read_column(frame: Any, given: Any, rows: Ints, option: str, missing: Any = 
     return given.iloc[rows] if hasattr(given, "iloc") else _indexable(given)[rows]
 
 
-def _indexable(given: Any) -> Any:
+def _indexable(given: SupportsArray) -> np.ndarray | pd.Index:
     return given if hasattr(given, "factorize") else np.asanyarray(given)
 
 
-def _aligned(frame: Any, given: Any, option: str) -> Any:
+def _aligned(frame: Frame, given: Any, option: str) -> Any:
     if not isinstance(given, pd.Series | pd.DataFrame) or given.index.equals(frame.index):
         return given
     if not given.index.is_unique:
@@ -65,7 +69,7 @@ def _aligned(frame: Any, given: Any, option: str) -> Any:
     return given.reindex(frame.index)
 
 
-def _warn_of_lost_entries(frame: Any, given: pd.Series, option: str) -> None:
+def _warn_of_lost_entries(frame: Frame, given: pd.Series, option: str) -> None:
     """A plan or a grouping may cover more than the frame, but a rule for a row needs that row."""
     lost = given.index[given.notna().to_numpy() & ~given.index.isin(frame.index)].tolist()
     if not lost:
@@ -90,7 +94,7 @@ def tidy_groups(values: pd.Index) -> pd.Index:
     return tidy.astype(values.dtype) if isinstance(values, pd.CategoricalIndex) else tidy
 
 
-def read_loads(frame: Any, load: Any, rows: Ints) -> Any:
+def read_loads(frame: Frame, load: Any, rows: Ints) -> Any:
     """One load, or several: by a list of names, as a frame, or as an array with a column each."""
     if isinstance(load, list | tuple) and _are_names(frame, load):
         if len(set(load)) < len(load):
@@ -101,7 +105,7 @@ def read_loads(frame: Any, load: Any, rows: Ints) -> Any:
     return read_column(frame, load, rows, "load", 0)
 
 
-def _are_names(frame: Any, load: Any) -> bool:
+def _are_names(frame: Frame, load: Sequence[Hashable]) -> bool:
     columns = getattr(frame, "columns", ())
     if not all(isinstance(name, Hashable) for name in load) or tuple(load) in columns:
         return False

@@ -1,15 +1,17 @@
 """Read a frame's geometry and CRS as arrays for the engine."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
 import shapely
+from pandas.api.extensions import ExtensionArray
 
+from gpd_squarepants.typing import Frame
 from squarepants._adapter_api import (
     BadRows,
     Datum,
@@ -45,7 +47,7 @@ class Points(NamedTuple):
     def datum(self) -> Datum:
         return Datum(self.crs, self.space == "lonlat")
 
-    def aligned(self, labels: Ints, names: list[Any] | None = None) -> pd.Series:
+    def aligned(self, labels: Ints, names: Sequence[Hashable] | None = None) -> pd.Series:
         """A label for each point, as a Series like the frame. A row with no location has none."""
         spread = np.full(len(self.index), -1, np.int64)
         spread[self.rows] = labels
@@ -68,7 +70,7 @@ class Points(NamedTuple):
             return cluster_points(self.xy, options, self.datum, drawn=drawn)
 
 
-def named(codes: Ints, names: list[Any]) -> Any:
+def named(codes: Ints, names: Sequence[Hashable]) -> ExtensionArray:
     """An array of the names' own type, in which −1 is missing."""
     values = pd.Series(np.fromiter(names, object, len(names)), dtype=object).infer_objects()
     if values.dtype.kind in "iub":
@@ -76,7 +78,7 @@ def named(codes: Ints, names: list[Any]) -> Any:
     return values.array.take(codes, allow_fill=True)
 
 
-def geometry_of(frame: Any) -> gpd.GeoSeries:
+def geometry_of(frame: Frame) -> gpd.GeoSeries:
     """The active geometry. The error's type is what makes ``hasattr(frame, "sqp")`` false."""
     if isinstance(frame, gpd.GeoSeries):
         return frame
@@ -88,7 +90,7 @@ def geometry_of(frame: Any) -> gpd.GeoSeries:
     )
 
 
-def read_points(frame: Any, space: str | None, *, any_shape: bool = False) -> Points:
+def read_points(frame: Frame, space: str | None, *, any_shape: bool = False) -> Points:
     """The frame's locations, with one warning if some rows have none."""
     points = located_rows(frame, space, any_shape=any_shape)
     warn_if_lost(len(frame) - len(points.rows), len(frame))
@@ -103,10 +105,11 @@ def warn_if_lost(lost: int, rows: int, fate: str = UNLABELLED) -> None:
         warn(f"{lost:,} of {rows:,} rows have a missing, empty or NaN geometry. {fate}")
 
 
-def located_rows(frame: Any, space: str | None, *, any_shape: bool = False) -> Points:
+def located_rows(frame: Frame, space: str | None, *, any_shape: bool = False) -> Points:
     """With `any_shape`, a point on each line or polygon stands for it."""
     geometry = geometry_of(frame)
-    shapes, space = np.asarray(geometry.array), _space_of(geometry.crs, space)
+    shapes = np.asarray(geometry.array)
+    space = _space_of(geometry.crs, space)
     extended = np.flatnonzero(shapely.get_num_coordinates(shapes) > 1)
     if len(extended) and any_shape:
         shapes = shapes.copy()
@@ -123,7 +126,8 @@ def located_rows(frame: Any, space: str | None, *, any_shape: bool = False) -> P
         if not shapely.has_z(shapes[rows]).all():
             raise ValueError("space='hyperboloid' needs points with three coordinates: (t, x, y).")
     else:  # bounds are read in a third of the time of coordinates
-        rows, xy = np.arange(len(shapes), dtype=np.int64), shapely.bounds(shapes)[:, :2].copy()
+        rows = np.arange(len(shapes), dtype=np.int64)
+        xy = shapely.bounds(shapes)[:, :2].copy()
     if np.isnan(xy).any():
         known = ~np.isnan(xy).any(axis=1)
         rows, xy = rows[known], xy[known]
@@ -136,7 +140,7 @@ def _space_of(crs: pyproj.CRS | None, space: str | None) -> str:
         raise ValueError(f"{crs.name} is geocentric. Use to_crs for a geographic or projected CRS.")
     if space is None:
         return "lonlat" if geographic else "euclidean"
-    Options(space=space)
+    Options(space=space)  # refuses an unknown one
     if crs is not None and geographic and space not in ("lonlat", "euclidean"):
         raise ValueError(
             f"space={space!r} is hyperbolic, but the CRS, {crs.name}, is geographic. Leave space "

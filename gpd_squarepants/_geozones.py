@@ -16,9 +16,10 @@ from gpd_squarepants._tables import Tables
 from gpd_squarepants.typing import AggFunc, ColormapLike, Colors, Fields, Frame, PathStyle, Tiles
 from squarepants import Zones
 from squarepants._adapter_api import Style, Tree, ZoneMap
-from squarepants.typing import HasGeometry, PointsLike, RegionLike, SupportsArray
+from squarepants.typing import HasGeometry, LazyFrame, PointsLike, RegionLike, SupportsArray
 
 if TYPE_CHECKING:
+    import dask.dataframe as dd
     from folium import Map
     from matplotlib.axes import Axes
 
@@ -202,13 +203,16 @@ class GeoZones(Zones[HierarchyT_co]):
         polygons = self._zone_map.outlines(Style(None, padding, margin))
         return self._table(polygons, Summary(aggfunc, numeric_only))
 
+    @overload  # type: ignore[override]  # a frame gets a Series, where the engine gives an array
+    def assign(self, points: LazyFrame) -> "dd.Series": ...
+
     @overload
     def assign(self, points: HasGeometry) -> pd.Series: ...
 
     @overload
     def assign(self, points: PointsLike) -> np.ndarray: ...
 
-    def assign(self, points: PointsLike) -> np.ndarray | pd.Series:
+    def assign(self, points: PointsLike | LazyFrame) -> np.ndarray | pd.Series:
         """The zone of each row of a frame in any CRS, as a Series; or of coordinates, as an array.
 
         A line or a polygon goes by its representative point. A Dask frame gives a lazy Series.

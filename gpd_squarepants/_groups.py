@@ -1,15 +1,17 @@
 """Ask one question of each group of a frame's rows, and put the answers together."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from gpd_squarepants._columns import tidy_groups
 from gpd_squarepants._frames import Points
+from gpd_squarepants.typing import Frame, GroupBy
 from squarepants._adapter_api import Cut, Ints, Levels, Tree, warn
 
+Answer: TypeAlias = pd.Series | pd.DataFrame
 Which = TypeVar("Which", Cut, Cut | Levels)
 
 _POSITION = "_squarepants_position"
@@ -20,9 +22,9 @@ class Answers(NamedTuple):
 
     keys: pd.Index
     rows: list[Ints]
-    answers: list[Any]
+    answers: list[Answer]
 
-    def with_keys(self, table: Any) -> Any:
+    def with_keys(self, table: Frame) -> Frame:
         """Put the key before the cluster id, in a table of all the answers."""
         keys = self.keys.repeat(np.array([len(answer) for answer in self.answers], np.int64))
         taken = {"cluster", "geometry", *getattr(table, "columns", ())}
@@ -33,9 +35,12 @@ class Answers(NamedTuple):
         return table
 
 
-def ask_groups(frame: Any, points: Points, by: Any, ask: Callable[[Points, Any], Any]) -> Answers:
+def ask_groups(
+    frame: Frame, points: Points, by: GroupBy, ask: Callable[[Points, Frame], Answer]
+) -> Answers:
     """Call `ask` with each group's points and rows."""
-    groups, answers = _positions(frame, by), []
+    groups = _positions(frame, by)
+    answers = []
     place = np.full(len(frame), -1, np.int64)
     place[points.rows] = np.arange(len(points.rows), dtype=np.int64)
     groups = groups[np.array([(place[rows] >= 0).any() for rows in groups], np.bool_)]
@@ -50,7 +55,7 @@ def ask_groups(frame: Any, points: Points, by: Any, ask: Callable[[Points, Any],
     return Answers(groups.index, list(groups), answers)
 
 
-def _positions(frame: Any, by: Any) -> pd.Series:
+def _positions(frame: Frame, by: GroupBy) -> pd.Series:
     """Each group's positions. They go along as a column, since some groupers sort the rows."""
     table = pd.DataFrame(frame if isinstance(frame, pd.DataFrame) else None, frame.index)
     try:
@@ -83,19 +88,22 @@ def _with_tidy_keys(lists: pd.Series) -> pd.Series:
 class ShortGroups:
     """Gives a group with fewer than k sites a zone for each, and then warns once."""
 
-    def __init__(self, by: Any) -> None:
-        self._grouped, self._short, self._k = by is not None, 0, 0
+    def __init__(self, by: GroupBy) -> None:
+        self._grouped = by is not None
+        self._short_groups = 0
+        self._k = 0
 
     def fit(self, which: Which, tree: Tree) -> Which:
         if not (self._grouped and isinstance(which, Cut) and which.k is not None):
             return which
         if (fitted := which.at_most(tree.clustering.sites)) != which:
-            self._short, self._k = self._short + (tree.leaves > 0), which.k
+            self._short_groups += tree.leaves > 0
+            self._k = which.k
         return fitted
 
     def report(self) -> None:
-        if self._short:
+        if self._short_groups:
             warn(
-                f"{self._short:,} of the groups have fewer than k={self._k} distinct locations. "
-                "Each of those gets one zone for each location."
+                f"{self._short_groups:,} of the groups have fewer than k={self._k} distinct "
+                "locations. Each of those gets one zone for each location."
             )

@@ -1,36 +1,41 @@
 """Subdivide a frame's polygons, and lay the pieces out as `explode` would."""
 
-from typing import Any
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from gpd_squarepants._columns import read_column
 from gpd_squarepants._frames import geometry_of, located_rows
+from gpd_squarepants.typing import Column, Frame
 from squarepants._adapter_api import subdivide_rows
+from squarepants.typing import Shares
 
 
 def subdivided(
-    frame: Any, k: Any, max_area: Any, shares: Any, effort: str | None, progress: bool
+    frame: Frame,
+    k: Column,
+    max_area: float | None,
+    shares: Shares | None,
+    effort: str | None,
+    progress: bool,
 ) -> gpd.GeoDataFrame:
     geometry, rows = geometry_of(frame), np.arange(len(frame), dtype=np.int64)
-    every = located_rows(geometry[:0], None)._replace(index=frame.index, rows=rows)
+    all_rows = located_rows(geometry[:0], None)._replace(index=frame.index, rows=rows)
     if isinstance(k, str) or not (k is None or pd.api.types.is_scalar(k)):
         k = read_column(frame, k, rows, "k")
-    with every.naming_rows():
+    with all_rows.naming_rows():
         pieces, counts = subdivide_rows(
-            np.asarray(geometry.array), every.datum, k, max_area, shares, effort, progress
+            np.asarray(geometry.array), all_rows.datum, k, max_area, shares, effort, progress
         )
     table = frame if isinstance(frame, pd.DataFrame) else gpd.GeoDataFrame(geometry=frame)
-    table, earlier = table.iloc[rows.repeat(counts)].copy(), "piece"
+    table = table.iloc[rows.repeat(counts)].copy()
+    earlier = "piece"
     while earlier in table.columns:  # pieces of pieces
         earlier = f"parent_{earlier}"
     table = table.rename(columns={"piece": earlier})
     name = table.active_geometry_name
     table[name] = gpd.array.from_shapely(pieces, geometry.crs)
-    numbers = np.arange(len(table), dtype=np.int64) - (
-        np.cumsum(counts, dtype=np.int64) - counts
-    ).repeat(counts)
+    first_pieces = np.cumsum(counts, dtype=np.int64) - counts
+    numbers = np.arange(len(table), dtype=np.int64) - first_pieces.repeat(counts)
     table.insert(table.columns.get_loc(name), "piece", numbers)
     return table

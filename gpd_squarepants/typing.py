@@ -34,7 +34,7 @@ AggFunc: TypeAlias = (
     Reducer | Sequence[Reducer] | Keyed[Reducer | Sequence[Reducer | Hashable] | pd.NamedAgg]
 )
 Color: TypeAlias = str | Sequence[float] | tuple[str, float]
-Colors: TypeAlias = Color | Sequence[Color] | SupportsArray
+Colors: TypeAlias = str | Sequence[float | Color] | SupportsArray
 ColormapLike: TypeAlias = str | Callable[..., object] | Sequence[Color] | SupportsArray
 """A Matplotlib colormap, which is callable; its name; or a list of colours."""
 Fields: TypeAlias = bool | int | str | Sequence[Hashable] | SupportsArray | None

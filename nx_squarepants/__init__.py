@@ -6,6 +6,7 @@ may be imported until a function is called.
 
 import importlib
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from nx_squarepants._functions import (
     balanced_districts,
@@ -31,8 +32,18 @@ __all__ = [
     "random_bisectable_tree",
 ]
 
+if TYPE_CHECKING:
+    from nx_squarepants import reductions as reductions
+    from nx_squarepants._districts import ServedDistricts as ServedDistricts
+    from nx_squarepants._hierarchy import GraphHierarchy as GraphHierarchy
+else:
+    _MODULE_OF_CLASS = {"GraphHierarchy": "_hierarchy", "ServedDistricts": "_districts"}
 
-def __getattr__(name: str) -> ModuleType:
-    if name == "reductions":
-        return importlib.import_module("nx_squarepants.reductions")
-    raise AttributeError(f"module 'nx_squarepants' has no attribute {name!r}")
+    def __getattr__(name: str) -> ModuleType | type:
+        """The names that need NetworkX and the engine, which are imported on first use."""
+        if name == "reductions":
+            return importlib.import_module("nx_squarepants.reductions")
+        if name in _MODULE_OF_CLASS:
+            module = importlib.import_module(f"nx_squarepants.{_MODULE_OF_CLASS[name]}")
+            return getattr(module, name)
+        raise AttributeError(f"module 'nx_squarepants' has no attribute {name!r}")

@@ -10,24 +10,27 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from types import SimpleNamespace
-from typing import Any
+from types import ModuleType, SimpleNamespace
+from typing import ParamSpec, TypeVar
 
 import nx_squarepants
+
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
 
 _FUNCTIONS = {
     f"squarepants_{name}": getattr(nx_squarepants, name) for name in nx_squarepants.__all__
 }
 
 
-def _unconverted(graph: Any, *args: Any, **options: Any) -> Any:
+def _unconverted(graph: Result, *args: object, **options: object) -> Result:
     return graph
 
 
 Backend = SimpleNamespace(convert_from_nx=_unconverted, convert_to_nx=_unconverted, **_FUNCTIONS)
 
 
-def describe() -> dict[str, Any]:
+def describe() -> dict[str, str | dict[str, dict[str, str]]]:
     networkx = sys.modules.get("networkx")
     for key, function in _FUNCTIONS.items():
         if networkx is not None and function.__name__ not in vars(networkx):
@@ -44,8 +47,10 @@ def describe() -> dict[str, Any]:
     }
 
 
-def _dispatched(networkx: Any, key: str, function: Callable[..., Any]) -> Callable[..., Any]:
-    def call(*args: Any, **options: Any) -> Any:
+def _dispatched(
+    networkx: ModuleType, key: str, function: Callable[Parameters, Result]
+) -> Callable[Parameters, Result]:
+    def call(*args: Parameters.args, **options: Parameters.kwargs) -> Result:
         return function(*args, **options)
 
     copied = (*functools.WRAPPER_ASSIGNMENTS, "__defaults__", "__kwdefaults__")

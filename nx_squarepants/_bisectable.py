@@ -7,12 +7,12 @@ from nx_squarepants._hierarchy import GraphHierarchy, on_nodes
 from squarepants._adapter_api import Ints, bisection_tree, find_trees
 
 
-def recognise(T: nx.Graph) -> bool:
+def is_bisectable_graph(T: nx.Graph) -> bool:
     nodes, ends, _ = list_edges(T)
     return bisection_tree(len(nodes), ends) is not None
 
 
-def bisect(T: nx.Graph) -> GraphHierarchy:
+def hierarchy_of_halves(T: nx.Graph) -> GraphHierarchy:
     listing = list_edges(T)
     if (tree := bisection_tree(len(T), listing.ends)) is not None:
         return on_nodes(T, listing, tree)
@@ -26,21 +26,23 @@ class _NotATree(nx.NotATree, GraphError):
     pass
 
 
-def span(G: nx.Graph, time_limit: float | None) -> nx.Graph | None:
+def spanning_tree(G: nx.Graph, time_limit: float | None) -> nx.Graph | None:
     # Unless the size is a power of two, no tree of the next such size fits.
-    trees = cover(G, (len(G) - 1).bit_length(), time_limit)
+    trees = covering_trees(G, (len(G) - 1).bit_length(), time_limit)
     return trees[0] if trees else None
 
 
-def cover(G: nx.Graph, i: int, time_limit: float | None) -> list[nx.Graph] | None:
+def covering_trees(G: nx.Graph, i: int, time_limit: float | None) -> list[nx.Graph] | None:
     nodes, ends, data = list_edges(G)
     if (found := find_trees(len(nodes), ends, i, time_limit)) is None:
         return None
-    (chosen, tree_of), trees = found, [nx.Graph() for _ in range(len(G) >> i)]
+    chosen, tree_of = found
+    trees = [nx.Graph() for _ in range(len(G) >> i)]
     for node, tree in zip(nodes, tree_of, strict=True):
         trees[tree].add_nodes_from([(node, dict(G.nodes[node]))])
     for edge in chosen:
-        trees[tree_of[ends[edge, 0]]].add_edges_from([(*nodes[ends[edge]], data[edge])])
+        tail, head = ends[edge]
+        trees[tree_of[tail]].add_edges_from([(nodes[tail], nodes[head], data[edge])])
     return trees
 
 

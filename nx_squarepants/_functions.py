@@ -2,24 +2,63 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Iterable, Iterator
+from typing import TYPE_CHECKING, Literal, TypedDict, Unpack, overload
 
 if TYPE_CHECKING:
+    from random import Random
+
+    import numpy as np
     from networkx import Graph
 
+    from nx_squarepants._districts import ServedDistricts
     from nx_squarepants._hierarchy import GraphHierarchy
+    from squarepants.typing import (
+        Capacities,
+        EdgeWeight,
+        EffortLevel,
+        Limit,
+        Method,
+        NodeDepots,
+        NodeLoads,
+        NodeRule,
+        Shares,
+        ZoneCount,
+    )
+
+
+class _DistrictOptions(TypedDict, total=False):
+    """The keywords of `balanced_districts` on which the type of its result does not depend."""
+
+    load: NodeLoads | None
+    edge_load: EdgeWeight
+    cut_weight: EdgeWeight
+    tolerance: Limit | None
+    min_load: Limit | None
+    max_load: Limit | None
+    shares: Shares | None
+    capacities: Capacities | None
+    current: NodeRule | None
+    fixed: NodeRule | None
+    together: NodeRule | None
+    by: NodeRule | None
+    weight: EdgeWeight
+    allow_disconnected: bool
+    effort: EffortLevel | None
+    seed: int
+    progress: bool
+    backend: Literal["squarepants"] | None
 
 
 def hierarchical_mst_clustering(
     G: Graph,
-    weight: Hashable | Callable[[Any, Any, Any], Any] = "weight",
+    weight: EdgeWeight = "weight",
     *,
     nodes: Iterable[Hashable] | None = None,
-    method: str = "refined",
+    method: Method = "refined",
     allow_disconnected: bool = False,
     progress: bool = False,
-    backend: str | None = None,
+    backend: Literal["squarepants"] | None = None,
 ) -> GraphHierarchy:
     """Cluster the nodes so that the clusters' minimum spanning trees have a small sum.
 
@@ -45,7 +84,7 @@ def hierarchical_mst_clustering(
 
     Returns
     -------
-    Hierarchy
+    GraphHierarchy
         Its leaves are the nodes, in order. It also has `communities` and `to_networkx`.
 
     Raises
@@ -72,29 +111,45 @@ def hierarchical_mst_clustering(
     return cluster_graph(G, weight, nodes, options, allow_disconnected)
 
 
+@overload
 def balanced_districts(
     G: Graph,
-    k: Any = None,
+    k: ZoneCount | None = None,
     *,
-    load: Any = None,
-    edge_load: Hashable | Callable[[Any, Any, Any], Any] = None,
-    cut_weight: Hashable | Callable[[Any, Any, Any], Any] = None,
-    tolerance: Any = None,
-    min_load: Any = None,
-    max_load: Any = None,
-    shares: Any = None,
-    capacities: Any = None,
-    depots: Any = None,
-    current: Any = None,
-    fixed: Any = None,
-    together: Any = None,
-    by: Any = None,
-    weight: Hashable | Callable[[Any, Any, Any], Any] = "auto",
+    depots: None = None,
+    **options: Unpack[_DistrictOptions],
+) -> list[set[Hashable]]: ...
+
+
+@overload
+def balanced_districts(
+    G: Graph, k: ZoneCount | None = None, *, depots: NodeDepots, **options: Unpack[_DistrictOptions]
+) -> ServedDistricts: ...
+
+
+def balanced_districts(
+    G: Graph,
+    k: ZoneCount | None = None,
+    *,
+    load: NodeLoads | None = None,
+    edge_load: EdgeWeight = None,
+    cut_weight: EdgeWeight = None,
+    tolerance: Limit | None = None,
+    min_load: Limit | None = None,
+    max_load: Limit | None = None,
+    shares: Shares | None = None,
+    capacities: Capacities | None = None,
+    depots: NodeDepots | None = None,
+    current: NodeRule | None = None,
+    fixed: NodeRule | None = None,
+    together: NodeRule | None = None,
+    by: NodeRule | None = None,
+    weight: EdgeWeight = "auto",
     allow_disconnected: bool = False,
-    effort: str | None = None,
+    effort: EffortLevel | None = None,
     seed: int = 0,
     progress: bool = False,
-    backend: str | None = None,
+    backend: Literal["squarepants"] | None = None,
 ) -> list[set[Hashable]]:
     """Divide the nodes into connected districts of equal load, cutting as few edges as it can.
 
@@ -126,6 +181,11 @@ def balanced_districts(
         a warning.
     seed : int
         The same graph and seed give the same districts.
+
+    Returns
+    -------
+    list of sets of nodes
+        With depots, it is a `ServedDistricts`.
 
     Raises
     ------
@@ -163,10 +223,19 @@ def balanced_districts(
     return district_sets(G, request, edge_load, cut_weight, weight)
 
 
-def is_bisectable(T: Graph, *, backend: str | None = None) -> bool:
+def is_bisectable(T: Graph, *, backend: Literal["squarepants"] | None = None) -> bool:
     """Whether T is one node, or two bisectable trees of equal size joined by an edge.
 
     It takes linear time, and is False for a graph that `networkx.is_tree` would reject.
+
+    Returns
+    -------
+    bool
+
+    Raises
+    ------
+    TypeError
+        If T is not a NetworkX graph.
 
     Examples
     --------
@@ -174,14 +243,20 @@ def is_bisectable(T: Graph, *, backend: str | None = None) -> bool:
     >>> nx.is_bisectable(nx.path_graph(8)), nx.is_bisectable(nx.star_graph(7))
     (True, False)
     """
-    from nx_squarepants._bisectable import recognise
+    from nx_squarepants._bisectable import is_bisectable_graph
 
     _check_backend(backend)
-    return recognise(T)
+    return is_bisectable_graph(T)
 
 
-def bisection_hierarchy(T: Graph, *, backend: str | None = None) -> GraphHierarchy:
+def bisection_hierarchy(
+    T: Graph, *, backend: Literal["squarepants"] | None = None
+) -> GraphHierarchy:
     """The hierarchy that halves a bisectable tree again and again. Each edge has length 1.
+
+    Returns
+    -------
+    GraphHierarchy
 
     Raises
     ------
@@ -194,18 +269,22 @@ def bisection_hierarchy(T: Graph, *, backend: str | None = None) -> GraphHierarc
     >>> nx.bisection_hierarchy(nx.path_graph(8)).cost
     17.0
     """
-    from nx_squarepants._bisectable import bisect
+    from nx_squarepants._bisectable import hierarchy_of_halves
 
     _check_backend(backend)
-    return bisect(T)
+    return hierarchy_of_halves(T)
 
 
 def bisectable_subtree(
-    G: Graph, *, time_limit: float | None = None, backend: str | None = None
+    G: Graph, *, time_limit: float | None = None, backend: Literal["squarepants"] | None = None
 ) -> Graph | None:
     """A bisectable spanning tree of G, with its attributes; or None if there is proved to be none.
 
     The problem is NP-complete. Where quick attempts fail, it needs the ``solver`` extra.
+
+    Returns
+    -------
+    networkx.Graph or None
 
     Raises
     ------
@@ -220,18 +299,31 @@ def bisectable_subtree(
     >>> print(nx.bisectable_subtree(nx.star_graph(7)))
     None
     """
-    from nx_squarepants._bisectable import span
+    from nx_squarepants._bisectable import spanning_tree
 
     _check_backend(backend)
-    return span(G, time_limit)
+    return spanning_tree(G, time_limit)
 
 
 def bisectable_cover(
-    G: Graph, i: int, *, time_limit: float | None = None, backend: str | None = None
+    G: Graph,
+    i: int,
+    *,
+    time_limit: float | None = None,
+    backend: Literal["squarepants"] | None = None,
 ) -> list[Graph] | None:
     """Disjoint bisectable subtrees of 2^i nodes that cover G; or None if there are none.
 
     In all else it is like `bisectable_subtree`.
+
+    Returns
+    -------
+    list of networkx.Graph, or None
+
+    Raises
+    ------
+    TimeoutError
+        If `time_limit` seconds pass without a decision.
 
     Examples
     --------
@@ -239,16 +331,25 @@ def bisectable_cover(
     >>> [sorted(tree) for tree in nx.bisectable_cover(nx.path_graph(12), 2)]
     [[0, 1, 2, 3], [4, 5, 6, 7], [8, 9, 10, 11]]
     """
-    from nx_squarepants._bisectable import cover
+    from nx_squarepants._bisectable import covering_trees
 
     _check_backend(backend)
-    return cover(G, i, time_limit)
+    return covering_trees(G, i, time_limit)
 
 
 def number_of_bisectable_trees(i: int, *, symmetric: bool | None = None) -> int:
     """The number of bisectable trees with 2^i nodes, up to isomorphism, for i up to 30.
 
     With `symmetric`, count only those whose two halves can be exchanged, or only the others.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    ValueError
+        If `i` is out of range.
 
     Examples
     --------
@@ -264,6 +365,15 @@ def number_of_bisectable_trees(i: int, *, symmetric: bool | None = None) -> int:
 def bisectable_trees(i: int) -> Iterator[Graph]:
     """Each bisectable tree on the nodes 0..2^i − 1 once, up to isomorphism, made as it is needed.
 
+    Returns
+    -------
+    iterator of networkx.Graph
+
+    Raises
+    ------
+    ValueError
+        If `i` is out of range.
+
     Examples
     --------
     >>> import networkx as nx
@@ -276,8 +386,19 @@ def bisectable_trees(i: int) -> Iterator[Graph]:
     return map(numbered_tree, all_trees(i))
 
 
-def random_bisectable_tree(i: int, *, seed: Any = None) -> Graph:
+def random_bisectable_tree(
+    i: int, *, seed: int | Random | np.random.Generator | np.random.RandomState | None = None
+) -> Graph:
     """One of `bisectable_trees`, each as likely as any other. `seed` is as in NetworkX.
+
+    Returns
+    -------
+    networkx.Graph
+
+    Raises
+    ------
+    ValueError
+        If `i` is out of range.
 
     Examples
     --------

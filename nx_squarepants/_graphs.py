@@ -5,14 +5,17 @@ import math
 import numbers
 from collections.abc import Callable, Collection, Hashable, Iterable
 from operator import eq, methodcaller
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 import numpy as np
 
 from squarepants._adapter_api import Floats, Ints, warn
+from squarepants.typing import EdgeWeight, Real
 
-Weight = Hashable | Callable[[Any, Any, Any], Any]
+Weight: TypeAlias = EdgeWeight
+Attributes: TypeAlias = dict[Hashable, Any]
+SortKey: TypeAlias = "tuple[int, numbers.Real | str | list[SortKey]]"
 
 _values = methodcaller("values")
 
@@ -26,7 +29,7 @@ class Listing(NamedTuple):
 
     nodes: np.ndarray
     ends: Ints
-    data: list[Any]
+    data: list[Attributes]
 
     def among(self, nodes: np.ndarray) -> "Listing":
         """The edges between some of the nodes, which are then in this order."""
@@ -53,7 +56,8 @@ def list_edges(G: nx.Graph, *, parallel: bool = True) -> Listing:
     return Listing(nodes, ends[order], [data[edge] for edge in order.tolist()])
 
 
-def _sort_key(node: Any) -> tuple[int, Any]:
+def _sort_key(node: Hashable) -> SortKey:
+    """Nodes of different types cannot be compared, so the kind comes first."""
     if isinstance(node, tuple | frozenset):
         keys = list(map(_sort_key, node))
         return (2, keys) if isinstance(node, tuple) else (3, sorted(keys))
@@ -67,15 +71,15 @@ def list_in_order(G: nx.Graph, *, parallel: bool = True) -> Listing:
         )
     nodes = np.fromiter(G, object, len(G))
     adjacency = dict(G.adjacency())
-    around, sources = adjacency.values(), np.arange(len(G), dtype=np.int64)
+    around = adjacency.values()
+    sources = np.arange(len(G), dtype=np.int64)
     if list(adjacency) != list(G):  # as in some views
         sources = np.fromiter(positions_of(G, adjacency), np.int64, len(G))
     tail = np.repeat(sources, np.fromiter(map(len, around), np.int64, len(G)))
     head = np.fromiter(positions_of(G, itertools.chain.from_iterable(around)), np.int64, len(tail))
     once = (tail <= head) | G.is_directed()
-    data = list(
-        itertools.compress(itertools.chain.from_iterable(map(_values, around)), once.tolist())
-    )
+    data_of_arcs = itertools.chain.from_iterable(map(_values, around))
+    data = list(itertools.compress(data_of_arcs, once.tolist()))
     ends = np.column_stack([tail[once], head[once]])
     if parallel and G.is_multigraph():
         ends = np.repeat(ends, np.fromiter(map(len, data), np.int64, len(data)), axis=0)
@@ -83,7 +87,7 @@ def list_in_order(G: nx.Graph, *, parallel: bool = True) -> Listing:
     return Listing(nodes, ends, data)
 
 
-def positions_of(G: Collection[Any], nodes: Iterable[Any]) -> Iterable[int]:
+def positions_of(G: Collection[Hashable], nodes: Iterable[Any]) -> Iterable[int]:
     if set(map(type, G)) == {int} and all(map(eq, G, itertools.count())):
         return nodes  # they are their own positions, and lookups are slow
     return map(dict(zip(G, itertools.count())).__getitem__, nodes)
@@ -111,7 +115,7 @@ def edge_values(
     return listing.ends, _as_numbers(values, listing, option)
 
 
-def _call(weight: Callable[[Any, Any, Any], Any], listing: Listing) -> tuple[Listing, list[Any]]:
+def _call(weight: Callable[..., Real | None], listing: Listing) -> tuple[Listing, list[Any]]:
     values = list(map(weight, *listing.nodes[listing.ends.T], listing.data))
     shown = np.array([value is not None for value in values], np.bool_)
     return listing._replace(ends=listing.ends[shown]), list(itertools.compress(values, shown))
@@ -139,13 +143,15 @@ def _as_numbers(values: list[Any], listing: Listing, option: str) -> Floats:
         lengths = np.fromiter(map(float, values), np.float64, len(values))
     except (TypeError, ValueError, OverflowError):
         lengths = np.fromiter(map(number_or_nan, values), np.float64, len(values))
-    for edge in np.flatnonzero(~((lengths >= 0) & (lengths < np.inf))):
+    is_valid = (lengths >= 0) & (lengths < np.inf)
+    if not is_valid.all():
+        edge = int(is_valid.argmin())
         u, v = listing.nodes[listing.ends[edge]]
         raise GraphError(
             f"Edge ({u!r}, {v!r}) has {option} {values[edge]!r}. That must be a finite number "
             "and not negative. Mend or remove the edge."
         )
-    return lengths + 0.0
+    return lengths + 0.0  # turns −0 into 0
 
 
 def number_or_nan(value: Any) -> float:

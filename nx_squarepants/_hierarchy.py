@@ -1,7 +1,6 @@
 """Hierarchies whose leaves are the nodes of a graph."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -19,21 +18,46 @@ from squarepants._adapter_api import Cut, Ints, Options, Tree, cluster_edges
 
 
 class GraphHierarchy(Hierarchy):
-    """A `Hierarchy` that can speak in nodes and graphs."""
+    """A `Hierarchy` that can speak in nodes and graphs.
 
-    _engine: Tree
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> tree = nx.hierarchical_mst_clustering(nx.path_graph("abcd"))
+    >>> tree.leaves.tolist()
+    ['a', 'b', 'c', 'd']
+    """
+
+    _numbered_tree: Tree
 
     def __init__(self, tree: Tree, nodes: np.ndarray) -> None:
         super().__init__(tree, nodes)
-        self.__dict__.update(_engine=tree)
+        self.__dict__.update(_numbered_tree=tree)
 
     def communities(
         self, k: int | None = None, *, max_size: int | None = None, max_cost: float | None = None
     ) -> list[set[Hashable]]:
-        """The clusters of `cut` as sets of nodes, in the order of their labels."""
+        """The clusters of `cut` as sets of nodes, in the order of their labels.
+
+        Returns
+        -------
+        list of sets of nodes
+
+        Raises
+        ------
+        ValueError
+            If the cut is not given in exactly one way, or `k` is out of range.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> tree = nx.hierarchical_mst_clustering(nx.path_graph("abcd"))
+        >>> sorted(map(sorted, tree.communities(2)))
+        [['a', 'b'], ['c', 'd']]
+        """
         return [
             set(self.members(cluster))
-            for cluster in self._engine.clusters(Cut(k, max_size, max_cost))
+            for cluster in self._numbered_tree.clusters(Cut(k, max_size, max_cost))
         ]
 
     def to_networkx(self) -> nx.DiGraph:
@@ -41,8 +65,19 @@ class GraphHierarchy(Hierarchy):
 
         Every node has a ``size`` and a ``cost``. A leaf's ``label`` is the node that it stands for,
         and the graph's ``root`` is the last id.
+
+        Returns
+        -------
+        networkx.DiGraph
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> tree = nx.hierarchical_mst_clustering(nx.path_graph("abcd"))
+        >>> tree.to_networkx().nodes[6]
+        {'size': 4, 'cost': 3.0}
         """
-        n, sizes = len(self.leaves), self._engine.layout.size.tolist()
+        n, sizes = len(self.leaves), self._numbered_tree.layout.size.tolist()
         tree = nx.DiGraph(root=2 * n - 2)
         for id, cost in enumerate([0.0] * n + self.costs.tolist()):
             tree.add_node(id, size=sizes[id], cost=cost)
@@ -53,7 +88,11 @@ class GraphHierarchy(Hierarchy):
 
 
 def cluster_graph(
-    G: nx.Graph, weight: Weight, nodes: Any, options: Options, allow_disconnected: bool
+    G: nx.Graph,
+    weight: Weight,
+    nodes: Iterable[Hashable] | None,
+    options: Options,
+    allow_disconnected: bool,
 ) -> GraphHierarchy:
     listing = list_edges(G)
     edges = edge_values(G, listing, weight, "weight")
@@ -64,11 +103,9 @@ def cluster_graph(
         tree = cluster_edges(len(G), edges, options, allow_disconnected, chosen)
     except ValueError as error:
         raise GraphError(*error.args) from None
-    return (
-        on_nodes(G, listing, tree)
-        if chosen is None
-        else GraphHierarchy(tree, listing.nodes[chosen])
-    )
+    if chosen is None:
+        return on_nodes(G, listing, tree)
+    return GraphHierarchy(tree, listing.nodes[chosen])
 
 
 def on_nodes(G: nx.Graph, listing: Listing, tree: Tree) -> GraphHierarchy:
@@ -79,12 +116,12 @@ def on_nodes(G: nx.Graph, listing: Listing, tree: Tree) -> GraphHierarchy:
     return GraphHierarchy(tree, np.fromiter(G, object, len(G)))
 
 
-def _chosen(G: nx.Graph, listing: Listing, nodes: Any) -> Ints:
+def _chosen(G: nx.Graph, listing: Listing, nodes: Iterable[Hashable]) -> Ints:
     if isinstance(nodes, str) or not isinstance(nodes, Iterable):
         raise TypeError(f"nodes must be a collection of nodes, not {nodes!r}.")
     listed = list(nodes)
-    for stranger in (node for node in listed if node not in G):
-        raise GraphError(f"nodes holds {stranger!r}, which is not a node of the graph.")
+    if unknown := [node for node in listed if node not in G]:
+        raise GraphError(f"nodes holds {unknown[0]!r}, which is not a node of the graph.")
     positions = np.fromiter(positions_of(listing.nodes, listed), np.int64, len(listed))
     # A set's own order can change from run to run.
     return np.sort(positions) if isinstance(nodes, set | frozenset) else positions

@@ -1,9 +1,8 @@
 """Say which zone each set of nodes stands for, since a list of sets has no names."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Number
-from typing import Any
 
 from nx_squarepants._graphs import GraphError
 from squarepants._adapter_api import Keys, Request, read_keys
@@ -16,7 +15,9 @@ def is_sets(given: object) -> bool:
 
 
 def with_zone_names(
-    request: Request, by_node: dict[str, Any], depots: dict[Hashable, int] | None
+    request: Request,
+    by_node: Mapping[str, Sequence[Hashable] | None],
+    depots: dict[Hashable, int] | None,
 ) -> dict[str, Keys]:
     """`current` and `fixed` by the zones' names, where they or the depots came without any."""
     names, found = _zone_names(request, depots), {}
@@ -26,14 +27,14 @@ def with_zone_names(
     # Zones that the caller has named by number refer to the sets themselves.
     sets_unnamed = depots_unnamed or not any(isinstance(name, Number) for name in names)
     fixed, current = by_node["fixed"], by_node["current"]
-    if is_sets(request.fixed) and sets_unnamed:
+    if fixed is not None and is_sets(request.fixed) and sets_unnamed:
         if len(request.fixed) > len(names):
             raise GraphError(
                 f"fixed has {len(request.fixed):,} sets for {len(names):,} districts. Give one "
                 "for each district, in their order."
             )
         found["fixed"] = read_keys(fixed, len(fixed), "fixed").renamed(dict(enumerate(names)))
-    if is_sets(request.current) and sets_unnamed:
+    if current is not None and is_sets(request.current) and sets_unnamed:
         plan = read_keys(current, len(current), "current").sorted()
         in_order = [names[i] if i < len(names) else None for i in plan.names]
         found["current"] = _paired(plan, in_order, names, depots or {})

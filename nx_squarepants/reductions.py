@@ -13,6 +13,15 @@ def path_cover_to_bisectable_subtree(G: nx.Graph) -> nx.Graph:
 
     Its nodes are integers. The first ``len(G)`` are those of G, which each has as its ``label``.
 
+    Returns
+    -------
+    networkx.Graph
+
+    Raises
+    ------
+    TypeError
+        If G is not a NetworkX graph.
+
     Examples
     --------
     >>> import networkx as nx
@@ -32,6 +41,17 @@ def bisectable_subtree_to_clustering(G: nx.Graph) -> tuple[Floats, int]:
     """A distance matrix, and a cost that it allows exactly if G has a bisectable spanning tree.
 
     G has 2^i nodes. Neighbours are 1 apart and all others 2, and the cost is i·2^i − 2^i + 1.
+
+    Returns
+    -------
+    distances : numpy.ndarray, shape (n, n)
+        In the order of G's nodes.
+    cost : int
+
+    Raises
+    ------
+    NetworkXError
+        If the number of nodes is not a power of two.
 
     Examples
     --------

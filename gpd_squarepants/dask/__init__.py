@@ -9,7 +9,9 @@ from dask.dataframe import extensions  # noqa: E402
 
 import gpd_squarepants  # noqa: E402, F401
 from gpd_squarepants.dask._accessor import DaskAccessor  # noqa: E402
-from gpd_squarepants.dask._labels import lazy_labels  # noqa: E402
+from gpd_squarepants.dask._labels import DaskZones, lazy_labels  # noqa: E402
+
+__all__ = ["DaskAccessor", "DaskZones"]
 
 extensions.register_dataframe_accessor("sqp")(DaskAccessor)
 extensions.register_series_accessor("sqp")(DaskAccessor)

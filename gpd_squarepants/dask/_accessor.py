@@ -1,17 +1,16 @@
 """``ddf.sqp``: zones, partitions and pants of more rows than one machine holds."""
 
-from typing import Any
-
 import dask
 import dask.dataframe as dd
 import geopandas as gpd
 import pandas as pd
+import pyproj
 from dask.dataframe.utils import make_meta
 
 from gpd_squarepants._frames import geometry_of
 from gpd_squarepants._tables import curve_series
 from gpd_squarepants.dask._labels import DaskZones
-from gpd_squarepants.dask._passes import Partitions
+from gpd_squarepants.dask._passes import DaskFrame, DaskLoad, Partitions
 from gpd_squarepants.dask._shuffling import coordinates_by_zone, rows_by_zone
 from squarepants._adapter_api import (
     DistributedPants,
@@ -23,6 +22,7 @@ from squarepants._adapter_api import (
     require,
     zone_parts,
 )
+from squarepants.typing import Capacities, EffortLevel, Method, OutlineShape, Shares, ZoneSpace
 
 
 class DaskAccessor:
@@ -36,11 +36,9 @@ class DaskAccessor:
     >>> ddf = dask_geopandas.from_geopandas(points, npartitions=4)
     >>> ddf.sqp.zones(3, tolerance=0).loads.tolist()
     [300.0, 300.0, 300.0]
-    >>> len(ddf.sqp.pants().compute())
-    898
     """
 
-    def __init__(self, frame: Any) -> None:
+    def __init__(self, frame: DaskFrame) -> None:
         geometry_of(make_meta(frame))
         self._frame = frame
 
@@ -48,20 +46,40 @@ class DaskAccessor:
         self,
         k: int | tuple[int, ...] | None = None,
         *,
-        load: Any = None,
+        load: DaskLoad = None,
         tolerance: float | None = None,
         min_load: float | None = None,
         max_load: float | None = None,
-        shares: Any = None,
-        capacities: Any = None,
-        space: str | None = None,
-        effort: str | None = None,
+        shares: Shares | None = None,
+        capacities: Capacities | None = None,
+        space: ZoneSpace | None = None,
+        effort: EffortLevel | None = None,
         progress: bool = Request.progress,
     ) -> DaskZones:
         """Straight zones, as for a frame in memory. `load` is a column's name, or a Dask Series.
 
         Lines and polygons go by their representative points. A limit so tight that the sample
         misses it takes further passes.
+
+        Returns
+        -------
+        DaskZones
+
+        Raises
+        ------
+        squarepants.InfeasibleError
+            If a limit was not met.
+        ValueError
+            If `load` is no column, or options are unknown or do not go together.
+
+        Examples
+        --------
+        >>> import dask_geopandas, geopandas, numpy
+        >>> import gpd_squarepants.dask
+        >>> points = geopandas.GeoSeries.from_xy(*numpy.random.default_rng(0).random((2, 900)))
+        >>> ddf = dask_geopandas.from_geopandas(points, npartitions=4)
+        >>> len(ddf.sqp.zones(max_load=500))
+        2
         """
         request = Request(
             k=k,
@@ -80,18 +98,39 @@ class DaskAccessor:
         self,
         npartitions: int,
         *,
-        shape: str = Options.shape,
-        load: Any = None,
+        shape: OutlineShape = "hull",
+        load: DaskLoad = None,
         tolerance: float | None = None,
-    ) -> Any:
+    ) -> DaskFrame:
         """The same rows in equal, compact partitions, with `spatial_partitions`.
 
         Those of points never overlap, and those of lines and polygons by a row's size at most.
         With ``shape="box"`` their bounding boxes are disjoint too, which is all that GeoParquet
         keeps. Rows keep their index. Those without a location go to the first partition.
+
+        Returns
+        -------
+        dask_geopandas.GeoDataFrame or dask_geopandas.GeoSeries
+
+        Raises
+        ------
+        squarepants.InfeasibleError
+            If a limit was not met.
+        ValueError
+            If `load` is no column, or options are unknown or do not go together.
+
+        Examples
+        --------
+        >>> import dask_geopandas, geopandas, numpy
+        >>> import gpd_squarepants.dask
+        >>> points = geopandas.GeoSeries.from_xy(*numpy.random.default_rng(0).random((2, 900)))
+        >>> ddf = dask_geopandas.from_geopandas(points, npartitions=4)
+        >>> ddf.sqp.partition(3, tolerance=0).map_partitions(len).compute().tolist()
+        [300, 300, 300]
         """
         # A bounding box cannot cross the antimeridian, so boxes are cut in the flat map.
-        space, fate = "euclidean" if shape == "box" else None, "They go to the first partition."
+        space = "euclidean" if shape == "box" else None
+        fate = "They go to the first partition."
         parts = Partitions(self._frame, load, space, fate, any_shape=True)
         options = Options(space=parts.blank.space, shape=shape)
         zone_map, areas = partition_parts(parts, npartitions, tolerance, options)
@@ -105,23 +144,42 @@ class DaskAccessor:
         padding: float | None = None,
         margin: float | None = None,
         outer: bool = Levels.outer,
-        space: str | None = None,
-        method: str = Options.method,
-        shape: str = Options.shape,
-        effort: str | None = None,
+        space: ZoneSpace | None = None,
+        method: Method = "refined",
+        shape: OutlineShape = "hull",
+        effort: EffortLevel | None = None,
         partition_size: int = 150_000,
-    ) -> Any:
+    ) -> dd.Series:
         """One pants decomposition of all rows, as a lazy GeoSeries with unique cluster ids.
 
         Each partition has the curves of one zone of at most about `partition_size` rows, and the
         last also has those above the zones. The other options are those for a frame in memory.
+
+        Returns
+        -------
+        dask_geopandas.GeoSeries
+
+        Raises
+        ------
+        ValueError
+            If a row is not a point, `method` is ``"exact"``, or an option is out of range.
+
+        Examples
+        --------
+        >>> import dask_geopandas, geopandas, numpy
+        >>> import gpd_squarepants.dask
+        >>> points = geopandas.GeoSeries.from_xy(*numpy.random.default_rng(0).random((2, 900)))
+        >>> ddf = dask_geopandas.from_geopandas(points, npartitions=4)
+        >>> len(ddf.sqp.pants().compute())
+        898
         """
         levels, style = Levels(min_size, max_depth, outer), Style(None, padding, margin)
         parts = Partitions(self._frame, None, space)
         options = Options(
             space=parts.blank.space, method=method, shape=shape, disjoint=True, effort=effort
         )
-        plan, crs = DistributedPants(parts, partition_size, options, levels, style), parts.blank.crs
+        plan = DistributedPants(parts, partition_size, options, levels, style)
+        crs = parts.blank.crs
         meta = curve_series(parts.blank.rows, geometry_of(make_meta(self._frame)).to_numpy(), crs)
         if not plan.commissions:
             return dd.from_delayed([dask.delayed(meta)], meta=meta)
@@ -131,7 +189,7 @@ class DaskAccessor:
         return zones.map_partitions(_draw, shared, crs, meta=meta).clear_divisions()
 
 
-def _draw(rows: pd.DataFrame, plan: DistributedPants, crs: Any) -> gpd.GeoSeries:
+def _draw(rows: pd.DataFrame, plan: DistributedPants, crs: pyproj.CRS | None) -> gpd.GeoSeries:
     zone = int(rows.index[0])  # Dask renumbers the partitions if some are selected
     send = require("distributed", extra="dask").warn
     ids, drawn = plan.commissions[zone].draw(rows[["x", "y"]].to_numpy(), send)

@@ -1,7 +1,6 @@
 """Zones whose rows are those of a Dask frame."""
 
-from typing import Any
-
+import dask.dataframe as dd
 import geopandas as gpd
 import pandas as pd
 from dask.dataframe.utils import make_meta
@@ -10,22 +9,33 @@ from gpd_squarepants._attributes import Summary
 from gpd_squarepants._frames import located_rows
 from gpd_squarepants._geohierarchy import GeoHierarchy
 from gpd_squarepants._geozones import GeoZones
-from gpd_squarepants.dask._passes import geometries
+from gpd_squarepants.dask._passes import DaskFrame, geometries
+from gpd_squarepants.typing import Frame
 from squarepants._adapter_api import ZoneMap
 
 
 class DaskZones(GeoZones[GeoHierarchy]):
-    """Their loads and sizes are those of all rows, and their pictures show a sample."""
+    """Their loads and sizes are those of all rows, and their pictures show a sample.
 
-    _rows: Any
+    Examples
+    --------
+    >>> import dask_geopandas, geopandas, numpy
+    >>> import gpd_squarepants.dask
+    >>> points = geopandas.GeoSeries.from_xy(*numpy.random.default_rng(0).random((2, 900)))
+    >>> ddf = dask_geopandas.from_geopandas(points, npartitions=4)
+    >>> ddf.sqp.zones(3, tolerance=0).labels.compute().value_counts().tolist()
+    [300, 300, 300]
+    """
 
-    def __init__(self, zone_map: ZoneMap, rows: Any, space: str) -> None:
+    _rows: DaskFrame
+
+    def __init__(self, zone_map: ZoneMap, rows: DaskFrame, space: str) -> None:
         shown = gpd.GeoSeries.from_xy(*zone_map.places.xy.T, crs=zone_map.datum.crs)
         super().__init__(zone_map, located_rows(shown, space), shown, GeoHierarchy)
         self.__dict__.update(_rows=rows)
 
     @property
-    def labels(self) -> Any:
+    def labels(self) -> dd.Series:
         """Each row's zone, as a lazy Series."""
         return lazy_labels(self._rows, self._zone_map)
 
@@ -39,7 +49,7 @@ class DaskZones(GeoZones[GeoHierarchy]):
             )
 
 
-def lazy_labels(frame: Any, zone_map: ZoneMap) -> Any:
+def lazy_labels(frame: DaskFrame, zone_map: ZoneMap) -> dd.Series:
     shapes, label = geometries(frame), PartLabeller(zone_map)
     return shapes.map_partitions(label, meta=label(make_meta(shapes)))
 
@@ -50,7 +60,7 @@ class PartLabeller:
     def __init__(self, zone_map: ZoneMap) -> None:
         self._assign, self._names = zone_map.labeller(), zone_map.assignment.names
 
-    def __call__(self, part: Any) -> pd.Series:
+    def __call__(self, part: Frame) -> pd.Series:
         points = located_rows(part, None, any_shape=True)
         with points.naming_rows():
             labels = self._assign(points.xy, points.crs) if len(points.rows) else points.rows

@@ -1,23 +1,32 @@
 """Passes over the partitions of a Dask frame, which bring back only what the engine asks for."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import TypeAlias, TypeVar
 
 import dask
 import dask.dataframe as dd
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 from dask.dataframe.utils import make_meta
+from dask.delayed import Delayed
 
 from gpd_squarepants._columns import read_column
 from gpd_squarepants._frames import UNLABELLED, geometry_of, located_rows, warn_if_lost
+from gpd_squarepants.typing import Frame
 from squarepants._adapter_api import Floats, Options
 
 _LOAD = "_squarepants_load"
 _FAN_IN = 8
 
-Look = Callable[[Floats, Any, Floats | None], Any]
+DaskFrame: TypeAlias = dd.DataFrame | dd.Series
+DaskLoad: TypeAlias = Hashable | dd.Series | None
+"""A column's name, or a lazy Series."""
+
+Answer = TypeVar("Answer")
+Look: TypeAlias = Callable[[Floats, pd.Series | None, Floats | None], Answer]
+"""A function of a partition's points, loads and bounding boxes."""
 
 
 class Partitions:
@@ -25,14 +34,15 @@ class Partitions:
 
     def __init__(
         self,
-        frame: Any,
-        load: Any,
+        frame: DaskFrame,
+        load: DaskLoad,
         space: str | None,
         fate: str = UNLABELLED,
         *,
         any_shape: bool = False,
     ) -> None:
-        meta, self._fate, self._warned = make_meta(frame), fate, False
+        meta = make_meta(frame)
+        self._fate, self._warned = fate, False
         self.blank = located_rows(meta, space)
         self.options, self._any_shape = Options(space=self.blank.space), any_shape
         if self.options.hyperbolic:
@@ -47,30 +57,29 @@ class Partitions:
         else:
             read_column(meta, load, self.blank.rows, "load")
         # dask-geopandas reads every column of a file all the same, unless it was given `columns`.
-        wanted = (
-            geometries(frame)
-            if load is None
-            else frame[[geometry_of(make_meta(frame)).name, self._load]]
-        )
+        if load is None:
+            wanted = geometries(frame)
+        else:
+            wanted = frame[[geometry_of(make_meta(frame)).name, self._load]]
         self._parts = wanted.to_delayed()
 
     def __len__(self) -> int:
         return len(self._parts)
 
-    def _tasks(self, look: Look) -> list[Any]:
+    def _tasks(self, look: Look[Answer]) -> list[Delayed]:
         return [
             dask.delayed(_look)(part, look, self._load, self.blank.space, self._any_shape)
             for part in self._parts
         ]
 
-    def each(self, look: Look) -> list[Any]:
+    def each(self, look: Look[Answer]) -> list[Answer]:
         answers, rows, located = zip(*dask.compute(*self._tasks(look)), strict=True)
         if not self._warned:
             warn_if_lost(sum(rows) - sum(located), sum(rows), self._fate)
         self._warned = True
         return list(answers)
 
-    def folded(self, look: Look, merge: Callable[[list[Any]], Any]) -> Any:
+    def folded(self, look: Look[Answer], merge: Callable[[list[Answer]], Answer]) -> Answer:
         tasks = [task[0] for task in self._tasks(look)]
         while len(tasks) > 1:
             groups = (tasks[start : start + _FAN_IN] for start in range(0, len(tasks), _FAN_IN))
@@ -78,27 +87,27 @@ class Partitions:
         return tasks[0].compute()
 
 
-def _look(part: Any, look: Look, load: Any, space: str, any_shape: bool) -> tuple[Any, int, int]:
+def _look(
+    part: Frame, look: Look[Answer], load: Hashable, space: str, any_shape: bool
+) -> tuple[Answer, int, int]:
     points = located_rows(part, space, any_shape=any_shape)
-    boxes = (
-        shapely.bounds(np.asarray(geometry_of(part).array)[points.rows])
-        if points.extended
-        else None
-    )
+    boxes = None
+    if points.extended:
+        boxes = shapely.bounds(np.asarray(geometry_of(part).array)[points.rows])
     with points.naming_rows():
         answer = look(points.xy, read_column(part, load, points.rows, "load"), boxes)
     return answer, len(part), len(points.rows)
 
 
-def geometries(frame: Any) -> Any:
+def geometries(frame: DaskFrame) -> dd.Series:
     return frame if isinstance(frame, dd.Series) else frame[make_meta(frame).active_geometry_name]
 
 
-def as_frame(frame: Any) -> Any:
+def as_frame(frame: DaskFrame) -> dd.DataFrame:
     if isinstance(frame, dd.DataFrame):
         return frame
     return frame.map_partitions(_framed, meta=_framed(make_meta(frame)))
 
 
-def _framed(series: Any) -> Any:
+def _framed(series: gpd.GeoSeries) -> gpd.GeoDataFrame:
     return series.rename("geometry").to_frame().set_geometry("geometry")

@@ -1,7 +1,7 @@
 """The zones that callers see."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Generic, NoReturn, TypeVar
+from typing import Any, Generic, NoReturn, TypeVar, overload
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from squarepants._structures.arrays import Floats, Objects, read_only
 from squarepants._validation.aliases import (
     Geometries,
     Labels,
+    LazyFrame,
     PointsLike,
     Records,
     RegionLike,
@@ -232,12 +233,19 @@ class Zones(Summarised, Generic[HierarchyT_co]):
         """
         return self._map.outlines(Style(None, padding, margin))
 
-    def assign(self, points: PointsLike) -> Labels:
+    @overload
+    def assign(self, points: LazyFrame) -> Any: ...
+
+    @overload
+    def assign(self, points: PointsLike) -> Labels: ...
+
+    def assign(self, points: PointsLike | LazyFrame) -> Labels | LazyFrame:
         """The zone of each of any points, in agreement with `labels` and `territories`.
 
         Returns
         -------
         numpy.ndarray of int64
+            For a Dask frame, a lazy Series.
 
         Raises
         ------

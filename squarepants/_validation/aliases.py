@@ -1,6 +1,6 @@
 """The types of public arguments and results. Callers import them from `squarepants.typing`."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any, Literal, Protocol, TypeAlias, TypeVar
 
 import numpy as np
@@ -37,6 +37,13 @@ class HasGeometry(Protocol):
     def geometry(self) -> SupportsArray: ...
 
 
+class LazyFrame(Protocol):
+    """A Dask frame or series."""
+
+    @property
+    def map_partitions(self) -> Callable[..., Any]: ...
+
+
 _Value = TypeVar("_Value")
 
 Keyed: TypeAlias = Mapping[Any, _Value]
@@ -44,11 +51,10 @@ Keyed: TypeAlias = Mapping[Any, _Value]
 Integer: TypeAlias = int | np.integer
 Real: TypeAlias = float | np.integer | np.floating
 Numbers: TypeAlias = SupportsArray | Sequence[Real]
-NumberTable: TypeAlias = SupportsArray | Sequence[Numbers]
 
-# Arguments
+# Arguments. Each union has one Sequence at most, or else mypy could not infer a mixed list.
 
-PointsLike: TypeAlias = NumberTable | Sequence[shapely.Point] | HasGeometry
+PointsLike: TypeAlias = SupportsArray | Sequence[Numbers | shapely.Point] | HasGeometry
 """A row of coordinates, or a Shapely point, for each row."""
 GeometriesLike: TypeAlias = SupportsArray | Sequence[shapely.Geometry] | HasGeometry
 RegionLike: TypeAlias = shapely.Geometry | GeometriesLike
@@ -57,12 +63,14 @@ Observations: TypeAlias = SupportsArray | Sequence[Any]
 MetricLike: TypeAlias = str | Callable[[Any, Any], Real]
 ZoneCount: TypeAlias = Integer | Sequence[Integer] | SupportsArray | Keyed[Integer]
 """A number of zones, the total at each level of nesting, or a number for each group."""
-Loads: TypeAlias = Numbers | NumberTable | Keyed[Numbers]
+Loads: TypeAlias = SupportsArray | Sequence[Real | Numbers] | Keyed[Numbers]
 """A number for each row, or a column of them for each of several loads."""
 Limit: TypeAlias = Real | Keyed[Real | None] | SupportsArray
 """One bound for all loads, or a mapping or Series with one for each."""
 Shares: TypeAlias = Numbers | Keyed[Real]
-Capacities: TypeAlias = Numbers | NumberTable | Keyed[Real | Numbers | Keyed[Real]]
+Capacity: TypeAlias = Real | Numbers | Keyed[Real]
+"""The most that one zone may hold: of one load, or of each."""
+Capacities: TypeAlias = SupportsArray | Sequence[Capacity] | Keyed[Capacity]
 DepotsLike: TypeAlias = PointsLike | Keyed[Numbers | shapely.Point]
 RowRule: TypeAlias = SupportsArray | Sequence[Hashable] | Keyed[Hashable]
 """A name for each row, or for some rows by their position. None is no name."""
@@ -78,6 +86,12 @@ class GraphLike(Protocol):
 
 EdgeWeight: TypeAlias = Hashable | Callable[..., Real | None] | None
 """An edge attribute's name, or a function of ``(u, v, data)``."""
+NodeRule: TypeAlias = Hashable | Keyed[Hashable] | SupportsArray | Sequence[Collection[Hashable]]
+"""A node attribute's name, a name for some nodes, or a list of sets of nodes."""
+NodeLoad: TypeAlias = Hashable | Keyed[Real | str] | SupportsArray
+"""A node attribute's name, or a number for each node."""
+NodeLoads: TypeAlias = NodeLoad | Sequence[NodeLoad | Collection[Hashable]]
+NodeDepots: TypeAlias = Iterable[Hashable] | Keyed[Hashable]
 
 # Results
 

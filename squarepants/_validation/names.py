@@ -39,7 +39,7 @@ class Keys(NamedTuple):
             return Keys(self.positions_in(names), names)
         return self
 
-    def positions_in(self, names: list[Any]) -> Ints:
+    def positions_in(self, names: Sequence[Hashable]) -> Ints:
         """Of each row's name, or −1."""
         place = {name: i for i, name in enumerate(names)}
         return np.array([*(place.get(name, -1) for name in self.names), -1], np.int64)[self.codes]
