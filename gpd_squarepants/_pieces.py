@@ -1,5 +1,7 @@
 """Subdivide a frame's polygons, and lay the pieces out as `explode` would."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -7,8 +9,8 @@ import pandas as pd
 from gpd_squarepants._columns import read_column
 from gpd_squarepants._frames import geometry_of, located_rows
 from gpd_squarepants.typing import Column, Frame
-from squarepants._adapter_api import subdivide_rows
-from squarepants.typing import Shares
+from squarepants._adapter_api import Ints, subdivide_rows
+from squarepants.typing import Integer, Numbers, Shares
 
 
 def subdivided(
@@ -21,11 +23,10 @@ def subdivided(
 ) -> gpd.GeoDataFrame:
     geometry, rows = geometry_of(frame), np.arange(len(frame), dtype=np.int64)
     all_rows = located_rows(geometry[:0], None)._replace(index=frame.index, rows=rows)
-    if isinstance(k, str) or not (k is None or pd.api.types.is_scalar(k)):
-        k = read_column(frame, k, rows, "k")
+    wanted = _piece_counts(frame, k, rows)
     with all_rows.naming_rows():
         pieces, counts = subdivide_rows(
-            np.asarray(geometry.array), all_rows.datum, k, max_area, shares, effort, progress
+            np.asarray(geometry.array), all_rows.datum, wanted, max_area, shares, effort, progress
         )
     table = frame if isinstance(frame, pd.DataFrame) else gpd.GeoDataFrame(geometry=frame)
     table = table.iloc[rows.repeat(counts)].copy()
@@ -39,3 +40,10 @@ def subdivided(
     numbers = np.arange(len(table), dtype=np.int64) - first_pieces.repeat(counts)
     table.insert(table.columns.get_loc(name), "piece", numbers)
     return table
+
+
+def _piece_counts(frame: Frame, k: Any, rows: Ints) -> Integer | Numbers | None:
+    """One for all rows, or one for each. The engine checks that they are whole numbers."""
+    if k is None or (pd.api.types.is_scalar(k) and not isinstance(k, str)):
+        return k
+    return read_column(frame, k, rows, "k")
