@@ -1,1 +1,1 @@
-"""Zones as the top of a hierarchy of straight cuts."""
+"""Recursive bisection: zones as the top of a hierarchy of straight cuts."""

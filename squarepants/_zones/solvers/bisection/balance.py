@@ -19,101 +19,124 @@ GIANT = 0.6
 """A site with this share of the greatest load allowed can be balanced only at a zone's edge."""
 
 
-class Window(NamedTuple):
+class RunBounds(NamedTuple):
     """The problem's bounds, for runs of zones.
 
     Row z of `sums` holds four totals of the zones before z, in units of the largest zone's: least,
-    most, aim, and the aim's root. So those of equal zones are whole numbers, and exact.
+    most, target, and the target's root. So those of equal zones are whole numbers, and exact.
     """
 
     sums: Floats
     least: float
     most: float
-    aim: float
-    gap: float = 0.0  # the clearance that a cut needs
-    blur: float = 0.0  # by how much a sample may misjudge a load
+    target: float
+    clearance: float = 0.0  # the gap between sites that a cut needs
+    sampling_error: float = 0.0  # by how much a sample may misjudge a load
 
 
-_LEAST, _MOST, _AIM, _ROOT = range(4)
+_LEAST, _MOST, _TARGET, _ROOT = range(4)
 
 
-def window_of(bounds: Bounds) -> Window:
+def run_bounds(bounds: Bounds) -> RunBounds:
     table = np.column_stack([*bounds, np.sqrt(bounds.target)])
-    scales, sums = table.max(axis=0), np.zeros((len(table) + 1, 4))
-    np.cumsum(np.divide(table, scales, np.ones(table.shape), where=scales > 0), 0, out=sums[1:])
-    return Window(sums, *scales[:_ROOT].tolist())
+    scales = table.max(axis=0)
+    relative = np.divide(table, scales, np.ones(table.shape), where=scales > 0)
+    sums = np.zeros((len(table) + 1, 4))
+    np.cumsum(relative, axis=0, out=sums[1:])
+    return RunBounds(sums, *scales[:_ROOT].tolist())
 
 
 @inlined
-def _sum(window: Window, column: int, first: int, zones: int) -> float:
-    return window.sums[first + zones, column] - window.sums[first, column]
+def _sum(bounds: RunBounds, column: int, first: int, zones: int) -> float:
+    return bounds.sums[first + zones, column] - bounds.sums[first, column]
 
 
 @inlined
-def as_equal_zones(window: Window, first: int, zones: int) -> float:
+def as_equal_zones(bounds: RunBounds, first: int, zones: int) -> float:
     """How many equal zones have outlines as long as these."""
-    root = _sum(window, _ROOT, first, zones)
-    return max(root * root / _sum(window, _AIM, first, zones), 1.0)
+    root = _sum(bounds, _ROOT, first, zones)
+    return max(root * root / _sum(bounds, _TARGET, first, zones), 1.0)
 
 
 @lean_kernel
-def excess(window: Window, load: float, first: int, zones: int) -> float:
+def violation(bounds: RunBounds, load: float, first: int, zones: int) -> float:
     """How badly zones that share this load must miss their bounds; 0 if they need not."""
-    over = load - _sum(window, _MOST, first, zones) * window.most
-    miss = max(over, _sum(window, _LEAST, first, zones) * window.least - load) - window.blur
-    miss = max(miss, 0.0) / (_sum(window, _AIM, first, zones) * window.aim)
-    return zones * miss * (1 + 100 * miss)  # so that one large miss is worse than many small
+    over = load - _sum(bounds, _MOST, first, zones) * bounds.most
+    under = _sum(bounds, _LEAST, first, zones) * bounds.least - load
+    outside = max(max(over, under) - bounds.sampling_error, 0.0)
+    share = outside / (_sum(bounds, _TARGET, first, zones) * bounds.target)
+    return zones * share * (1 + 100 * share)  # so that one large violation outweighs many small
 
 
 @inlined
-def _room(window: Window, mean: float, first: int, zones: int) -> tuple[float, float]:
+def _slack(bounds: RunBounds, mean: float, first: int, zones: int) -> tuple[float, float]:
     """How far a side's load may fall below and rise above its even share."""
-    size = _sum(window, _AIM, first, zones)
-    down = mean - _sum(window, _LEAST, first, zones) / size * window.least
-    up = _sum(window, _MOST, first, zones) / size * window.most - mean
+    size = _sum(bounds, _TARGET, first, zones)
+    down = mean - _sum(bounds, _LEAST, first, zones) / size * bounds.least
+    up = _sum(bounds, _MOST, first, zones) / size * bounds.most - mean
     spent = size * (1.0 if zones == 1 else _SPENT)
     return spent * max(down, 0.0), spent * max(up, 0.0)
 
 
 @lean_kernel
 def place_cut(
-    reach: Floats, before: Floats, count: int, zone: int, low: int, zones: int, window: Window
+    projections: Floats,
+    prefix: Floats,
+    count: int,
+    zone: int,
+    low: int,
+    zones: int,
+    bounds: RunBounds,
 ) -> int:
     """How many sites go to the first `low` of some zones from `zone` on, or −1 if no gap is clear.
 
-    The `count` sites are sorted by `reach`, and the first i of them hold the load ``before[i]``.
-    Of the cuts within the window, one beside a giant is best, and then the widest.
+    The `count` sites are sorted by their `projections`, and the first i hold the load
+    ``prefix[i]``. The *window* is the cuts that keep both sides within their slack. Of those, one
+    beside a giant is best, and then the one in the widest gap.
     """
-    mean, high = before[count] / _sum(window, _AIM, zone, zones), zones - low
-    low_down, low_up = _room(window, mean, zone, low)
-    high_down, high_up = _room(window, mean, zone + low, high)
-    due = _sum(window, _AIM, zone, low) * mean
-    least, most = due - min(low_down, high_up), due + min(low_up, high_down)
+    high = zones - low
+    mean = prefix[count] / _sum(bounds, _TARGET, zone, zones)
+    low_down, low_up = _slack(bounds, mean, zone, low)
+    high_down, high_up = _slack(bounds, mean, zone + low, high)
+    even_share = _sum(bounds, _TARGET, zone, low) * mean
+    least = even_share - min(low_down, high_up)
+    most = even_share + min(low_up, high_down)
     first, last = low, count - high  # every zone needs a site
+
+    # A binary search finds the window's start.
     start, stop = first, last
     while start < stop:
         middle = (start + stop) // 2
-        start, stop = (middle + 1, stop) if before[middle] < least else (start, middle)
-    best, widest, i = -1, window.gap, start
-    while i <= last and least <= before[i] <= most:
-        width = reach[i] - reach[i - 1]
-        if width > window.gap and beside_giant(before, i, window):
-            width = np.inf
-        if width > widest:
-            best, widest = i, width
+        if prefix[middle] < least:
+            start = middle + 1
+        else:
+            stop = middle
+
+    best, widest, i = -1, bounds.clearance, start
+    while i <= last and least <= prefix[i] <= most:
+        gap = projections[i] - projections[i - 1]
+        if gap > bounds.clearance and beside_giant(prefix, i, bounds):
+            gap = np.inf
+        if gap > widest:
+            best, widest = i, gap
         i += 1
     if best >= 0:
         return best
+
+    # The window has no clear gap, so the nearest outside it is taken.
     below, above = start - 1, i
-    while below >= first and reach[below] - reach[below - 1] <= window.gap:
+    while below >= first and projections[below] - projections[below - 1] <= bounds.clearance:
         below -= 1
-    while above <= last and reach[above] - reach[above - 1] <= window.gap:
+    while above <= last and projections[above] - projections[above - 1] <= bounds.clearance:
         above += 1
-    if above > last:
-        return below if below >= first else -1
-    return below if below >= first and least - before[below] < before[above] - most else above
+    if below < first:
+        return above if above <= last else -1
+    if above > last or least - prefix[below] < prefix[above] - most:
+        return below
+    return above
 
 
 @routine
-def beside_giant(before: Floats, i: int, window: Window) -> bool:
-    return max(before[i] - before[i - 1], before[i + 1] - before[i]) > GIANT * window.most
+def beside_giant(prefix: Floats, i: int, bounds: RunBounds) -> bool:
+    """Whether one of the two sites beside the cut before site i is a giant."""
+    return max(prefix[i] - prefix[i - 1], prefix[i + 1] - prefix[i]) > GIANT * bounds.most

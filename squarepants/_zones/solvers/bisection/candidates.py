@@ -15,11 +15,11 @@ from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._runtime.vectors import aligned_table, constant, load, save
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._zones.solvers.bisection.balance import (
-    Window,
+    RunBounds,
     as_equal_zones,
     beside_giant,
-    excess,
     place_cut,
+    violation,
 )
 
 _SPREAD = 2.5
@@ -32,11 +32,11 @@ _SHARES = 8
 """The most ways of sharing a cell's zones between two sides that are tried."""
 
 _PENALTY = 1e4
-"""The price of a unit of `excess`, in a cell whose width is 1."""
+"""The penalty for a unit of `violation`, in a cell whose width is 1."""
 
 _GIANT_BONUS = 1e-3 * _PENALTY
 
-RANK, COST, SETTLED, AXIS, LOW, SITES = range(6)
+RANK, COST, FINAL_COST, AXIS, LOW, SITES = range(6)
 """The columns of a cut: how promising it is; its guessed cost, and the part of that which is final;
 its direction; and how many zones and sites lie on its low side."""
 
@@ -44,23 +44,23 @@ _MASS, _X, _Y, _XX, _XY, _YY = range(6)
 
 
 class Sample(NamedTuple):
-    """Weighted points. Row a of `order` lists them by their `reach` along direction a."""
+    """Weighted points. Row a of `order` lists them by their `projections` on direction a."""
 
     xy: Floats
     loads: Floats
-    reach: Floats
+    projections: Floats
     order: NDArray[np.int32]
-    groups: Ints  # how many zones make one of each level, falling to 1
+    level_sizes: Ints  # how many zones make one of each level, falling to 1
 
 
 class CutScratch(NamedTuple):
     """Working memory. The cuts along one direction part the points into *slabs*."""
 
     cuts: Floats
-    reach: Floats
-    before: Floats
-    lows: Ints
-    ends: Ints
+    projections: Floats  # of the points, in order
+    prefix: Floats  # the load before each point
+    lows: Ints  # the zones before each cut
+    ends: Ints  # the points before it
     slabs: Floats  # the support of each, and then of all that lie beyond each
     moments: Floats  # of all the slabs before each
 
@@ -69,8 +69,8 @@ def new_scratch(sample: Sample) -> CutScratch:
     axes, count = sample.order.shape
     return CutScratch(
         cuts=np.empty((axes * _SHARES, 6)),
-        reach=np.empty(count),
-        before=np.zeros(count + 1),
+        projections=np.empty(count),
+        prefix=np.zeros(count + 1),
         lows=np.empty(_SHARES + 1, np.int64),
         ends=np.empty(_SHARES + 1, np.int64),
         slabs=aligned_table(2 * _SHARES + 2),
@@ -80,7 +80,7 @@ def new_scratch(sample: Sample) -> CutScratch:
 
 @lean_kernel
 def list_cuts(
-    sample: Sample, lo: int, hi: int, zone: int, zones: int, window: Window, scratch: CutScratch
+    sample: Sample, lo: int, hi: int, zone: int, zones: int, bounds: RunBounds, scratch: CutScratch
 ) -> int:
     """Fill ``scratch.cuts`` for the points at lo..hi in each order, and count the cuts.
 
@@ -91,13 +91,14 @@ def list_cuts(
         order, total = sample.order[axis, lo:hi], 0.0
         for i in range(hi - lo):
             total += sample.loads[order[i]]
-            scratch.reach[i], scratch.before[i + 1] = sample.reach[axis, order[i]], total
-        count = _place_cuts(sample.groups, hi - lo, zone, zones, window, scratch)
+            scratch.projections[i] = sample.projections[axis, order[i]]
+            scratch.prefix[i + 1] = total
+        count = _place_cuts(sample.level_sizes, hi - lo, zone, zones, bounds, scratch)
         _measure_slabs(sample, order, count + 1, scratch)
         near = constant(-np.inf)
         for i in range(count):
             near = union(near, load(scratch.slabs, i))
-            _judge(scratch, near, i, count + 1, zone, zones, window, scratch.cuts[listed])
+            _score_cut(scratch, near, i, count + 1, zone, zones, bounds, scratch.cuts[listed])
             scratch.cuts[listed, AXIS] = axis
             listed += 1
     return listed
@@ -105,20 +106,21 @@ def list_cuts(
 
 @routine
 def _place_cuts(
-    groups: Ints, points: int, zone: int, zones: int, window: Window, scratch: CutScratch
+    level_sizes: Ints, points: int, zone: int, zones: int, bounds: RunBounds, scratch: CutScratch
 ) -> int:
     """Place a cut for each share of the zones that keeps the groups of a level whole."""
     level = 0
-    while groups[level] >= zones:
+    while level_sizes[level] >= zones:
         level += 1
-    parts = zones // groups[level]
+    parts = zones // level_sizes[level]
     shares = min(parts - 1, _SHARES)
     # A cell of many zones tries shares from its middle half.
     step = max(parts / (2 * shares), 1.0)
     count = 0
     for share in range(shares):
-        low = groups[level] * int(parts / 2 + step * (share - (shares - 1) / 2))
-        end = place_cut(scratch.reach, scratch.before, points, zone, low, zones, window)
+        from_middle = step * (share - (shares - 1) / 2)
+        low = level_sizes[level] * int(parts / 2 + from_middle)
+        end = place_cut(scratch.projections, scratch.prefix, points, zone, low, zones, bounds)
         if end >= 0 and (count == 0 or end >= scratch.ends[count - 1]):
             scratch.lows[count], scratch.ends[count] = low, end
             count += 1
@@ -138,11 +140,16 @@ def _measure_slabs(
             point = order[i]
             x, y, weight = sample.xy[point, 0], sample.xy[point, 1], sample.loads[point]
             support = union(support, of_point(x, y))
-            mass, sum_x, sum_y = mass + weight, sum_x + weight * x, sum_y + weight * y
-            xx, xy, yy = xx + weight * x * x, xy + weight * x * y, yy + weight * y * y
+            mass += weight
+            sum_x += weight * x
+            sum_y += weight * y
+            xx += weight * x * x
+            xy += weight * x * y
+            yy += weight * y * y
         save(scratch.slabs, slab, support)
         row = scratch.moments[slab + 1]
-        row[_MASS], row[_X], row[_Y], row[_XX], row[_XY], row[_YY] = mass, sum_x, sum_y, xx, xy, yy
+        row[_MASS], row[_X], row[_Y] = mass, sum_x, sum_y
+        row[_XX], row[_XY], row[_YY] = xx, xy, yy
         start = scratch.ends[slab]
     far = constant(-np.inf)
     for slab in range(slabs - 1, 0, -1):
@@ -151,41 +158,52 @@ def _measure_slabs(
 
 
 @routine
-def _judge(
+def _score_cut(
     scratch: CutScratch,
     near: Support,
     i: int,
     slabs: int,
     zone: int,
     zones: int,
-    window: Window,
+    bounds: RunBounds,
     cut: Floats,
 ) -> None:
+    """Fill the row of the cut after slab i. The support of its low side is `near`."""
     low, end = scratch.lows[i], scratch.ends[i]
-    cut[COST] = cut[SETTLED] = 0.0
+    cut[COST] = cut[FINAL_COST] = 0.0
     for side in range(2):
-        first, last = scratch.moments[(i + 1) * side], scratch.moments[slabs if side else i + 1]
-        start, count = (zone + low, zones - low) if side else (zone, low)
-        length = perimeter(load(scratch.slabs, slabs + i)) if side else perimeter(near)
-        cost = _guess(length, first, last, as_equal_zones(window, start, count))
-        cost += _PENALTY * excess(window, last[_MASS] - first[_MASS], start, count)
+        if side == 0:
+            first, last = scratch.moments[0], scratch.moments[i + 1]
+            start, count = zone, low
+            length = perimeter(near)
+        else:
+            first, last = scratch.moments[i + 1], scratch.moments[slabs]
+            start, count = zone + low, zones - low
+            length = perimeter(load(scratch.slabs, slabs + i))
+        cost = _estimate(length, first, last, as_equal_zones(bounds, start, count))
+        cost += _PENALTY * violation(bounds, last[_MASS] - first[_MASS], start, count)
         cut[COST] += cost
-        cut[SETTLED] += cost if count == 1 else 0.0
+        cut[FINAL_COST] += cost if count == 1 else 0.0
     cut[RANK] = cut[COST]
-    if zones > 2 and beside_giant(scratch.before, end, window):
+    if zones > 2 and beside_giant(scratch.prefix, end, bounds):
         cut[RANK] -= _GIANT_BONUS
     cut[LOW], cut[SITES] = low, end
 
 
 @routine
-def _guess(length: float, first: Floats, last: Floats, zones: float) -> float:
+def _estimate(length: float, first: Floats, last: Floats, zones: float) -> float:
     """The cost of the zones in a hull of this `length`, whose moments are `last` less `first`."""
     mass = max(last[_MASS] - first[_MASS], 1e-300)
-    x, y = (last[_X] - first[_X]) / mass, (last[_Y] - first[_Y]) / mass
-    xx, yy = (last[_XX] - first[_XX]) / mass - x * x, (last[_YY] - first[_YY]) / mass - y * y
+    x = (last[_X] - first[_X]) / mass
+    y = (last[_Y] - first[_Y]) / mass
+    xx = (last[_XX] - first[_XX]) / mass - x * x
+    yy = (last[_YY] - first[_YY]) / mass - y * y
     xy = (last[_XY] - first[_XY]) / mass - x * y
-    mean, half = (xx + yy) / 2, math.sqrt(((xx - yy) / 2) ** 2 + xy * xy)
-    long, short = math.sqrt(max(mean + half, 1e-30)), math.sqrt(max(mean - half, 1e-30))
+    # The covariance's eigenvalues give the spread along both principal axes.
+    mean_variance = (xx + yy) / 2
+    half_difference = math.sqrt(((xx - yy) / 2) ** 2 + xy * xy)
+    long = math.sqrt(max(mean_variance + half_difference, 1e-30))
+    short = math.sqrt(max(mean_variance - half_difference, 1e-30))
     cost = length + _SPREAD * math.sqrt(long * long + short * short)
     if zones == 1:
         return cost

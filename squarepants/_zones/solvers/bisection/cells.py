@@ -15,14 +15,15 @@ class Cell:
     sites: Ints  # given up to its sides, once it has them
     load: float
     stretch: float = 0.0  # the length of a unit of x, in units of y; 0 until it is known
-    edges: tuple[Floats, ...] = ()  # the normals of the cuts above that left a giant at an edge
+    giant_normals: tuple[Floats, ...] = ()  # of the cuts above that left a giant at an edge
     sides: list["Cell"] = field(default_factory=list)
 
     def postorder(self) -> Iterator["Cell"]:
         waiting, listed = [self], []
         while waiting:
-            listed.append(waiting.pop())
-            waiting += listed[-1].sides
+            cell = waiting.pop()
+            listed.append(cell)
+            waiting += cell.sides
         return reversed(listed)
 
     def leaves(self) -> Iterator["Cell"]:
@@ -30,18 +31,19 @@ class Cell:
 
     def uncut(self) -> "Cell":
         sites = np.sort(np.concatenate([leaf.sites for leaf in self.leaves()]))
-        return Cell(self.first, self.zones, sites, self.load, self.stretch, self.edges)
+        return Cell(self.first, self.zones, sites, self.load, self.stretch, self.giant_normals)
 
     def children(self) -> Ints:
         """The tree on the zones, which count from left to right, in postorder."""
         rows: list[tuple[int, int]] = []
-        tops: list[int] = []
+        roots: list[int] = []
         zones = 0
         for cell in self.postorder():
             if cell.sides:
-                rows.append((tops[-2], tops[-1]))
-                tops[-2:] = [self.zones + len(rows) - 1]
+                right, left = roots.pop(), roots.pop()
+                roots.append(self.zones + len(rows))
+                rows.append((left, right))
             else:
-                tops.append(zones)
+                roots.append(zones)
                 zones += 1
         return np.array(rows, np.int64).reshape(-1, 2)

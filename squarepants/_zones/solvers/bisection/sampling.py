@@ -18,9 +18,11 @@ def weighted_sample(xy: Floats, loads: Floats, count: int) -> tuple[Ints, Floats
 @routine
 def _remoteness(xy: Floats, i: int) -> float:
     """How far a point is from the nearer of those before and after it."""
-    a, b = abs(i - 1), i + 1 if i + 1 < len(xy) else i - 1
-    before = abs(xy[i, 0] - xy[a, 0]) + abs(xy[i, 1] - xy[a, 1])
-    return min(before, abs(xy[i, 0] - xy[b, 0]) + abs(xy[i, 1] - xy[b, 1]))
+    previous = abs(i - 1)
+    following = i + 1 if i + 1 < len(xy) else i - 1
+    to_previous = abs(xy[i, 0] - xy[previous, 0]) + abs(xy[i, 1] - xy[previous, 1])
+    to_following = abs(xy[i, 0] - xy[following, 0]) + abs(xy[i, 1] - xy[following, 1])
+    return min(to_previous, to_following)
 
 
 @lean_kernel
@@ -28,15 +30,18 @@ def _take_runs(xy: Floats, loads: Floats, count: int, chosen: Ints, sums: Floats
     """Runs are short where points are heavy, for balance, or remote, since those make the hulls."""
     load = space = 0.0
     for i in range(len(xy)):
-        load, space = load + loads[i], space + _remoteness(xy, i)
-    per_load, per_space = count / (2 * load + 1e-290), count / (2 * space + 1e-290)
+        load += loads[i]
+        space += _remoteness(xy, i)
+    per_load = count / (2 * load + 1e-290)
+    per_space = count / (2 * space + 1e-290)
     taken, filled = -1, np.inf
     for i in range(len(xy)):
         size = loads[i] * per_load + _remoteness(xy, i) * per_space
         if filled + size > 1:
-            taken, filled = taken + 1, 0.0
+            taken += 1
+            filled = 0.0
             sums[taken] = 0.0
-        if filled <= 0.5:
+        if filled <= 0.5:  # the point at the middle of a run stands for it
             chosen[taken] = i
         sums[taken] += loads[i]
         filled += size
