@@ -70,7 +70,7 @@ def test_the_prices_prove_the_optimum_in_few_steps(distances, kind):
         flow = min_cost_flow(Distances.tabled(lengths), loads, labels, start, least, most)
         best = linear_program(lengths, loads, least, most)
         assert flow.steps < 16 * N
-        assert flow.fits == best.success
+        assert flow.feasible == best.success
         priced = lengths + flow.prices
         assert priced[np.arange(N), flow.labels] == pytest.approx(priced.min(axis=1))
         if best.success:
@@ -84,6 +84,6 @@ def test_a_crumb_on_the_cheapest_chain_does_not_set_the_pace():
     bounds = np.array([1.0, 1e-9, 1 - 1e-9])
     labels = np.zeros(2, np.int64)
     flow = min_cost_flow(Distances.tabled(lengths), np.ones(2), labels, np.zeros(3), bounds, bounds)
-    assert flow.fits
+    assert flow.feasible
     assert flow.labels.tolist() == [2, 0]
     assert flow.steps <= 4

@@ -1,1 +1,1 @@
-"""Zones around given depots: the least sum of load × distance."""
+"""Assignment: zones around given depots, with the least sum of load × distance."""

@@ -12,7 +12,15 @@ import numpy as np
 
 from squarepants._runtime import threads
 from squarepants._runtime.jit import inlined, kernel, routine
-from squarepants._structures.arrays import Flags, Floats, Ints, offsets_of
+from squarepants._structures.arrays import Flags, Floats, Ints, for_kernel, offsets_of
+from squarepants._zones.model.problem import BoundedProblem
+from squarepants._zones.solvers.assignment.candidates import (
+    Candidates,
+    Neighbourhood,
+    candidates_at,
+    depot_loads,
+)
+from squarepants._zones.solvers.assignment.transport import Transport
 
 _FIRST_PENALTY = 0.01
 """As a share of the mean distance."""
@@ -23,16 +31,7 @@ _ROUNDS = 120
 _MOVES_PER_VISIT = 8
 
 
-class Candidates(NamedTuple):
-    """The units that may move. Each has a row of depots, and starts at the first."""
-
-    units: Ints
-    loads: Floats
-    depots: Ints
-    lengths: Floats
-
-
-class _Search(NamedTuple):
+class _ExchangeState(NamedTuple):
     loads: Floats  # of the candidates
     depots: Ints
     costs: Floats  # load × (distance + price)
@@ -44,7 +43,7 @@ class _Search(NamedTuple):
     most: Floats
     prices: Floats
     penalties: Floats
-    due: Flags  # for a visit
+    active: Flags  # whether it awaits a visit
 
 
 class _Moves(NamedTuple):
@@ -55,10 +54,25 @@ class _Moves(NamedTuple):
     other: Ints  # the depot at the far end
     gain: Floats  # of load, for the one depot
     cost: Floats
-    other_cost: Floats  # the change in the other depot's term, if no other move touches it
+    other_cost: Floats  # the change in the other depot's cost, if no other move touches it
 
 
-def exchanged(
+def repair_by_search(
+    problem: BoundedProblem, transport: Transport, neighbourhood: Neighbourhood
+) -> Ints:
+    """New labels for all units."""
+    labels = transport.labels.copy()
+    all_depots = np.arange(problem.zones, dtype=np.int64)
+    candidates = candidates_at(problem, transport, all_depots, neighbourhood)
+    if len(candidates.units):
+        least = for_kernel(problem.bounds.least[:, 0])
+        most = for_kernel(problem.bounds.most[:, 0])
+        held = depot_loads(problem, labels)
+        labels[candidates.units] = _search(candidates, held, least, most, transport.prices)
+    return labels
+
+
+def _search(
     candidates: Candidates, held: Floats, least: Floats, most: Floats, prices: Floats
 ) -> Ints:
     """A depot for each candidate, given what all depots now hold: the least violation found."""
@@ -66,7 +80,7 @@ def exchanged(
     k, rows = len(held), np.arange(len(loads), dtype=np.int64)
     sizes = np.bincount(depots.ravel(), minlength=k)
     mean_length = float(lengths[np.isfinite(lengths)].mean()) or 1.0
-    search = _Search(
+    state = _ExchangeState(
         loads=loads,
         depots=depots,
         costs=loads[:, None] * (lengths + prices[depots]),
@@ -78,101 +92,103 @@ def exchanged(
         most=most,
         prices=prices,
         penalties=np.full(k, _FIRST_PENALTY * mean_length, np.float64),
-        due=np.ones(k, np.bool_),
+        active=np.ones(k, np.bool_),
     )
     room = int(sizes.max()) * depots.shape[1]
     candidate, column, other = np.empty((3, room), np.int64)
     moves = _Moves(candidate, column, other, np.empty(room), np.empty(room), np.empty(room))
-    rounding = 1e-9 * mean_length * float(loads.mean())
-    best, least_violation = search.chosen.copy(), np.inf
+    tolerance = 1e-9 * mean_length * float(loads.mean())
+    best, least_violation = state.chosen.copy(), np.inf
     for _ in range(_ROUNDS):
         threads.checkpoint()
-        _visit_all(search, moves, rounding)
-        violations = abs(search.held - search.held.clip(least, most))
+        _visit_all(state, moves, tolerance)
+        violations = abs(state.held - state.held.clip(least, most))
         if violations.sum() <= least_violation:
-            best, least_violation = search.chosen.copy(), violations.sum()
+            best, least_violation = state.chosen.copy(), violations.sum()
         if least_violation == 0:
-            search.penalties[:] = np.inf  # what rounds are left only shorten the travel
+            state.penalties[:] = np.inf  # what rounds are left only shorten the travel
         violated = violations > 0
-        search.penalties[violated] *= _GROWTH
-        search.due[violated] = True
-        if not search.due.any():
+        state.penalties[violated] *= _GROWTH
+        state.active[violated] = True
+        if not state.active.any():
             break
     return depots[rows, best]
 
 
 @kernel
-def _visit_all(search: _Search, moves: _Moves, rounding: float) -> None:
-    for depot in range(len(search.held)):
+def _visit_all(state: _ExchangeState, moves: _Moves, tolerance: float) -> None:
+    for depot in range(len(state.held)):
         for _ in range(_MOVES_PER_VISIT):
-            if not search.due[depot]:
+            if not state.active[depot]:
                 break
-            search.due[depot] = False
-            count = _list_moves(search, moves, depot)
-            first, second = _best_moves(search, moves, count, depot, rounding)
+            state.active[depot] = False
+            count = _list_moves(state, moves, depot)
+            first, second = _best_moves(state, moves, count, depot, tolerance)
             if first >= 0:
-                _make(search, moves, first, depot)
+                _apply(state, moves, first, depot)
             if second >= 0:
-                _make(search, moves, second, depot)
+                _apply(state, moves, second, depot)
 
 
 @inlined
-def _term(search: _Search, depot: int, gain: float) -> float:
+def _depot_cost(state: _ExchangeState, depot: int, gain: float) -> float:
     """A depot's part of the objective, if it gained some load, up to a constant."""
-    load = search.held[depot] + gain
-    within = min(max(load, search.least[depot]), search.most[depot])
-    penalty = 0.0 if load == within else search.penalties[depot] * abs(load - within)
-    return penalty - search.prices[depot] * (within - search.held[depot])
+    load = state.held[depot] + gain
+    within = min(max(load, state.least[depot]), state.most[depot])
+    penalty = 0.0 if load == within else state.penalties[depot] * abs(load - within)
+    return penalty - state.prices[depot] * (within - state.held[depot])
 
 
 @routine
-def _list_moves(search: _Search, moves: _Moves, depot: int) -> int:
+def _list_moves(state: _ExchangeState, moves: _Moves, depot: int) -> int:
     count = 0
-    for entry in range(search.offsets[depot], search.offsets[depot + 1]):
-        candidate = search.entries[entry]
-        chosen, load = search.chosen[candidate], search.loads[candidate]
-        home = search.depots[candidate, chosen]
-        for column in range(search.depots.shape[1]):
-            target = search.depots[candidate, column]
+    for entry in range(state.offsets[depot], state.offsets[depot + 1]):
+        candidate = state.entries[entry]
+        chosen, load = state.chosen[candidate], state.loads[candidate]
+        home = state.depots[candidate, chosen]
+        for column in range(state.depots.shape[1]):
+            target = state.depots[candidate, column]
             if (home == depot) == (target == depot):
                 continue
             other, gain = (target, -load) if home == depot else (home, load)
             moves.candidate[count], moves.column[count] = candidate, column
             moves.other[count], moves.gain[count] = other, gain
-            moves.cost[count] = search.costs[candidate, column] - search.costs[candidate, chosen]
-            moves.other_cost[count] = _term(search, other, -gain) - _term(search, other, 0.0)
+            moves.cost[count] = state.costs[candidate, column] - state.costs[candidate, chosen]
+            other_after = _depot_cost(state, other, -gain)
+            moves.other_cost[count] = other_after - _depot_cost(state, other, 0.0)
             count += 1
     return count
 
 
 @routine
 def _best_moves(
-    search: _Search, moves: _Moves, count: int, depot: int, rounding: float
+    state: _ExchangeState, moves: _Moves, count: int, depot: int, tolerance: float
 ) -> tuple[int, int]:
     """The one or two moves that lower the objective most; −1 stands for none."""
-    first, second, least = -1, -1, _term(search, depot, 0.0) - rounding
+    first = second = -1
+    least = _depot_cost(state, depot, 0.0) - tolerance
     for i in range(count):
         other = moves.other[i]
-        value = moves.cost[i] + moves.other_cost[i] + _term(search, depot, moves.gain[i])
+        value = moves.cost[i] + moves.other_cost[i] + _depot_cost(state, depot, moves.gain[i])
         if value < least:
             first, second, least = i, -1, value
-        other_now = _term(search, other, 0.0)
+        other_now = _depot_cost(state, other, 0.0)
         for j in range(i):
             gain = moves.gain[i] + moves.gain[j]
             if moves.other[j] == other:
-                elsewhere = _term(search, other, -gain) - other_now
+                elsewhere = _depot_cost(state, other, -gain) - other_now
             else:
                 elsewhere = moves.other_cost[i] + moves.other_cost[j]
-            value = moves.cost[i] + moves.cost[j] + elsewhere + _term(search, depot, gain)
+            value = moves.cost[i] + moves.cost[j] + elsewhere + _depot_cost(state, depot, gain)
             if value < least and moves.candidate[i] != moves.candidate[j]:
                 first, second, least = i, j, value
     return first, second
 
 
 @inlined
-def _make(search: _Search, moves: _Moves, move: int, depot: int) -> None:
+def _apply(state: _ExchangeState, moves: _Moves, move: int, depot: int) -> None:
     other = moves.other[move]
-    search.chosen[moves.candidate[move]] = moves.column[move]
-    search.held[depot] += moves.gain[move]
-    search.held[other] -= moves.gain[move]
-    search.due[depot] = search.due[other] = True
+    state.chosen[moves.candidate[move]] = moves.column[move]
+    state.held[depot] += moves.gain[move]
+    state.held[other] -= moves.gain[move]
+    state.active[depot] = state.active[other] = True

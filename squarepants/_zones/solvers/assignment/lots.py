@@ -18,12 +18,12 @@ UNKNOWN, _NONE = -2, -1
 class Lots(NamedTuple):
     """Each depot's lots are a doubly linked list, and so are the spare ones, which hold nothing."""
 
-    unit: Ints
+    unit: Ints  # this and the next six have an entry for each lot
     depot: Ints
     amount: Floats
     length: Floats  # to its depot
-    after: Ints
-    before: Ints
+    next: Ints
+    previous: Ints
     twin: Ints  # the next lot of the same unit, in a ring
     first: Ints  # of each depot, and last that of the spare lots
     cheapest: Ints  # depots × depots: the waking lot that costs least to hand on, if it is known
@@ -38,8 +38,8 @@ def whole_lots(distances: Distances, loads: Floats, labels: Ints, k: int) -> Lot
         depot=labels,
         amount=loads,
         length=distances.between(np.arange(n, dtype=np.int64), labels),
-        after=np.full(n, _NONE, np.int64),
-        before=np.full(n, _NONE, np.int64),
+        next=np.full(n, _NONE, np.int64),
+        previous=np.full(n, _NONE, np.int64),
         twin=np.arange(n, dtype=np.int64),
         first=np.full(k + 1, _NONE, np.int64),
         cheapest=np.full((k, k), UNKNOWN, np.int64),
@@ -56,8 +56,8 @@ def with_spares(lots: Lots, count: int) -> Lots:
         depot=np.append(lots.depot, np.full(count, k, np.int64)),
         amount=np.append(lots.amount, np.zeros(count)),
         length=np.append(lots.length, np.zeros(count)),
-        after=np.empty(size, np.int64),
-        before=np.empty(size, np.int64),
+        next=np.empty(size, np.int64),
+        previous=np.empty(size, np.int64),
         twin=np.append(lots.twin, np.full(count, _NONE, np.int64)),
         first=np.full(k + 1, _NONE, np.int64),
     )
@@ -82,20 +82,21 @@ def _link_all(lots: Lots) -> None:
 
 @inlined
 def _link(lots: Lots, lot: int, depot: int) -> None:
-    lots.depot[lot], lots.before[lot], lots.after[lot] = depot, _NONE, lots.first[depot]
+    lots.depot[lot] = depot
+    lots.previous[lot], lots.next[lot] = _NONE, lots.first[depot]
     if lots.first[depot] >= 0:
-        lots.before[lots.first[depot]] = lot
+        lots.previous[lots.first[depot]] = lot
     lots.first[depot] = lot
 
 
 @inlined
 def _unlink(lots: Lots, lot: int) -> None:
-    if lots.before[lot] >= 0:
-        lots.after[lots.before[lot]] = lots.after[lot]
+    if lots.previous[lot] >= 0:
+        lots.next[lots.previous[lot]] = lots.next[lot]
     else:
-        lots.first[lots.depot[lot]] = lots.after[lot]
-    if lots.after[lot] >= 0:
-        lots.before[lots.after[lot]] = lots.before[lot]
+        lots.first[lots.depot[lot]] = lots.next[lot]
+    if lots.next[lot] >= 0:
+        lots.previous[lots.next[lot]] = lots.previous[lot]
 
 
 @inlined
@@ -104,20 +105,22 @@ def has_spares(lots: Lots, count: int) -> bool:
     for _ in range(count):
         if spare < 0:
             return False
-        spare = lots.after[spare]
+        spare = lots.next[spare]
     return True
 
 
 @inlined
 def find_cheapest(distances: Distances, lots: Lots, tail: int, head: int, scale: float) -> int:
     """Note the lot that costs least to hand from one depot to another. Return the work done."""
-    best, least, lot, work = _NONE, np.inf, lots.first[tail], 1
+    best, least = _NONE, np.inf
+    lot, work = lots.first[tail], 1
     while lot >= 0:
         length = lots.length[lot]
         detour = distance(distances, lots.unit[lot], head, least + length) - length
         if detour < least and lots.amount[lot] >= scale:
             best, least = lot, detour
-        lot, work = lots.after[lot], work + 1
+        lot = lots.next[lot]
+        work += 1
     lots.cheapest[tail, head], lots.detour[tail, head] = best, least
     return work
 
@@ -140,25 +143,26 @@ def hand_on(
 ) -> None:
     """Move an amount, of at least the scale, to another depot. This may use one spare lot."""
     k, tail = len(lots.cheapest), lots.depot[lot]
-    given = lots.twin[lot]
-    while given != lot and lots.depot[given] != head:
-        given = lots.twin[given]
-    if given == lot:
-        given, unit = lots.first[k], lots.unit[lot]
-        _unlink(lots, given)
-        _link(lots, given, head)
-        lots.unit[given], lots.length[given] = unit, distance(distances, unit, head, np.inf)
-        lots.twin[given], lots.twin[lot] = lots.twin[lot], given
-    lots.amount[given] += amount
+    receiver = lots.twin[lot]
+    while receiver != lot and lots.depot[receiver] != head:
+        receiver = lots.twin[receiver]
+    if receiver == lot:  # the unit has no lot there yet
+        receiver, unit = lots.first[k], lots.unit[lot]
+        _unlink(lots, receiver)
+        _link(lots, receiver, head)
+        lots.unit[receiver] = unit
+        lots.length[receiver] = distance(distances, unit, head, np.inf)
+        lots.twin[receiver], lots.twin[lot] = lots.twin[lot], receiver
+    lots.amount[receiver] += amount
     lots.amount[lot] -= amount
-    offer(distances, lots, given)
+    offer(distances, lots, receiver)
     if lots.amount[lot] < scale:
         for other in range(k):
             if lots.cheapest[tail, other] == lot:
                 lots.cheapest[tail, other] = UNKNOWN
-    if lots.amount[lot] == 0:
-        while lots.twin[given] != lot:
-            given = lots.twin[given]
-        lots.twin[given] = lots.twin[lot]
+    if lots.amount[lot] == 0:  # it leaves its ring, and becomes spare
+        while lots.twin[receiver] != lot:
+            receiver = lots.twin[receiver]
+        lots.twin[receiver] = lots.twin[lot]
         _unlink(lots, lot)
         _link(lots, lot, k)

@@ -1,4 +1,4 @@
-"""Solve a transport problem exactly, by shortest paths among the depots alone.
+"""Solve a transport problem exactly, by successive shortest paths among the depots alone.
 
 Each depot has a price, and each unit's load lies where distance plus price is least. An excess is
 passed along the cheapest chain of depots, each of which hands on load from its border with the
@@ -7,20 +7,20 @@ takes from each depot a load within its bounds: the most if its price is above t
 least if it is below.
 
 A chain carries no more than its smallest lot, so a crumb could make the steps endless. Capacity
-scaling prevents that. In a *phase* of scale Δ, every lot, excess, lack and room within a bound that
-is below Δ is asleep, and so each step moves at least Δ. The next scale is at most Δ / 2, and what
-then wakes first goes where the prices want it. With n units, k depots and at most m lots:
+scaling prevents that. In a *phase* of scale Δ, every lot, excess, deficit and room within a bound
+that is below Δ is asleep, and so each step moves at least Δ. The next scale is at most Δ / 2, and
+what then wakes first goes where the prices want it. With n units, k depots and at most m lots:
 
 - The first scale is at least 1 / 16n of all excess, so its phase has at most 16n steps.
-- When a phase ends, no waking chain joins an excess to a lack. So whatever can still be passed on
-  must use one of the m lots, 2k rooms, or k + 1 excesses and lacks while that is asleep. Each is at
-  most twice the next scale, and waking adds no more than as much again. So the next phase has at
-  most 4 (m + 3k + 1) steps.
+- When a phase ends, no waking chain joins an excess to a deficit. So whatever can still be passed
+  on must use one of the m lots, 2k rooms, or k + 1 excesses and deficits while that is asleep. Each
+  is at most twice the next scale, and waking adds no more than as much again. So the next phase has
+  at most 4 (m + 3k + 1) steps.
 - The scale ends at 10⁻¹³ of the load, so there are at most 44 phases.
 
 A unit has at most one lot at a depot, so m ≤ nk; without ties it is near n + k. A search that finds
-no lack rules out its source for the phase. The argument counts only amounts. So it holds for any
-loads and distances, however they tie or round, and also if the bounds cannot be met.
+no deficit rules out its source for the phase. The argument counts only amounts. So it holds for
+any loads and distances, however they tie or round, and also if the bounds cannot be met.
 """
 
 from typing import NamedTuple
@@ -59,22 +59,22 @@ _FINISHED, _PAUSED, _OUT_OF_LOTS = range(3)
 class Flow(NamedTuple):
     prices: Floats
     labels: Ints  # the depot with most of each unit's load
-    fits: bool  # whether the bounds are met
+    feasible: bool  # whether the bounds are met
     steps: int
 
 
-class _Network(NamedTuple):
-    """The sink is last."""
+class _ResidualNetwork(NamedTuple):
+    """Its nodes are the depots, and last the sink."""
 
     prices: Floats
-    excess: Floats  # a lack is a negative one
+    excess: Floats  # a deficit is a negative one
     taken: Floats  # by the sink
     least: Floats
     most: Floats
-    far: Floats
-    previous: Ints
-    done: Flags
-    stuck: Flags  # no lack can be reached from here in this phase
+    distance: Floats  # from the source, in reduced costs
+    previous: Ints  # on the shortest path
+    settled: Flags
+    stuck: Flags  # no deficit can be reached from here in this phase
 
 
 def min_cost_flow(
@@ -83,7 +83,7 @@ def min_cost_flow(
     """The cheapest flow within the bounds, from labels that suit some prices."""
     n, k = len(loads), len(prices)
     lots = whole_lots(distances, loads, labels, k)
-    network = _network(np.bincount(labels, loads, k).astype(np.float64), prices, least, most)
+    network = _new_network(np.bincount(labels, loads, k).astype(np.float64), prices, least, most)
     total = max(float(loads.sum()), float(network.excess.clip(0).sum()), 1e-290)
     scale, last_scale = _FIRST_SCALE * total / max(n, 1), _LAST_SCALE * total
     steps = 0
@@ -96,30 +96,30 @@ def min_cost_flow(
         _wake_bounds(network, smaller, scale)
         _wake_lots(distances, lots, network, smaller, scale)
         scale = smaller
-    fits = bool(network.excess.max() <= 100 * k * last_scale)
+    feasible = bool(network.excess.max() <= 100 * k * last_scale)
     # Loads too small to matter to any bound still belong at their best depots.
     _wake_lots(distances, lots, network, float(np.nextafter(0, 1)), scale)
-    return Flow(network.prices[:k] - network.prices[k], main_depots(lots, labels), fits, steps)
+    return Flow(network.prices[:k] - network.prices[k], main_depots(lots, labels), feasible, steps)
 
 
-def _network(held: Floats, prices: Floats, least: Floats, most: Floats) -> _Network:
+def _new_network(held: Floats, prices: Floats, least: Floats, most: Floats) -> _ResidualNetwork:
     nodes = len(prices) + 1
-    taken = np.where(prices > 0, most, np.where(prices < 0, least, held.clip(least, most)))
-    return _Network(
+    taken = np.select([prices > 0, prices < 0], [most, least], held.clip(least, most))
+    return _ResidualNetwork(
         prices=np.append(prices, 0.0),
         excess=np.append(held - taken, taken.sum() - held.sum()),
         taken=taken,
         least=least,
         most=most,
-        far=np.empty(nodes),
+        distance=np.empty(nodes),
         previous=np.empty(nodes, np.int64),
-        done=np.empty(nodes, np.bool_),
+        settled=np.empty(nodes, np.bool_),
         stuck=np.empty(nodes, np.bool_),
     )
 
 
 def _run_phase(
-    distances: Distances, lots: Lots, network: _Network, scale: float
+    distances: Distances, lots: Lots, network: _ResidualNetwork, scale: float
 ) -> tuple[Lots, int]:
     """Pass on all that can be at one scale, and count the steps."""
     network.stuck[:] = False
@@ -133,19 +133,20 @@ def _run_phase(
     return lots, steps
 
 
-def _largest_asleep(lots: Lots, network: _Network, scale: float) -> float:
+def _largest_asleep(lots: Lots, network: _ResidualNetwork, scale: float) -> float:
     rooms = network.most - network.taken, network.taken - network.least
     amounts = np.concatenate([lots.amount, abs(network.excess), *rooms])
     return float(amounts[amounts < scale].max(initial=0.0))
 
 
-def _wake_bounds(network: _Network, scale: float, last: float) -> None:
+def _wake_bounds(network: _ResidualNetwork, scale: float, last: float) -> None:
     """Use up each room that slept at the `last` scale, if the prices have come to ask for that."""
     premium = network.prices[:-1] - network.prices[-1]
     wanted = np.where(premium > 0, network.most, network.least)
     change = wanted - network.taken
     priced = abs(premium) > _TIE * abs(network.prices).max()
-    woken = np.flatnonzero(priced & (scale <= abs(change)) & (abs(change) < last))
+    wakes_now = (scale <= abs(change)) & (abs(change) < last)
+    woken = np.flatnonzero(priced & wakes_now)
     network.taken[woken] = wanted[woken]
     network.excess[woken] -= change[woken]
     network.excess[-1] += change[woken].sum()
@@ -153,7 +154,7 @@ def _wake_bounds(network: _Network, scale: float, last: float) -> None:
 
 @kernel
 def _wake_lots(
-    distances: Distances, lots: Lots, network: _Network, scale: float, last: float
+    distances: Distances, lots: Lots, network: _ResidualNetwork, scale: float, last: float
 ) -> None:
     """Send each lot that slept at the `last` scale to what has become its best depot."""
     prices = network.prices
@@ -176,23 +177,27 @@ def _wake_lots(
 
 
 @kernel
-def _augment(distances: Distances, lots: Lots, network: _Network, scale: float) -> tuple[int, int]:
+def _augment(
+    distances: Distances, lots: Lots, network: _ResidualNetwork, scale: float
+) -> tuple[int, int]:
     """Pass on some excesses. Return why it stopped, and the number of steps."""
     sink, work, steps = len(network.taken), 0, 0
     while work < _WORK_PER_CALL:
         source = _largest_excess(network, scale)
         if source < 0:
             return _FINISHED, steps
-        end, searched = _search(distances, lots, network, source, scale)
+        end, searched = _shortest_path(distances, lots, network, source, scale)
         work += searched + sink
         if end < 0:
             for node in range(sink + 1):
-                network.stuck[node] |= network.done[node]
+                network.stuck[node] |= network.settled[node]
             continue
-        amount, node, hops = min(network.excess[source], -network.excess[end]), end, 0
+        amount = min(network.excess[source], -network.excess[end])
+        node, hops = end, 0
         while node != source:
-            amount = min(amount, _room(lots, network, network.previous[node], node))
-            node, hops = network.previous[node], hops + 1
+            amount = min(amount, _residual(lots, network, network.previous[node], node))
+            node = network.previous[node]
+            hops += 1
         if not has_spares(lots, hops + 1):  # one stays spare, for waking
             return _OUT_OF_LOTS, steps
         network.excess[source] -= amount
@@ -212,18 +217,18 @@ def _augment(distances: Distances, lots: Lots, network: _Network, scale: float) 
 
 
 @inlined
-def _largest_excess(network: _Network, scale: float) -> int:
-    """The node to start from, or −1 if no waking excess or no waking lack is left."""
-    source, largest, lacking = -1, 0.0, False
+def _largest_excess(network: _ResidualNetwork, scale: float) -> int:
+    """The node to start from, or −1 if no waking excess or no waking deficit is left."""
+    source, largest, has_deficit = -1, 0.0, False
     for node in range(len(network.excess)):
-        lacking |= network.excess[node] <= -scale
+        has_deficit |= network.excess[node] <= -scale
         if network.excess[node] > largest and not network.stuck[node]:
             source, largest = node, network.excess[node]
-    return source if lacking and largest >= scale else -1
+    return source if has_deficit and largest >= scale else -1
 
 
 @inlined
-def _room(lots: Lots, network: _Network, tail: int, head: int) -> float:
+def _residual(lots: Lots, network: _ResidualNetwork, tail: int, head: int) -> float:
     if head == len(network.taken):
         return network.most[tail] - network.taken[tail]
     if tail == len(network.taken):
@@ -232,33 +237,42 @@ def _room(lots: Lots, network: _Network, tail: int, head: int) -> float:
 
 
 @routine
-def _search(
-    distances: Distances, lots: Lots, network: _Network, source: int, scale: float
+def _shortest_path(
+    distances: Distances, lots: Lots, network: _ResidualNetwork, source: int, scale: float
 ) -> tuple[int, int]:
-    """Dijkstra's, to the nearest node that lacks load, or −1. Also returns the work done."""
-    far, prices, sink, work = network.far, network.prices, len(network.taken), 0
+    """Dijkstra's, to the nearest node with a deficit, or −1. Also returns the work settled."""
+    lengths, prices = network.distance, network.prices
+    sink, work = len(network.taken), 0
     for node in range(sink + 1):
-        far[node], network.done[node] = np.inf, False
-    far[source], tail = 0.0, source
+        lengths[node] = np.inf
+        network.settled[node] = False
+    lengths[source] = 0.0
+    tail = source
     while network.excess[tail] > -scale:
-        network.done[tail], nearest, least = True, -1, np.inf
+        network.settled[tail] = True
+        nearest, least = -1, np.inf
         for head in range(sink + 1):
-            if network.done[head]:
+            if network.settled[head]:
                 continue
-            step = far[tail] + prices[head] - prices[tail]
+            through_tail = lengths[tail] + prices[head] - prices[tail]
             if head == sink or tail == sink:
-                step = step if _room(lots, network, tail, head) >= scale else np.inf
+                if _residual(lots, network, tail, head) < scale:
+                    through_tail = np.inf
             else:
                 if lots.cheapest[tail, head] == UNKNOWN:
                     work += find_cheapest(distances, lots, tail, head, scale)
-                step += lots.detour[tail, head]
-            if step < far[head]:
-                far[head], network.previous[head] = max(step, far[tail]), tail
-            if far[head] < least:
-                nearest, least = head, far[head]
+                through_tail += lots.detour[tail, head]
+            if through_tail < lengths[head]:
+                # Rounding could make a reduced cost negative.
+                lengths[head] = max(through_tail, lengths[tail])
+                network.previous[head] = tail
+            if lengths[head] < least:
+                nearest, least = head, lengths[head]
         if nearest < 0:
             return -1, work
-        tail, work = nearest, work + sink
+        tail = nearest
+        work += sink
     for node in range(sink + 1):
-        prices[node] += (far[tail] - far[node]) if network.done[node] else 0.0
+        if network.settled[node]:
+            prices[node] += lengths[tail] - lengths[node]
     return tail, work

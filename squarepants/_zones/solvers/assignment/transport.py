@@ -32,7 +32,7 @@ _DOUBTED = 4.0
 class Transport(NamedTuple):
     labels: Ints  # of the units; one whose load is parted has the depot with most of it
     prices: Floats
-    margins: Floats  # by how much each unit's second choice is dearer
+    regrets: Floats  # by how much each unit's second choice is dearer
     lower_bound: float
 
 
@@ -40,106 +40,138 @@ def solve_transport(problem: BoundedProblem) -> Transport:
     """For the first load alone."""
     assert problem.distances is not None
     distances, loads = problem.distances, problem.loads[:, 0]
-    least, most = (bound[:, 0].copy() for bound in problem.bounds[:2])
-    pins = (
-        np.flatnonzero(problem.fixed >= 0) if problem.fixed is not None else np.empty(0, np.int64)
-    )
-    homes = pins if problem.fixed is None else problem.fixed[pins]
-    held, free = np.bincount(homes, loads[pins], problem.zones), loads.copy()
-    free[pins] = 0.0
-    least, most = _attainable(least - held, most - held, float(free.sum()))
-    units = np.flatnonzero(free > 0)
-    if len(units) and not len(distances.table):
-        xy = distances.units[units]
-        axes = np.sort(np.argsort(-np.ptp(xy, axis=0), kind="stable")[:2])
-        units = units[z_order(np.ascontiguousarray(xy[:, axes]))]
-    prices, placed = _solved(_apart(distances).among(units), loads[units], least, most)
-    labels, costs, margins = _choices(distances, prices)
-    labels[units], labels[pins] = placed, homes
-    bound = free[units] @ costs[units] - np.where(prices > 0, most, least) @ prices
-    pins, homes = pins[loads[pins] > 0], homes[loads[pins] > 0]
-    bound += loads[pins] @ distances.between(pins, homes)
-    return Transport(labels, prices, margins, max(float(bound), 0.0))
+    fixed = homes = np.empty(0, np.int64)
+    if problem.fixed is not None:
+        fixed = np.flatnonzero(problem.fixed >= 0)
+        homes = problem.fixed[fixed]
+    fixed_loads = np.bincount(homes, loads[fixed], problem.zones)
+    free_loads = loads.copy()
+    free_loads[fixed] = 0.0
+    least = problem.bounds.least[:, 0] - fixed_loads
+    most = problem.bounds.most[:, 0] - fixed_loads
+    least, most = _attainable(least, most, float(free_loads.sum()))
+
+    free = _in_spatial_order(distances, np.flatnonzero(free_loads > 0))
+    free_distances = _with_distinct_depots(distances).among(free)
+    prices, free_labels = _coarse_to_fine(free_distances, loads[free], least, most)
+    labels, costs, regrets = _best_depots(distances, prices)
+    labels[free] = free_labels
+    labels[fixed] = homes
+
+    binding = np.where(prices > 0, most, least)
+    dual_value = loads[free] @ costs[free] - binding @ prices
+    loaded = fixed[loads[fixed] > 0]
+    fixed_travel = loads[loaded] @ distances.between(loaded, labels[loaded])
+    return Transport(labels, prices, regrets, max(float(dual_value + fixed_travel), 0.0))
 
 
 def lower_bound_for(problem: Problem, loads: Floats, *, exactly: bool = False) -> float:
     """A lower bound for zones that may, or must `exactly`, hold these loads."""
     bounds = Bounds(loads, loads, loads)
     if not exactly:
-        least, most, aim = attempts(problem)[-1].bounds
-        bounds = Bounds(np.minimum(least, loads), np.maximum(most, loads), aim)
+        least, most, target = attempts(problem)[-1].bounds
+        bounds = Bounds(np.minimum(least, loads), np.maximum(most, loads), target)
     return solve_transport(problem.within(bounds)).lower_bound
+
+
+def _in_spatial_order(distances: Distances, units: Ints) -> Ints:
+    """Morton's, along the two widest axes, so that a run of units can be sampled by one."""
+    if len(units) == 0 or len(distances.table):
+        return units
+    positions = distances.units[units]
+    widest_first = np.argsort(-np.ptp(positions, axis=0), kind="stable")
+    axes = np.sort(widest_first[:2])
+    return units[z_order(np.ascontiguousarray(positions[:, axes]))]
 
 
 def _attainable(least: Floats, most: Floats, total: float) -> tuple[Floats, Floats]:
     """Bounds that the total fits, wider than those given only if it does not fit those."""
     least, most = np.maximum(least, 0.0), np.maximum(most, 0.0)
-    least = least * (total / least.sum()) if least.sum() > total else least
+    if least.sum() > total:
+        least = least * (total / least.sum())
     most = np.minimum(most, 2 * total)  # a vast capacity would magnify its price's rounding
-    return least, most + max(total - most.sum(), 0.0) / len(most)
+    shortfall = max(total - most.sum(), 0.0)
+    return least, most + shortfall / len(most)
 
 
-def _apart(distances: Distances) -> Distances:
+def _with_distinct_depots(distances: Distances) -> Distances:
     """Depots at one address would tie everywhere. A hair apart, they share their land as a pie."""
     depots = distances.depots
     if len(distances.table) or len(np.unique(depots, axis=0)) == len(depots):
         return distances
     depots, width = depots.copy(), np.ptp(distances.units, axis=0).max()
     place = np.unique(depots, axis=0, return_inverse=True)[1].ravel()
-    for own in (own for own in split_by(place, len(depots)) if len(own) > 1):
+    for own in split_by(place, len(depots)):
+        if len(own) < 2:
+            continue
         up = depots[own[0]] if distances.diameter else np.eye(3)[2]
         turns = np.exp(2j * np.pi * np.arange(len(own), dtype=np.float64) / len(own))
-        across = np.linalg.svd(up[None])[2][1:]
-        depots[own] += 1e-6 * width * np.column_stack([turns.real, turns.imag]) @ across
+        tangents = np.linalg.svd(up[None])[2][1:]
+        depots[own] += 1e-6 * width * np.column_stack([turns.real, turns.imag]) @ tangents
     return distances._replace(depots=depots)
 
 
-def _solved(
+def _coarse_to_fine(
     distances: Distances, loads: Floats, least: Floats, most: Floats
 ) -> tuple[Floats, Ints]:
+    """The optimal prices and labels, starting from the prices of a sample."""
     n, k = len(loads), len(least)
+    is_sampled = n > _FEW * k
     prices = np.zeros(k)
-    if n > _FEW * k:
+    if is_sampled:
         starts = np.arange(0, n, _THINNED, dtype=np.int64)
-        sample = np.minimum(starts + starts // _THINNED % _THINNED, n - 1)
-        prices = _solved(distances.among(sample), np.add.reduceat(loads, starts), least, most)[0]
-    labels, _, margins = _choices(distances, prices)
+        staggers = (starts // _THINNED) % _THINNED
+        sample = np.minimum(starts + staggers, n - 1)
+        sample_loads = np.add.reduceat(loads, starts)
+        prices, _ = _coarse_to_fine(distances.among(sample), sample_loads, least, most)
+    labels, _, regrets = _best_depots(distances, prices)
     doubted, width = np.zeros(n, np.bool_), _DOUBTED
     while True:
-        for own in split_by(labels, k):
-            count = int(width * (np.sqrt(len(own)) + 10)) if n > _FEW * k else n
-            doubted[
-                own if count >= len(own) else own[np.argpartition(margins[own], count)[:count]]
-            ] = True
-        some, rest = np.flatnonzero(doubted), np.bincount(labels, loads * ~doubted, k)
-        prices, placed, fits, _ = min_cost_flow(
-            distances.among(some), loads[some], labels[some], prices, least - rest, most - rest
+        for members in split_by(labels, k):
+            count = int(width * (np.sqrt(len(members)) + 10)) if is_sampled else n
+            if count < len(members):
+                members = members[np.argpartition(regrets[members], count)[:count]]
+            doubted[members] = True
+        active = np.flatnonzero(doubted)
+        settled_loads = np.bincount(labels, loads * ~doubted, k)
+        flow = min_cost_flow(
+            distances.among(active),
+            loads[active],
+            labels[active],
+            prices,
+            least - settled_loads,
+            most - settled_loads,
         )
-        before, (labels, _, margins) = labels, _choices(distances, prices)
-        wrong = (labels != before) & ~doubted & (margins > 0)
-        if doubted.all() or (fits and not wrong.any()):
-            before[some] = placed
-            return prices, before
-        doubted, width = doubted | wrong, width * (1.5 if fits else 3)
+        prices = flow.prices
+        preferred, _, regrets = _best_depots(distances, prices)
+        misplaced = (preferred != labels) & ~doubted & (regrets > 0)
+        if doubted.all() or (flow.feasible and not misplaced.any()):
+            labels[active] = flow.labels
+            return prices, labels
+        labels = preferred
+        doubted |= misplaced
+        width *= 1.5 if flow.feasible else 3
 
 
-def _choices(distances: Distances, prices: Floats) -> tuple[Ints, Floats, Floats]:
+def _best_depots(distances: Distances, prices: Floats) -> tuple[Ints, Floats, Floats]:
     """Each unit's best depot by distance plus price, that sum, and its lead over the next."""
     n, prices = len(distances.units), for_kernel(prices)
-    labels, costs, margins = np.empty(n, np.int64), np.empty(n), np.empty(n)
-    threads.run(
-        lambda span: _choose(distances, prices, labels, costs, margins, *span), threads.spans(n)
-    )
-    return labels, costs, margins
+    labels, costs, regrets = np.empty(n, np.int64), np.empty(n), np.empty(n)
+
+    def find(span: tuple[int, int]) -> None:
+        _find_best_depots(distances, prices, labels, costs, regrets, *span)
+
+    threads.run(find, threads.spans(n))
+    return labels, costs, regrets
 
 
 @kernel
-def _choose(
+def _find_best_depots(
     distances: Distances,
     prices: Floats,
     labels: Ints,
     costs: Floats,
-    margins: Floats,
+    regrets: Floats,
     start: int,
     stop: int,
 ) -> None:
@@ -147,6 +179,9 @@ def _choose(
         best, least, second = 0, np.inf, np.inf
         for depot in range(len(prices)):
             cost = distance(distances, unit, depot, second - prices[depot]) + prices[depot]
-            if cost < second:
-                best, least, second = (depot, cost, least) if cost < least else (best, least, cost)
-        labels[unit], costs[unit], margins[unit] = best, least, second - least
+            if cost < least:
+                second = least
+                best, least = depot, cost
+            elif cost < second:
+                second = cost
+        labels[unit], costs[unit], regrets[unit] = best, least, second - least
