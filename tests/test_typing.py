@@ -125,7 +125,8 @@ ignore_missing_imports = True
 implicit_reexport = False
 strict_equality = True
 allow_redefinition = True
-[mypy-dask.*,folium.*,matplotlib.*,numba.*]
+# Stubs, where they are installed, know neither gdf.sqp nor our functions in networkx.
+[mypy-dask.*,folium.*,geopandas.*,matplotlib.*,networkx.*,numba.*,pandas.*]
 follow_imports = skip
 follow_imports_for_stubs = True
 """

@@ -196,7 +196,7 @@ def subdivide(
     Raises
     ------
     ValueError
-        If the polygon has no area, or the number of pieces is not given in exactly one way.
+        If `polygon` is a point or line, or the number of pieces is not given in exactly one way.
     TypeError
         If `polygon` is not one Shapely geometry.
 
