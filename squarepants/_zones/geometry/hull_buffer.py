@@ -98,7 +98,10 @@ class HullBuffer:
         return ConvexDrawing(plan, fused, children, division.domain).filled(zones)
 
     def only_outline(self) -> shapely.Polygon:
-        """That of a single zone. Unless it meets the map's edge, no kernel need be compiled."""
+        """That of a single zone, as `outlines` would draw it.
+
+        Unless it meets the map's edge, this spares territories the compiling of the tracer.
+        """
         division, plan = self._division, self._plan(Style())
         xy = (division.xy[:, None] + plan.radius[-1] * ROUND).reshape(-1, 2)
         borders = plan.lines[len(division.children) :]

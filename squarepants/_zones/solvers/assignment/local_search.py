@@ -32,13 +32,15 @@ _MOVES_PER_VISIT = 8
 
 
 class _ExchangeState(NamedTuple):
-    loads: Floats  # of the candidates
+    """The first four arrays have a row for each candidate, and the last six for each depot."""
+
+    loads: Floats
     depots: Ints
     costs: Floats  # load × (distance + price)
     chosen: Ints  # a column of the depots
     offsets: Ints  # of each depot's entries
     entries: Ints  # the candidates that may go to it
-    held: Floats  # by each depot
+    held: Floats  # the load that it has now
     least: Floats
     most: Floats
     prices: Floats

@@ -60,7 +60,7 @@ def as_equal_zones(bounds: RunBounds, first: int, zones: int) -> float:
 
 @lean_kernel
 def violation(bounds: RunBounds, load: float, first: int, zones: int) -> float:
-    """How badly zones that share this load must miss their bounds; 0 if they need not."""
+    """How badly zones that share this load must violate their bounds; 0 if they need not."""
     over = load - _sum(bounds, _MOST, first, zones) * bounds.most
     under = _sum(bounds, _LEAST, first, zones) * bounds.least - load
     outside = max(max(over, under) - bounds.sampling_error, 0.0)
