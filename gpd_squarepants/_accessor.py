@@ -338,26 +338,7 @@ class Accessor:
         >>> shops.sqp.zones(2, load=[1, 3, 2, 2]).loads.tolist()
         [4.0, 4.0]
         """
-        request = Request(
-            k=k,
-            load=load,
-            tolerance=tolerance,
-            min_load=min_load,
-            max_load=max_load,
-            shares=shares,
-            capacities=capacities,
-            depots=depots,
-            current=current,
-            fixed=fixed,
-            together=together,
-            by=by,
-            barriers=barriers,
-            contiguous=contiguous,
-            allow_disconnected=allow_disconnected,
-            seed=seed,
-            effort=effort,
-            progress=progress,
-        )
+        request = Request.from_arguments(locals())
         return make_zones(
             self._frame, request, space, Streets(graph, edge_load, cut_weight, weight)
         )
@@ -400,10 +381,8 @@ class Accessor:
         given = read_column(self._frame, labels, all_rows, "labels")
         if given is None or pd.Series(given).isna().all():
             raise ValueError("labels gives no row a zone. Name the column that holds the plan.")
-        request = Request(
-            load=load, shares=shares, depots=depots, current=labels, contiguous=contiguous
-        )
-        return make_zones(self._frame, request, None, Streets(graph, weight=weight), as_it_is=True)
+        request = Request.from_arguments(locals() | {"current": labels, "audit": True})
+        return make_zones(self._frame, request, None, Streets(graph, weight=weight))
 
     def subdivide(
         self,

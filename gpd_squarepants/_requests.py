@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -13,24 +13,33 @@ from gpd_squarepants._columns import read_column, read_loads, tidy_groups
 from gpd_squarepants._frames import Points, geometry_of, read_points
 from gpd_squarepants._geohierarchy import GeoHierarchy
 from gpd_squarepants._geozones import GeoZones
-from squarepants._adapter_api import BadRows, Request, Rows, zone_rows
+from squarepants._adapter_api import (
+    BadRows,
+    Request,
+    RowGraph,
+    measure_plan,
+    read_instance,
+    zone_rows,
+)
+
+if TYPE_CHECKING:
+    from nx_squarepants._networks import Graph, Weight
 
 
 class Streets(NamedTuple):
     """A graph on the frame's index, and which of its attributes count."""
 
-    graph: Any
-    edge_load: Any = None
-    cut_weight: Any = None
-    weight: Any = "auto"
+    graph: "Graph | None"
+    edge_load: "Weight" = None
+    cut_weight: "Weight" = None
+    weight: "Weight" = "auto"
 
 
 def make_zones(
-    frame: Any, request: Request, space: str | None, streets: Streets, *, as_it_is: bool = False
+    frame: gpd.GeoDataFrame | gpd.GeoSeries, request: Request, space: str | None, streets: Streets
 ) -> GeoZones[GeoHierarchy]:
-    if streets.graph is None and (
-        streets.edge_load or streets.cut_weight or streets.weight != "auto"
-    ):
+    names_attributes = streets.edge_load or streets.cut_weight or streets.weight != "auto"
+    if names_attributes and streets.graph is None:
         raise ValueError(
             "edge_load, cut_weight and weight name attributes of a graph's edges, so they need "
             "graph=. To balance a column of the frame, pass it as load=."
@@ -43,18 +52,30 @@ def make_zones(
         for option in ("current", "fixed", "together")
     }
     loads = read_loads(frame, request.load, points.rows)
-    request = replace(request, load=loads, by=by, audit=as_it_is, **by_row)
+    request = replace(request, load=loads, by=by, **by_row)
     with points.naming_rows():
         network = None
         if streets.graph is not None:
             network, depots = _network(points, streets, request.depots)
             request = replace(request, depots=depots)
-        rows = Rows(points.xy, points.space, points.datum, shapes, points.labels, network)
-        zone_map = zone_rows(rows, request, as_it_is=as_it_is)
+        instance = read_instance(
+            points.xy,
+            request,
+            points.space,
+            datum=points.datum,
+            shapes=shapes,
+            labels=points.labels,
+            graph=network,
+        )
+        zone_map = (
+            measure_plan(instance, request) if request.audit else zone_rows(instance, request)
+        )
     return GeoZones(zone_map, points, frame.copy(), GeoHierarchy, group_name)
 
 
-def _groups(frame: Any, by: Any, points: Points) -> tuple[Any, Any]:
+def _groups(
+    frame: gpd.GeoDataFrame | gpd.GeoSeries, by: Any, points: Points
+) -> tuple[Any, Hashable]:
     """Polygons as they are, or a key for each row; and what to call the groups in a table."""
     if isinstance(by, gpd.GeoDataFrame | gpd.GeoSeries):
         return by, by.index.name or "group"
@@ -69,17 +90,18 @@ def _groups(frame: Any, by: Any, points: Points) -> tuple[Any, Any]:
     return read_column(frame, by, points.rows, "by"), "group" if name is None else name
 
 
-def _combined(frame: Any, columns: list[str]) -> pd.Index:
+def _combined(frame: gpd.GeoDataFrame | gpd.GeoSeries, columns: list[str]) -> pd.Index:
     """A tuple for each row."""
     levels = [tidy_groups(pd.Index(frame[name], tupleize_cols=False)) for name in columns]
     return pd.MultiIndex.from_arrays(levels).to_flat_index()
 
 
-def _network(points: Points, streets: Streets, depots: Any) -> tuple[Any, Any]:
+def _network(points: Points, streets: Streets, depots: Any) -> tuple[RowGraph, Any]:
     """The graph on the rows that have a location; and the depots, as rows if they are nodes."""
     from nx_squarepants._networks import depot_positions, read_network
 
     G, labels = streets.graph, points.labels
+    assert G is not None
     if not labels.is_unique:
         remedy = "With a graph, each row must be one node."
         raise BadRows(np.flatnonzero(labels.duplicated()), "has a repeated index label", remedy)
@@ -89,6 +111,6 @@ def _network(points: Points, streets: Streets, depots: Any) -> tuple[Any, Any]:
     places = depots.values() if isinstance(depots, Mapping) else depots
     if any(isinstance(place, Hashable) and place in G for place in places):
         return network, depot_positions(depots, labels.tolist())
-    for place in (place for place in places if pd.api.types.is_scalar(place)):
-        raise ValueError(f"The depot {place!r} is neither a node of the graph nor a point.")
+    if scalars := [place for place in places if pd.api.types.is_scalar(place)]:
+        raise ValueError(f"The depot {scalars[0]!r} is neither a node of the graph nor a point.")
     return network, depots

@@ -1,6 +1,6 @@
 """Read what a request says of each node, and give the districts as sets of nodes."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from nx_squarepants._graphs import GraphError, Weight, list_edges, number_or_nan
 from nx_squarepants._networks import depot_positions, read_network
 from nx_squarepants._plans import is_sets, with_zone_names
 from squarepants import InfeasibleError
-from squarepants._adapter_api import BadRows, Request, Rows, zone_nodes
+from squarepants._adapter_api import BadRows, Instance, Request, split_by, zone_nodes
 
 
 class InfeasibleGraphError(GraphError, InfeasibleError):
@@ -41,7 +41,7 @@ def district_sets(
     request = replace(request, load=_loads(G, nodes, request.load), depots=depots, **by_node)
     network = read_network(G, listing, edge_load, cut_weight, weight, lengths=depots is not None)
     try:
-        members, travel = zone_nodes(Rows(labels=nodes, network=network), request)
+        assignment = zone_nodes(Instance(len(nodes), labels=nodes, graph=network), request)
     except BadRows as error:
         rows, fault, remedy = error.args
         message = str(BadRows(nodes[rows], fault, remedy.replace("rows", "nodes")))
@@ -50,11 +50,14 @@ def district_sets(
         raise InfeasibleGraphError(str(error), error.proven) from None
     except ValueError as error:
         raise GraphError(*error.args) from None
+    members = split_by(assignment.labels, assignment.counts[-1])
     districts = [set(nodes[own]) for own in members]
-    if travel is None:
+    if assignment.travel is None:
         return districts
     served = ServedDistricts(districts)
-    served.cost, served.lower_bound, served.ratio = travel
+    served.cost = assignment.travelled
+    served.lower_bound = assignment.travel.lower_bound
+    served.ratio = assignment.ratio
     return served
 
 
@@ -64,7 +67,8 @@ def _loads(G: nx.Graph, nodes: np.ndarray, load: Any) -> Any:
     if hasattr(load, "columns"):
         return {name: _loads(G, nodes, column) for name, column in load.items()}
     if isinstance(load, np.ndarray) and load.shape[:1] == (len(G),):
-        return load[list(map({node: i for i, node in enumerate(G)}.__getitem__, nodes))]
+        position = {node: i for i, node in enumerate(G)}
+        return load[[position[node] for node in nodes]]
     if isinstance(load, list) and all(
         isinstance(own, str) or hasattr(own, "items") for own in load
     ):
@@ -75,20 +79,16 @@ def _loads(G: nx.Graph, nodes: np.ndarray, load: Any) -> Any:
     return np.fromiter(map(_number, _values(G, nodes, load, "load", 0)), object, len(nodes))
 
 
-def _values(G: nx.Graph, nodes: np.ndarray, given: Any, option: str, missing: Any) -> Any:
+def _values(G: nx.Graph, nodes: np.ndarray, given: Any, option: str, missing: int | None) -> Any:
     """From an attribute, a mapping, or a list of sets. A node that those lack is `missing`."""
     if given is None:
         return None
     if option != "load" and is_sets(given):
-        sets, given = given, {node: i for i, members in enumerate(given) for node in members}
-        for node in (
-            node for i, members in enumerate(sets) for node in members if given[node] != i
-        ):
-            raise GraphError(f"{option} has the node {node!r} in two of its sets. Keep it in one.")
+        given = _set_of_each_node(given, option)
     if hasattr(given, "items"):
         given = dict(given.items())
-        for stranger in (node for node in given if node not in G):
-            raise GraphError(f"{option} has {stranger!r}, which is not a node of the graph.")
+        if unknown := [node for node in given if node not in G]:
+            raise GraphError(f"{option} has {unknown[0]!r}, which is not a node of the graph.")
         return [given.get(node, missing) for node in nodes]
     if not isinstance(given, Hashable):
         raise TypeError(
@@ -101,6 +101,18 @@ def _values(G: nx.Graph, nodes: np.ndarray, given: Any, option: str, missing: An
     return [attributes[node] for node in nodes]
 
 
-def _number(value: Any) -> Any:
+def _set_of_each_node(sets: Sequence[Collection[Hashable]], option: str) -> dict[Hashable, int]:
+    set_of: dict[Hashable, int] = {}
+    for i, members in enumerate(sets):
+        for node in members:
+            if set_of.setdefault(node, i) != i:
+                raise GraphError(
+                    f"{option} has the node {node!r} in two of its sets. Keep it in one."
+                )
+    return set_of
+
+
+def _number(value: Hashable) -> Hashable:
     """GraphML gives numbers as strings."""
-    return value if not isinstance(value, str) or np.isnan(number_or_nan(value)) else float(value)
+    is_numeral = isinstance(value, str) and not np.isnan(number_or_nan(value))
+    return number_or_nan(value) if is_numeral else value

@@ -202,24 +202,7 @@ def balanced_districts(
     from squarepants._adapter_api import Request
 
     _check_backend(backend)
-    request = Request(
-        k=k,
-        load=load,
-        tolerance=tolerance,
-        min_load=min_load,
-        max_load=max_load,
-        shares=shares,
-        capacities=capacities,
-        depots=depots,
-        current=current,
-        fixed=fixed,
-        together=together,
-        by=by,
-        allow_disconnected=allow_disconnected,
-        seed=seed,
-        effort=effort,
-        progress=progress,
-    )
+    request = Request.from_arguments(locals())
     return district_sets(G, request, edge_load, cut_weight, weight)
 
 

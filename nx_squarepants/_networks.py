@@ -3,40 +3,39 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-import networkx as nx
 import numpy as np
+from networkx import Graph
 
 from nx_squarepants._graphs import GraphError, Listing, Weight, edge_values, list_edges
-from squarepants._adapter_api import BadRows
+from squarepants._adapter_api import BadRows, RowGraph
 
 
 def read_network(
-    G: nx.Graph,
+    G: Graph,
     nodes: list[Hashable] | Listing,
     edge_load: Weight,
     cut_weight: Weight,
     weight: Weight,
     *,
     lengths: bool,
-) -> Any:
-    """The fields of the engine's `Network`, on some nodes in their order, or on a listing's."""
+) -> RowGraph:
+    """The graph on some nodes in their order, or on a listing's."""
     listing = nodes if isinstance(nodes, Listing) else _among(G, nodes)
     if weight == "auto":
         known = (name for name in ("length", "weight") if any(name in d for d in listing.data))
         weight = next(known, None) if lengths else None
     elif not lengths:
         raise GraphError("weight gives the distances to depots. For the borders, use cut_weight.")
-    return (
-        G.is_directed(),
-        edge_values(G, listing, cut_weight, "cut_weight"),
-        None if edge_load is None else edge_values(G, listing, edge_load, "edge_load", None),
-        edge_values(G, listing, weight, "weight", 1 if weight == "weight" else None)
-        if lengths
-        else None,
-    )
+    cut_weights = edge_values(G, listing, cut_weight, "cut_weight")
+    loads = distances = None
+    if edge_load is not None:
+        loads = edge_values(G, listing, edge_load, "edge_load", None)
+    if lengths:
+        distances = edge_values(G, listing, weight, "weight", 1 if weight == "weight" else None)
+    return RowGraph(G.is_directed(), cut_weights, loads, distances)
 
 
-def _among(G: nx.Graph, nodes: list[Hashable]) -> Listing:
+def _among(G: Graph, nodes: list[Hashable]) -> Listing:
     listing = list_edges(G)
     if absent := [row for row, node in enumerate(nodes) if node not in G]:
         like = f", such as {next(iter(G))!r}" if len(G) else ""
@@ -45,7 +44,7 @@ def _among(G: nx.Graph, nodes: list[Hashable]) -> Listing:
     return listing.among(np.fromiter(nodes, object, len(nodes)))
 
 
-def depot_positions(depots: Any, nodes: Iterable[Hashable]) -> dict[Any, int]:
+def depot_positions(depots: Any, nodes: Iterable[Hashable]) -> dict[Hashable, int]:
     """By name. Depots that come in a list are named by their nodes."""
     if isinstance(depots, str | set | frozenset) or not isinstance(depots, Iterable):
         raise TypeError(

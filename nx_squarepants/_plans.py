@@ -1,14 +1,15 @@
 """Say which zone each set of nodes stands for, since a list of sets has no names."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Number
+from typing import TypeGuard
 
 from nx_squarepants._graphs import GraphError
 from squarepants._adapter_api import Keys, Request, read_keys
 
 
-def is_sets(given: object) -> bool:
+def is_sets(given: object) -> TypeGuard[Sequence[Collection[Hashable]]]:
     return isinstance(given, list | tuple) and all(
         isinstance(members, set | frozenset | list) for members in given
     )
@@ -49,8 +50,9 @@ def _zone_names(request: Request, depots: dict[Hashable, int] | None) -> list[Ha
     if depots is not None:
         return list(depots)
     for given in (request.shares, request.capacities):
-        if hasattr(given, "items"):
-            return list(given.index if hasattr(given, "columns") else given.keys())
+        if given is not None and hasattr(given, "keys"):
+            is_table = hasattr(given, "columns")
+            return list(getattr(given, "index", ()) if is_table else given.keys())
     return []
 
 

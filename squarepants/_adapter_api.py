@@ -14,12 +14,14 @@ from squarepants._spaces.antimeridian import HAIRLINE, in_wgs84
 from squarepants._spaces.datum import Datum
 from squarepants._spaces.registry import as_drawn
 from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.groups import split_by
 from squarepants._validation.coordinates import BadRows
 from squarepants._validation.names import Keys, read_keys
 from squarepants._validation.options import Cut, Levels, Options, Style
 from squarepants._validation.spellings import listed, respellings
+from squarepants._zones.model.instance import Instance, RowGraph, read_instance
 from squarepants._zones.model.request import Request
-from squarepants._zones.pipeline import Rows, zone_nodes, zone_rows
+from squarepants._zones.pipeline import measure_plan, zone_nodes, zone_rows
 from squarepants._zones.result.zone_map import ZoneMap, assign_points
 from squarepants._zones.subdivision.subdivide import subdivide_rows
 
@@ -31,12 +33,13 @@ __all__ = [
     "Datum",
     "DistributedPants",
     "Floats",
+    "Instance",
     "Ints",
     "Keys",
     "Levels",
     "Options",
     "Request",
-    "Rows",
+    "RowGraph",
     "Style",
     "Tree",
     "ZoneMap",
@@ -50,12 +53,15 @@ __all__ = [
     "find_trees",
     "in_wgs84",
     "listed",
+    "measure_plan",
     "partition_parts",
     "paths_to_subtree",
     "random_tree",
+    "read_instance",
     "read_keys",
     "require",
     "respellings",
+    "split_by",
     "subdivide_rows",
     "subtree_to_metric",
     "warn",

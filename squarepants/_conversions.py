@@ -16,6 +16,7 @@ from squarepants._structures.groups import groups_of
 from squarepants._structures.trees import pruned
 from squarepants._validation.options import Cut, Style
 from squarepants._zones.geometry.places import Places
+from squarepants._zones.model.problem import Cuts
 from squarepants._zones.result.assignment import Assignment
 from squarepants._zones.result.sectors import Sectors
 from squarepants._zones.result.straight import StraightMap
@@ -37,33 +38,35 @@ class CutMap(StraightMap):
             raise ValueError("There are no sites to make zones of.")
         self.tree, self.ids, self._max_cost = tree, tree.clusters(cut), cut.max_cost
         labels, places, count = tree.labels_of(self.ids), Places(sites), len(self.ids)
-        top, options = pruned(tree.children, self.ids), outline_factory.options
-        sectors = Sectors(sites, labels[sites.groups.first], top, options.shape)
-        whole = np.array_equal(labels, sectors.leaf_of[places.site_of])
-        if not whole or not sectors.division(style.shape).clear:
-            raise outline_factory.outlines(Style(style.shape)).parting_error()
+        cuts = Cuts(pruned(tree.children, self.ids), np.arange(count, dtype=np.int64))
         assignment = Assignment.of(labels, np.ones((len(labels), 1)), (count,))
-        super().__init__(assignment, places, sectors, np.arange(count, dtype=np.int64), options)
+        super().__init__(assignment, places, (cuts,), outline_factory.options)
+        sectors = self.sectors()
+        keeps_sites_whole = np.array_equal(labels, sectors.leaf_of[places.site_of])
+        if not keeps_sites_whole or not sectors.division(style.shape).clear:
+            raise outline_factory.outlines(Style(style.shape)).parting_error()
 
-    def _padded(self, style: Style) -> Objects:
+    def _warn_of_scale(self, style: Style) -> None:
+        """The tree's outlines do that."""
+
+    def _padded(self, sectors: Sectors, style: Style) -> Objects:
         outlines = self.tree.outlines(style)
         assert isinstance(outlines.drawing, ConvexDrawing)
         nodes = outlines.nodes(self.ids)
-        return self.sectors.hull_buffer(style.shape).of_nested(
-            outlines.drawing, nodes, self._max_cost
-        )
+        return sectors.hull_buffer(style.shape).of_nested(outlines.drawing, nodes, self._max_cost)
 
 
 def hierarchy_of(zone_map: ZoneMap) -> Tree:
     """One whose cuts give each level of the zones, and which is refined within them."""
     if isinstance(zone_map, CutMap):
         return zone_map.tree
-    sectors, options, is_straight = zone_map.cut_tree()
+    sectors = zone_map.sectors()
+    options = sectors.options
     sites, groups = sectors.sites, groups_of(sectors.leaf_of)
-    algorithms, chart = algorithms_for(sites), sites.chart(sectors.shape == "box")
+    algorithms, chart = algorithms_for(sites), sites.chart(options.shape == "box")
     wanted = searches(algorithms.default_effort(), int(np.diff(groups.offsets).max()))
     trees = (refine_below(sites.xy, groups, sectors.top, chart, search) for search in wanted)
-    overlap = "" if is_straight else _TANGLED
+    overlap = "" if sectors.is_straight else _TANGLED
     if len(sites) == 1:
         hierarchy = SiteHierarchy(next(trees), np.empty(0), overlap)
     else:

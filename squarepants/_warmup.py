@@ -86,7 +86,7 @@ def _graphs() -> None:
     _adapter_api.find_trees(16, ends, 2, None)
 
 
-def _scattered() -> None:
+def _distributed() -> None:
     """The only kernel that Dask adds."""
     top, line = np.array([[0, 1]], np.int64), np.array([[1.0, 0.0, 0.5, 0.5]])
     near_lines(_points(9), top, line, np.ones(1))
@@ -96,24 +96,21 @@ def _districts() -> None:
     x, y = np.divmod(np.arange(100.0, dtype=np.float64), 10)
     x[-1] += 5  # an island
     boxes = shapely.box(x, y, x + 1, y + 1)
-    rows = _adapter_api.Rows(np.column_stack([x, y]) + 0.5, shapes=boxes)
-    _adapter_api.zone_rows(rows, _adapter_api.Request(2, effort="low"))
+    request = _adapter_api.Request(2, effort="low")
+    instance = _adapter_api.read_instance(np.column_stack([x, y]) + 0.5, request, shapes=boxes)
+    _adapter_api.zone_rows(instance, request)
 
 
 def _rules() -> None:
-    fixed = {0: 0, 3: 0, 15: 1}
+    fixed = [{0: 0, 3: 0, 15: 1}.get(node) for node in range(16)]
     steps = np.arange(16, dtype=np.int64)
     path = np.column_stack([steps[:-1], steps[1:]]), np.ones(15)
-    request = _adapter_api.Request(
-        depots=[0, 15], fixed=list(map(fixed.get, range(16))), effort="low"
-    )
-    _adapter_api.zone_nodes(
-        _adapter_api.Rows(labels=steps, network=(False, path, None, path)), request
-    )
-    request = _adapter_api.Request(2, fixed=request.fixed, effort="low")
-    _adapter_api.zone_nodes(
-        _adapter_api.Rows(labels=steps, network=(False, path, None, None)), request
-    )
+    instance = _adapter_api.Instance(16, graph=_adapter_api.RowGraph(False, path, lengths=path))
+    for request in (
+        _adapter_api.Request(depots=[0, 15], fixed=fixed, effort="low"),
+        _adapter_api.Request(2, fixed=fixed, effort="low"),
+    ):
+        _adapter_api.zone_nodes(instance, request)
     squarepants.zones(_points(200), depots=_points(4)[:3])
     squarepants.zones(_points(300), load=1 + _points(300)[:, 0] ** 2, depots=_points(4)[:3])
 
@@ -125,7 +122,7 @@ def _land() -> None:
 FEATURES: dict[str, Callable[[], None]] = {
     "the plane and lon/lat": _plane,
     "zones": _zones,
-    "Dask": _scattered,
+    "Dask": _distributed,
     "districts": _districts,
     "rules and depots": _rules,
     "bare land": _land,

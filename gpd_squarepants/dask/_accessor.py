@@ -81,16 +81,7 @@ class DaskAccessor:
         >>> len(ddf.sqp.zones(max_load=500))
         2
         """
-        request = Request(
-            k=k,
-            tolerance=tolerance,
-            min_load=min_load,
-            max_load=max_load,
-            shares=shares,
-            capacities=capacities,
-            effort=effort,
-            progress=progress,
-        )
+        request = Request.from_arguments(locals() | {"load": None})  # the partitions read the load
         parts = Partitions(self._frame, load, space, any_shape=True)
         return DaskZones(zone_parts(parts, request, parts.options), self._frame, parts.blank.space)
 

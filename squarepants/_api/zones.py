@@ -24,8 +24,9 @@ from squarepants._validation.aliases import (
     ZoneSpace,
 )
 from squarepants._validation.checks import check_choice, check_integer
+from squarepants._zones.model.instance import read_instance
 from squarepants._zones.model.request import Request
-from squarepants._zones.pipeline import Rows, zone_rows
+from squarepants._zones.pipeline import zone_rows
 from squarepants._zones.subdivision.subdivide import subdivide_rows
 
 
@@ -120,26 +121,10 @@ def zones(
     >>> len(squarepants.zones(points, max_load=70))
     9
     """
-    request = Request(
-        k=k,
-        load=load,
-        tolerance=tolerance,
-        min_load=min_load,
-        max_load=max_load,
-        shares=shares,
-        capacities=capacities,
-        depots=depots,
-        current=current,
-        fixed=fixed,
-        together=together,
-        by=by,
-        seed=seed,
-        effort=effort,
-        progress=progress,
-    )
+    request = Request.from_arguments(locals())
     if hasattr(points, "reindex"):
         _check_indexes(points, request)
-    return Zones(zone_rows(Rows(points, space), request), Hierarchy)
+    return Zones(zone_rows(read_instance(points, request, space), request), Hierarchy)
 
 
 def _check_indexes(points: Any, request: Request) -> None:

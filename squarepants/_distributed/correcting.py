@@ -5,7 +5,7 @@ If that misses the limits, further passes look closely along the cuts, and move 
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,10 +23,11 @@ from squarepants._geometry.plane.clearance import CLEARANCE
 from squarepants._runtime.threads import alone
 from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Ints, for_kernel
+from squarepants._validation.aliases import Loads
 from squarepants._zones.geometry.division import Division
 from squarepants._zones.geometry.point_location import locate
 from squarepants._zones.model.loads import read_load
-from squarepants._zones.model.problem import BoundedProblem, Bounds, Problem, Solution
+from squarepants._zones.model.problem import BoundedProblem, Bounds, Cuts, Problem, Solution
 from squarepants._zones.solvers.bisection.solver import BisectionSolver
 
 _LEAST_PER_ZONE = 20
@@ -60,7 +61,7 @@ class _Goal(NamedTuple):
         rooms = np.minimum(self.least - self.even, 0), np.maximum(self.most - self.even, 0)
         return [np.where(self.beyond > 0, self.expected, self.even + _AIMED * r) for r in rooms]
 
-    def miss(self, census: Census) -> float:
+    def violation(self, census: Census) -> float:
         if not census.sizes.all():
             return np.inf
         gaps = np.maximum(self.least - census.loads, census.loads - self.beyond - self.most)
@@ -68,16 +69,18 @@ class _Goal(NamedTuple):
 
 
 class DistributedSolver:
-    """A method that answers with the loads of all the rows. A `rough` one wants no empty zone."""
+    """Its solutions have the loads of all the rows. A `rough` one wants no empty zone."""
 
     def __init__(self, problem: Problem, overview: Overview, rough: bool) -> None:
         assert problem.coordinates is not None
         self._overview, self._sites, self._rough = overview, overview.sites, rough
-        self._loads, self._chart, self._cutter = (
-            problem.loads[:, 0],
-            problem.coordinates.chart,
-            BisectionSolver(problem),
-        )
+        self._loads, self._chart = problem.loads[:, 0], problem.coordinates.chart
+        self._bisection = BisectionSolver(problem)
+        self._censuses: list[tuple[Cuts, Census]] = []
+
+    def census_of(self, cuts: Cuts) -> Census:
+        """What the zones of one of its solutions really hold."""
+        return next(census for own, census in self._censuses if own is cuts)
 
     def __call__(self, problem: BoundedProblem) -> Solution:
         whole, most = self._overview.whole, self._overview.most // _LEAST_PER_ZONE
@@ -86,34 +89,34 @@ class DistributedSolver:
                 f"{problem.zones:,} zones are too many for Dask, which makes up to {most:,}. Use "
                 "partition, and make zones in each."
             )
-        planned = self._cutter(problem if whole else self._narrowed(problem))
-        top, zones = planned.found
+        planned = self._bisection(problem if whole else self._narrowed(problem))
+        (cuts,) = planned.cuts
+        top, zones = cuts
         leaf_of = np.argsort(zones)
         goal = self._goal(problem, zones, leaf_of[planned.labels])
         census = self._corrected(top, self._lines(top, leaf_of[planned.labels]), goal)
         coarse = not whole and self._loads.max() <= problem.bounds.target.max()
+        self._censuses.append((cuts, census._replace(bands=[])))
         return planned._replace(
-            found=(planned.found, census),
-            loads=census.loads[leaf_of, None],
-            obstacle=_COARSE * bool(coarse),
+            loads=census.loads[leaf_of, None], obstacle=_COARSE if coarse else ""
         )
 
     def _narrowed(self, problem: BoundedProblem) -> BoundedProblem:
-        least, most, aim = problem.bounds
+        least, most, target = problem.bounds
         if (problem.loads[:, 0] < self._loads).any():  # giants were cut down to the upper bound
-            return replace(problem, bounds=Bounds(aim + _SPENT * (least - aim), most, aim))
+            return replace(problem, bounds=Bounds(target + _SPENT * (least - target), most, target))
         # Not so narrow that the sketch's own coarseness would be mended in vain.
         grain = 2 * float(np.median(problem.loads))
-        down, up = (np.maximum(_SPENT * room, grain) for room in (aim - least, most - aim))
-        return replace(problem, bounds=Bounds(aim - down, aim + up, aim))
+        down, up = (np.maximum(_SPENT * room, grain) for room in (target - least, most - target))
+        return replace(problem, bounds=Bounds(target - down, target + up, target))
 
     def _goal(self, problem: BoundedProblem, zones: Ints, labels: Ints) -> _Goal:
-        least, most, aim = (table[:, 0] for table in problem.bounds.of(zones))
+        least, most, target = (table[:, 0] for table in problem.bounds.of(zones))
         expected, beyond = (
             np.bincount(labels, loads, len(zones)).astype(np.float64)
             for loads in (self._loads, self._loads - problem.loads[:, 0])
         )
-        sizes, light = aim / aim.max(), beyond == 0
+        sizes, light = target / target.max(), beyond == 0
         even = sizes * (expected[light].sum() / sizes[light].sum() if light.any() else 0.0)
         return _Goal(least, most, even, expected, beyond)
 
@@ -135,7 +138,7 @@ class DistributedSolver:
         best = census = self._census(top, lines, widths)
         affordable, previous = self._overview.most / self._overview.rows, np.inf
         for turn in range(0 if whole else _MOST_NUDGES):
-            if goal.miss(best) == 0 or (self._rough and best.sizes.all()):
+            if goal.violation(best) == 0 or (self._rough and best.sizes.all()):
                 break
             shares = nearest_shares(top, census.loads, *goal.aims())
             if turn > 0 or self._rough:
@@ -147,7 +150,7 @@ class DistributedSolver:
                 census = self._census(top, lines, widths)
             lines = self._nudged(census, shares, top, lines, widths)
             census = self._census(top, lines, no_bands)
-            best = min(best, census, key=goal.miss)
+            best = min(best, census, key=goal.violation)
         return best
 
     def _widths(self, top: Ints, lines: Floats, moves: Floats, affordable: float) -> Floats:
@@ -176,7 +179,7 @@ def _count(
     widths: Floats,
     quota: Quota,
     xy: Floats,
-    load: Any,
+    load: Loads | None,
     boxes: Floats | None,
 ) -> Census:
     chart, loads = for_kernel(domain.to_chart(xy)), read_load(load, len(xy))

@@ -96,7 +96,7 @@ class DistributedPants:
             max(min(count, len(overview.sites) // 4), 1), effort="low", progress=options.progress
         )
         zone_map = zone_overview(overview, request, options, quiet=True)[0]
-        sectors, sizes = zone_map.sectors, zone_map.assignment.sizes
+        sectors, sizes = zone_map.shown, zone_map.assignment.sizes
         division, zones = sectors.division(), len(sectors)
         if not division.clear:
             raise ValueError(
@@ -109,7 +109,7 @@ class DistributedPants:
             sectors.sites.placed_at(np.empty((0, 2))),
         )
         first = offsets_of(sizes)
-        self.router = Router(zone_map.locator)
+        self.router = Router(sectors.locator)
         self.commissions = [
             Commission(
                 blank, top_curves.allotment(zone), 2 * int(first[zone]), options, levels, style

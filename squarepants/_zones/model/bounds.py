@@ -1,8 +1,7 @@
-"""Turn a caller's limits into bounds that a method can aim for."""
+"""Turn a caller's limits into bounds that a solver can aim for."""
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -20,6 +19,7 @@ _EVEN = 0.01
 """The tolerance among zones that must all miss their bounds."""
 
 Range = tuple[Floats, Floats]
+"""The least and the most of one load, for each zone."""
 
 
 def attempts(problem: Problem) -> list[BoundedProblem]:
@@ -28,64 +28,76 @@ def attempts(problem: Problem) -> list[BoundedProblem]:
     A unit above every upper bound is given just that load here, so that it fills a zone by itself.
     """
     ladders = [_ladder(problem, load) for load in range(len(problem.limits))]
-    steps = max(map(len, ladders))
-    rungs = [[ladder[min(step, len(ladder) - 1)] for ladder in ladders] for step in range(steps)]
-    firm = [limit.hard for limit in problem.limits]
-    if any(firm) and not all(firm):  # a mere aim must not stand in the way of a limit
-        for share in (_FIRST_ROOM[1], problem.widest_tolerance):
-            loose = (_around(aim, share) for aim in (problem.totals / problem.parts).T)
-            rungs.append([a if f else b for f, a, b in zip(firm, rungs[-1], loose, strict=True)])
+    rungs = []
+    for step in range(max(map(len, ladders))):
+        rungs.append([ladder[min(step, len(ladder) - 1)] for ladder in ladders])
+    is_hard = [limit.hard for limit in problem.limits]
+    if any(is_hard) and not all(is_hard):  # a soft limit must not stand in the way of a hard one
+        targets = problem.totals / problem.parts
+        for tolerance in (_FIRST_ROOM[1], problem.widest_tolerance):
+            relaxed = list(rungs[-1])
+            for load, limit in enumerate(problem.limits):
+                if not limit.hard:
+                    relaxed[load] = _around(targets[:, load], tolerance)
+            rungs.append(relaxed)
     found = [_under(problem, rung) for rung in rungs]
-    (limit, *others), last = problem.limits, found[-1]
-    floor_only = limit.max_load is None and limit.capacities is None and not others
+
+    limit = problem.limits[0]
+    floor_only = len(problem.limits) == 1 and limit.max_load is None and limit.capacities is None
     if floor_only and problem.distances is None and 0 < limit.least < problem.loads.max():
         # A unit's load beyond min_load helps no other zone, and would only mislead the search.
-        found[-1] = _with(problem, np.minimum(problem.loads, limit.least), *last.bounds[:2])
+        least, most, _ = found[-1].bounds
+        found[-1] = _bounded(problem, np.minimum(problem.loads, limit.least), least, most)
     return found
 
 
 def _under(problem: Problem, ranges: list[Range]) -> BoundedProblem:
-    whole = [in_whole_steps(problem, load, *both) for load, both in enumerate(ranges)]
-    least, most = (np.column_stack(columns) for columns in zip(*whole, strict=True))
-    return _with(problem, np.minimum(problem.loads, most.max(axis=0)), least, most)
+    narrowed = [in_whole_steps(problem, load, *both) for load, both in enumerate(ranges)]
+    least = np.column_stack([low for low, _ in narrowed])
+    most = np.column_stack([high for _, high in narrowed])
+    return _bounded(problem, np.minimum(problem.loads, most.max(axis=0)), least, most)
 
 
-def _with(problem: Problem, loads: Floats, least: Floats, most: Floats) -> BoundedProblem:
-    aim = np.array([column.sum() for column in loads.T], np.float64) / problem.parts
-    for load in np.flatnonzero(((aim < least) | (aim > most)).any(axis=0) & aim.any(axis=0)):
-        if np.ptp(aim[:, load]) > 0 or np.ptp(most[:, load]) > 0:
-            aim[:, load] = within(aim[:, load], least[:, load], most[:, load])
-    return replace(problem, loads=loads).within(Bounds(least, most, aim))
+def _bounded(problem: Problem, loads: Floats, least: Floats, most: Floats) -> BoundedProblem:
+    target = np.array([column.sum() for column in loads.T], np.float64) / problem.parts
+    is_outside = ((target < least) | (target > most)).any(axis=0)
+    for load in np.flatnonzero(is_outside & target.any(axis=0)):
+        zones_differ = np.ptp(target[:, load]) > 0 or np.ptp(most[:, load]) > 0
+        if zones_differ:
+            target[:, load] = clipped_targets(target[:, load], least[:, load], most[:, load])
+    return replace(problem, loads=loads).within(Bounds(least, most, target))
 
 
-def within(aim: Floats, least: Floats, most: Floats) -> Floats:
-    """Aims with the same sum that are inside their bounds, and otherwise in proportion."""
-    if not least.sum() <= aim.sum() <= most.sum():
-        return aim
-    low, high = 0.0, float((most[aim > 0] / aim[aim > 0]).max(initial=0))
+def clipped_targets(target: Floats, least: Floats, most: Floats) -> Floats:
+    """Targets with the same sum that are inside their bounds, and otherwise in proportion."""
+    if not least.sum() <= target.sum() <= most.sum():
+        return target
+    low, high = 0.0, float((most[target > 0] / target[target > 0]).max(initial=0))
     for _ in range(60):
         middle = (low + high) / 2
-        short = np.clip(aim * middle, least, most).sum() < aim.sum()
+        short = np.clip(target * middle, least, most).sum() < target.sum()
         low, high = (middle, high) if short else (low, middle)
-    return np.clip(aim * high, least, most)
+    return np.clip(target * high, least, most)
 
 
 def bounds_of_part(part: Problem, given: Bounds) -> Bounds:
     """For one load. A part that cannot meet the `given` bounds shares its excess evenly."""
-    (least, most, aim), total = (table[:, 0] for table in given), part.totals[0]
-    aim = aim * (total / (aim.sum() or 1.0))
+    least, most, target = (table[:, 0] for table in given)
+    total = part.totals[0]
+    target = target * (total / (target.sum() or 1.0))
     if not least.sum() <= total <= most.sum():
-        least, most = in_whole_steps(part, 0, *_by_default(aim, part.steps[0], _EVEN))
-    return Bounds(least[:, None], most[:, None], within(aim, least, most)[:, None])
+        least, most = in_whole_steps(part, 0, *_by_default(target, part.steps[0], _EVEN))
+    return Bounds(least[:, None], most[:, None], clipped_targets(target, least, most)[:, None])
 
 
-def _around(aim: Floats, share: float) -> Range:
-    return np.maximum(aim * (1 - share), 0.0), aim * (1 + share)
+def _around(target: Floats, share: float) -> Range:
+    return np.maximum(target * (1 - share), 0.0), target * (1 + share)
 
 
 def _ladder(problem: Problem, load: int) -> list[Range]:
+    """The ranges to try for one load, the narrowest first."""
     limit, total, parts = problem.limits[load], problem.totals[load], problem.parts[:, load]
-    loads, aim = problem.loads[:, load], total / parts
+    loads, target = problem.loads[:, load], total / parts
     least = np.full(problem.zones, limit.least, np.float64)
     most = np.minimum(limit.ceilings(problem.zones), total if limit.bounded else np.inf)
 
@@ -93,34 +105,34 @@ def _ladder(problem: Problem, load: int) -> list[Range]:
         return np.maximum(bounds[0], least), np.minimum(bounds[1], most)
 
     if limit.tolerance is not None:
-        return [limited(_around(aim, min(limit.tolerance, problem.widest_tolerance)))]
+        return [limited(_around(target, min(limit.tolerance, problem.widest_tolerance)))]
     if total > 0 and np.ptp(parts) == 0 and limit.capacities is None:
-        aim[:] = _mean_of_the_light(loads, problem.zones, limit.max_load)
+        target[:] = _mean_of_the_light(loads, problem.zones, limit.max_load)
     if not limit.bounded:
-        return [_by_default(aim, problem.steps[load])]
+        return [_by_default(target, problem.steps[load])]
     if problem.home is not None or total == 0:  # a plan within the limits is to stay as it is
         return [(least, most)]
     ladder = [(least, most)]
     if problem.shares is not None or np.ptp(parts) > 0:
-        aim = within(aim, least, most)
+        target = clipped_targets(target, least, most)
     if problem.distances is None and (limit.min_load is None or limit.max_load is None):
-        # Short outlines alone would make some zones tiny, so first stay near the aim.
-        room = np.clip(np.minimum(aim - least, most - aim), *np.outer(_FIRST_ROOM, aim))
-        if loads.max() <= (aim + room).max():
-            ladder.insert(0, limited((aim - room, aim + room)))
+        # Short outlines alone would make some zones tiny, so first stay near the target.
+        room = np.clip(np.minimum(target - least, most - target), *np.outer(_FIRST_ROOM, target))
+        if loads.max() <= (target + room).max():
+            ladder.insert(0, limited((target - room, target + room)))
         elif limit.max_load is not None:
-            ladder.insert(0, limited((aim - room, most)))
+            ladder.insert(0, limited((target - room, most)))
     if problem.shares is not None:
-        ladder.insert(0, limited(_by_default(aim, problem.steps[load])))
+        ladder.insert(0, limited(_by_default(target, problem.steps[load])))
     return ladder
 
 
-def _by_default(aim: Floats, step: float, tolerance: float = DEFAULT_TOLERANCE) -> Range:
+def _by_default(target: Floats, step: float, tolerance: float = DEFAULT_TOLERANCE) -> Range:
     """A tolerance, or what whole rows allow."""
-    least, most = _around(aim, tolerance)
+    least, most = _around(target, tolerance)
     if step:
-        least = np.minimum(least, step * np.floor(aim / step * (1 + ROUNDOFF)))
-        most = np.maximum(most, step * np.ceil(aim / step * (1 - ROUNDOFF)))
+        least = np.minimum(least, step * np.floor(target / step * (1 + ROUNDOFF)))
+        most = np.maximum(most, step * np.ceil(target / step * (1 - ROUNDOFF)))
     return least, most
 
 
@@ -129,13 +141,14 @@ def _mean_of_the_light(loads: Floats, zones: int, most: float | None) -> float:
     mean = loads.sum() / zones
     while True:
         light = loads <= (mean * (1 + DEFAULT_TOLERANCE) if most is None else most)
-        rest, left = loads.sum(where=light), zones - (len(loads) - light.sum())
+        rest = loads.sum(where=light)
+        left = zones - (len(loads) - light.sum())
         if left < 1 or rest == 0 or rest / left >= mean:
             return float(mean)
         mean = rest / left
 
 
-def in_whole_steps(problem: Problem, load: int, least: Any, most: Any) -> tuple[Any, Any]:
+def in_whole_steps(problem: Problem, load: int, least: Floats, most: Floats) -> Range:
     """Narrow bounds to loads that a zone can have, and then leave room for roundoff."""
     loads = problem.loads[:, load]
     step = problem.steps[load] or float((loads == np.floor(loads)).all())
@@ -147,8 +160,9 @@ def in_whole_steps(problem: Problem, load: int, least: Any, most: Any) -> tuple[
 
 def steps_of(row_loads: Floats) -> Floats:
     """For `Problem.steps`."""
-    heaviest = np.array([column.max(initial=0) for column in row_loads.T], np.float64)
-    equal = [
-        ((own == top) | (own == 0)).all() for own, top in zip(row_loads.T, heaviest, strict=True)
-    ]
-    return np.where(equal, heaviest, 0.0)
+    steps = []
+    for column in row_loads.T:
+        heaviest = column.max(initial=0)
+        all_equal = ((column == heaviest) | (column == 0)).all()
+        steps.append(heaviest if all_equal else 0.0)
+    return np.array(steps, np.float64)

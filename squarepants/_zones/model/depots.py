@@ -1,7 +1,7 @@
 """Where the depots are, and how far from each row."""
 
 import numbers
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -9,12 +9,13 @@ import shapely
 from squarepants._runtime.errors import InfeasibleError
 from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._structures.graphs import Edges, distances_from
+from squarepants._validation.aliases import DepotsLike
 from squarepants._validation.coordinates import BadRows, refuse
 from squarepants._zones.geometry.distances import Distances, lengths_between
 from squarepants._zones.geometry.places import Places, in_datum
-from squarepants._zones.model.constraints import Constraints
-from squarepants._zones.model.instance import Instance, Network
+from squarepants._zones.model.instance import Instance, RowGraph
 from squarepants._zones.model.problem import Names, summed
+from squarepants._zones.model.request import Request
 from squarepants._zones.model.zone_lists import ByZone
 
 
@@ -28,15 +29,13 @@ class Depots(NamedTuple):
         if not scattered:
             same = len(first) == len(unit_of) and (np.diff(first) > 0).all()
             return self.distances if same else self.distances.among(first)
-        rows, zones = (
-            np.arange(len(own), dtype=np.int64) for own in (unit_of, self.distances.depots)
-        )
+        # The mean goes by load, or by rows in a unit that has none.
         weights = np.where(np.bincount(unit_of, loads)[unit_of] > 0, loads, 1.0)
-        rows = rows[weights > 0]
-        table = self.distances.between(rows[:, None], zones) * weights[rows, None]
-        return Distances.tabled(
-            summed(unit_of[rows], table, len(first)) / np.bincount(unit_of, weights)[:, None]
-        )
+        rows = np.flatnonzero(weights > 0)
+        zones = np.arange(len(self.distances.depots), dtype=np.int64)
+        weighted = self.distances.between(rows[:, None], zones) * weights[rows, None]
+        sums = summed(unit_of[rows], weighted, len(first))
+        return Distances.tabled(sums / np.bincount(unit_of, weights)[:, None])
 
     def lengths(self, labels: Ints, places: Places | None) -> Floats:
         """The true distance of each row from its zone's depot."""
@@ -45,25 +44,23 @@ class Depots(NamedTuple):
         return lengths_between(places.xy, self.xy[labels], places.datum)
 
 
-def locate_depots(ground: Instance, rules: Constraints) -> Depots | None:
-    given, places, network = rules.depots, ground.places, ground.network
-    if given is None:
-        return None
-    if network is not None and all(isinstance(v, numbers.Integral) for v in given.values):
+def locate_depots(instance: Instance, request: Request, given: ByZone, loads: Floats) -> Depots:
+    places, graph = instance.places, instance.graph
+    if graph is not None and all(isinstance(v, numbers.Integral) for v in given.values):
         rows = np.array(given.values, np.int64)
         xy = np.empty((0, 2)) if places is None else places.xy[rows]
     else:
         assert places is not None
-        xy = _read_points(given, rules.request.depots, places)
-        wanted = ground.connected or rules.by is not None
-        rows = places.row_at(xy) if wanted else np.empty(0, np.int64)
-    if network is None:
+        xy = _read_points(given, request.depots, places)
+        needs_rows = instance.needs_connected_zones or request.by is not None
+        rows = places.row_at(xy) if needs_rows else np.empty(0, np.int64)
+    if graph is None:
         assert places is not None
         return Depots(xy, rows, Distances.straight(places.xy, xy, places.datum))
-    table = _along(network, rows, ground.rows)
+    table = _shortest_paths(graph, rows, instance.rows)
     refuse_unserved(
-        ground,
-        (rules.loads[:, 0] > 0) & (table.min(axis=1) == np.inf),
+        instance,
+        (loads > 0) & (table.min(axis=1) == np.inf),
         "has a load, but no depot can reach it",
         "Check for gaps and one-way edges, which count from the depot outwards, or add a depot.",
         proven=True,
@@ -71,33 +68,32 @@ def locate_depots(ground: Instance, rules: Constraints) -> Depots | None:
     return Depots(xy, rows, Distances.tabled(table))
 
 
-def refuse_unserved(ground: Instance, bad: Flags, fault: str, remedy: str, *, proven: bool) -> None:
+def refuse_unserved(
+    instance: Instance, bad: Flags, fault: str, remedy: str, *, proven: bool
+) -> None:
     if not bad.any():
         return
     rows = np.flatnonzero(bad)
-    kind = "node" if ground.places is None else "row"
-    name = Names(kind, None, ground.labels).unit(int(rows[0]))
+    kind = "node" if instance.places is None else "row"
+    name = Names(kind, None, instance.labels).unit(int(rows[0]))
     more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
     raise InfeasibleError(f"{name[0].upper()}{name[1:]} {fault}{more}. {remedy}", proven)
 
 
-def _along(network: Network, sources: Ints, rows: int) -> Floats:
-    assert network.lengths is not None
-    ends, lengths = network.lengths
-    if not network.directed:
+def _shortest_paths(graph: RowGraph, sources: Ints, rows: int) -> Floats:
+    assert graph.lengths is not None
+    ends, lengths = graph.lengths
+    if not graph.directed:
         ends, lengths = np.concatenate([ends, ends[:, ::-1]]), np.tile(lengths, 2)
     if lengths.max(initial=0) > 1e150:
         raise ValueError("Some edges are longer than 1e150, where sums overflow; rescale them.")
     return distances_from(Edges(ends, lengths), rows, sources)
 
 
-def _read_points(given: ByZone, source: Any, places: Places) -> Floats:
+def _read_points(given: ByZone, source: DepotsLike | None, places: Places) -> Floats:
     crs, datum = getattr(source, "crs", None), places.datum
-    if (
-        hasattr(source, "crs")
-        and (crs is None) != (datum.crs is None)
-        and not (crs and datum.lonlat)
-    ):
+    only_one_has_crs = hasattr(source, "crs") and (crs is None) != (datum.crs is None)
+    if only_one_has_crs and not (crs and datum.lonlat):
         lacking, other = ("depots", "rows") if crs is None else ("rows", "depots")
         raise ValueError(
             f"The {other} have a CRS, but the {lacking} have none. Use set_crs on them."
@@ -105,9 +101,8 @@ def _read_points(given: ByZone, source: Any, places: Places) -> Floats:
     shapes = np.empty(len(given.values), object)
     for zone, value in enumerate(given.values):
         try:
-            shapes[zone] = (
-                value if isinstance(value, shapely.Geometry | None) else shapely.Point(*value)
-            )
+            is_shape = isinstance(value, shapely.Geometry | None)
+            shapes[zone] = value if is_shape else shapely.Point(*value)
         except (TypeError, ValueError):
             raise TypeError(
                 f"Depot {given.name(zone)!r} is {value!r}, which is no point. Give a GeoSeries, "

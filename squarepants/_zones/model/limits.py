@@ -3,11 +3,13 @@
 import itertools
 import math
 import numbers
-from typing import Any, NamedTuple
+from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 
 from squarepants._structures.arrays import Floats
+from squarepants._validation.aliases import Limit, ZoneCount
 from squarepants._validation.checks import check_integer, check_number
 from squarepants._zones.model.request import Request
 from squarepants._zones.model.zone_lists import ByZone
@@ -15,7 +17,7 @@ from squarepants._zones.model.zone_lists import ByZone
 DEFAULT_TOLERANCE = 0.02
 
 
-class Limit(NamedTuple):
+class LoadLimit(NamedTuple):
     """What the caller gave for one load. `of` names that load in a sentence, if it has a name."""
 
     of: str = ""
@@ -30,7 +32,7 @@ class Limit(NamedTuple):
 
     @property
     def hard(self) -> bool:
-        """Whether a miss is an error. The default tolerance is only an aim."""
+        """Whether a violation is an error. The default tolerance is only an aim."""
         return self.bounded or self.tolerance is not None
 
     @property
@@ -46,12 +48,14 @@ class Limit(NamedTuple):
         return np.minimum(own, self.most)
 
 
-def read_counts(k: Any) -> tuple[int, ...]:
+def read_counts(k: ZoneCount | None) -> tuple[int, ...]:
     """The number of zones at each level, coarsest first."""
     if k is None:
         return ()
-    counts = tuple(check_integer("k", n, 1) for n in (k if isinstance(k, tuple | list) else [k]))
-    if not counts or any(b <= a or b % a for a, b in itertools.pairwise(counts)):
+    levels = k if isinstance(k, tuple | list) else [k]
+    counts = tuple(check_integer("k", count, 1) for count in levels)
+    nests = all(fine > coarse and fine % coarse == 0 for coarse, fine in itertools.pairwise(counts))
+    if not counts or not nests:
         raise ValueError(
             f"k={k!r} does not nest. Give the total at each level, each a larger multiple of the "
             "one before: (3, 12) is 3 regions of 4 zones."
@@ -60,19 +64,21 @@ def read_counts(k: Any) -> tuple[int, ...]:
 
 
 def read_limits(
-    request: Request, names: list[Any] | None, capacities: ByZone | None
-) -> tuple[Limit, ...]:
+    request: Request, names: list[Hashable] | None, capacities: ByZone | None
+) -> tuple[LoadLimit, ...]:
     """One for each load."""
-    columns: list[list[Any]] = []
-    for option in ("tolerance", "min_load", "max_load"):
+
+    def by_load(option: str) -> list[float | None]:
         values = _by_load(getattr(request, option), names, option)
-        columns.append([v if v is None else check_number(option, v, 0) for v in values])
-    columns.append(_capacities(capacities, names))
+        return [None if value is None else check_number(option, value, 0) for value in values]
+
     words = [f" of load {name!r}" for name in names] if names else [""]
-    limits = tuple(Limit(*fields) for fields in zip(words, *columns, strict=True))
+    tolerances, floors, ceilings = by_load("tolerance"), by_load("min_load"), by_load("max_load")
+    rows = zip(words, tolerances, floors, ceilings, _capacities(capacities, names), strict=True)
+    limits = tuple(LoadLimit(*row) for row in rows)
     for limit in limits:
-        in_place = limit.min_load is not None or limit.max_load is not None
-        if len(limits) == 1 and limit.tolerance is not None and in_place:
+        has_range = limit.min_load is not None or limit.max_load is not None
+        if len(limits) == 1 and limit.tolerance is not None and has_range:
             raise ValueError("Give tolerance, or min_load and max_load in its place; not both.")
         if limit.least > limit.most:
             raise ValueError(
@@ -83,21 +89,21 @@ def read_limits(
     return limits
 
 
-def _by_load(given: Any, names: list[Any] | None, option: str) -> list[Any]:
-    if not hasattr(given, "items"):
-        return [given] * len(names or [0])
+def _by_load(given: Limit | None, names: list[Hashable] | None, option: str) -> list[Limit | None]:
+    if given is None or not hasattr(given, "items"):
+        return [given] * (len(names) if names else 1)
     if names is None:
         raise TypeError(
             f"{option} can go by the load's name only if load is a list. Give a number."
         )
     values = dict(given.items())
-    for stranger in (name for name in values if name not in names):
-        raise ValueError(f"{option} names {stranger!r}, which is not among the loads, {names}.")
+    if unknown := [name for name in values if name not in names]:
+        raise ValueError(f"{option} names {unknown[0]!r}, which is not among the loads, {names}.")
     return [values.get(name) for name in names]
 
 
-def _capacities(given: ByZone | None, names: list[Any] | None) -> list[Floats | None]:
-    count = len(names or [0])
+def _capacities(given: ByZone | None, names: list[Hashable] | None) -> list[Floats | None]:
+    count = len(names) if names else 1
     if given is None:
         return [None] * count
     rows = []
@@ -118,14 +124,15 @@ def _capacities(given: ByZone | None, names: list[Any] | None) -> list[Floats | 
                 "nothing. Raise one, or leave that zone out."
             )
         rows.append(row)
-    return [
-        None
-        if count > 1 and all(value is None for value in column)
-        else read_amounts(
-            given._replace(values=list(column)), "capacities", math.inf, allow_zero=count > 1
-        )
-        for column in zip(*rows, strict=True)
-    ]
+    several = count > 1
+    capacities: list[Floats | None] = []
+    for column in zip(*rows, strict=True):
+        if several and all(value is None for value in column):
+            capacities.append(None)
+        else:
+            by_zone = ByZone(list(column), given.names)
+            capacities.append(read_amounts(by_zone, "capacities", math.inf, allow_zero=several))
+    return capacities
 
 
 def read_amounts(

@@ -2,19 +2,20 @@
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 
-from squarepants._structures.arrays import Floats
+from squarepants._structures.arrays import Floats, Ints
+from squarepants._validation.aliases import Loads
 from squarepants._validation.coordinates import refuse
 
 
-def read_loads(load: Any, rows: int) -> tuple[Floats, list[Any] | None]:
+def read_loads(load: Loads | None, rows: int) -> tuple[Floats, list[Hashable] | None]:
     """A table of rows × loads, and the loads' names unless one was given alone."""
     if isinstance(load, Mapping) or hasattr(load, "columns"):
-        columns = list(load.items())
+        columns = list(load.items())  # type: ignore[union-attr]
     elif (given := _as_array(load)).ndim == 2 and len(given) == rows:
         columns = list(enumerate(given.T))
     else:
@@ -26,7 +27,7 @@ def read_loads(load: Any, rows: int) -> tuple[Floats, list[Any] | None]:
     return np.column_stack(table), names
 
 
-def read_load(load: Any, rows: int, what: str = "load") -> Floats:
+def read_load(load: Loads | None, rows: int, what: str = "load") -> Floats:
     """A private array of one finite, non-negative number for each row. None counts rows."""
     if load is None:
         return np.ones(rows)
@@ -45,15 +46,26 @@ def read_load(load: Any, rows: int, what: str = "load") -> Floats:
         missing = np.array([v is None or str(v) in ("<NA>", "nan") for v in values], np.bool_)
         remedy = "Convert the loads to numbers, for example with pandas.to_numeric."
         refuse(np.isnan(loads) & ~missing, f"has a {what} that is not a number", remedy)
-    if np.ma.is_masked(load):
+    if isinstance(load, np.ma.MaskedArray):
         loads[np.ma.getmaskarray(load)] = np.nan
     refuse(np.isnan(loads), f"has a missing {what}", "Fill in such loads, with 0 for none.")
     refuse(np.isinf(loads), f"has an infinite {what}", "Mend or drop such rows.")
     refuse(loads < 0, f"has a negative {what}", "Loads must be 0 or more; mend or drop such rows.")
-    return loads + 0.0
+    return loads + 0.0  # which turns −0.0 into 0.0
 
 
-def _as_array(load: Any) -> Any:
+def with_edge_loads(load: Loads | None, ends: Ints, amounts: Floats, rows: int) -> Loads:
+    """Each end takes half. That adds to a single load, and is one more beside several."""
+    halves = np.bincount(ends.ravel(), amounts.repeat(2) / 2, rows).astype(np.float64)
+    if load is None:
+        return halves
+    table, names = read_loads(load, rows)
+    if names is None:
+        return table[:, 0] + halves
+    return {**dict(zip(names, table.T, strict=True)), "edge_load": halves}
+
+
+def _as_array(load: Loads | None) -> np.ndarray:
     return np.asanyarray(load, object if isinstance(load, list | tuple) else None)
 
 

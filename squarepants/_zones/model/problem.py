@@ -1,21 +1,22 @@
-"""The one statement of a zoning problem, which every method takes, and the form of their answers.
+"""The one statement of a zoning problem, which every solver takes, and the form of a solution.
 
-A *unit* is what a method cannot part: a site, a polygon, a node, or rows that must stay together.
+A *unit* is what a solver cannot part: a site, a polygon, a node, or rows that must stay together.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from squarepants._geometry.plane.chart import Chart
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import NO_EDGES, Edges
+from squarepants._validation.aliases import EffortLevel
 from squarepants._validation.names import Keys
 from squarepants._zones.geometry.distances import Distances
-from squarepants._zones.model.limits import Limit
+from squarepants._zones.model.limits import LoadLimit
 
 
 class Bounds(NamedTuple):
@@ -40,29 +41,39 @@ class Bounds(NamedTuple):
 class Coordinates(NamedTuple):
     """Where points lie in a chart, in which a unit of x is `stretch` units of y long.
 
-    Spot i is unit i, unless it has an `owner`, which then may have several.
+    Point i is unit i, unless it has an `owner`, which then may have several.
     """
 
     xy: Floats
     chart: Chart
     stretch: float = 1.0
     owner: Ints | None = None
-    barriers: Any = None
+    barriers: Objects | None = None
     narrow: float = 0.0  # barriers closer than this are two lines of one
     depots: Floats | None = None  # where they lie, if there are barriers
 
 
 class Neighbours(NamedTuple):
-    """Zones must be connected by `edges`, which have prices. `links` have lengths, and cross gaps.
+    """Zones must be connected by `edges`, whose weights make the edge cut.
 
-    If the graph is `spanned`, a zone may use any link. Otherwise each component gets zones of its
-    own; but if small ones may be `joined` to another, they do so by the shortest links.
+    `links` have lengths, and cross gaps. If the graph is `spanned`, a zone may use any link.
+    Otherwise each component gets zones of its own; but if small ones may be `joined` to another,
+    they do so by the shortest links.
     """
 
     edges: Edges
     links: Edges = NO_EDGES
     spanned: bool = False
     joined: bool = False
+    islands: int = 0  # how many links to islands the polygons needed
+
+
+class RowLabels(Protocol):
+    """An array or a pandas Index."""
+
+    def __getitem__(self, rows: slice, /) -> "RowLabels": ...
+
+    def tolist(self) -> list[Hashable]: ...
 
 
 class Names(NamedTuple):
@@ -70,8 +81,8 @@ class Names(NamedTuple):
 
     kind: str  # "site", for instance
     rows: Ints | None = None
-    labels: Any = None
-    zones: list[Any] | None = None
+    labels: RowLabels | None = None
+    zones: list[Hashable] | None = None
     length: str = ""  # the unit of the links' lengths
     part: str = "component of the graph"
     together: Keys | None = None  # of the rows that must stay with others
@@ -94,8 +105,9 @@ class Names(NamedTuple):
 class Settings(NamedTuple):
     """How hard to search. No setting changes which solutions are feasible."""
 
-    effort: str | None = None
+    effort: EffortLevel | None = None
     seed: int = 0
+    progress: bool = False
     whole_size: tuple[int, int] | None = None  # the units and zones of all groups, if this is one
 
 
@@ -105,7 +117,7 @@ class Problem:
 
     loads: Floats  # units × loads
     steps: Floats  # for each load, that of every row that has any if those are equal, or else 0
-    limits: tuple[Limit, ...]  # for each load
+    limits: tuple[LoadLimit, ...]  # for each load
     counts: tuple[int, ...]  # of the zones at each level; none if the limits decide it
     names: Names
     shares: Floats | None = None
@@ -116,7 +128,7 @@ class Problem:
     distances: Distances | None = None
     groups: Keys | None = None  # of the units
     quotas: Ints | None = None  # each group's number of zones
-    zone_groups: Ints | None = None  # the group that each zone's depot lies in
+    zone_groups: Ints | None = None  # each zone's group, if its depot or a solution says
     settings: Settings = field(default_factory=Settings)
 
     @property
@@ -164,15 +176,30 @@ class BoundedProblem(Problem):
     bounds: Bounds
     hint: Ints | None = None  # labels that a search might start from
 
+    def excess(self, labels: Ints) -> Floats:
+        """Zones × loads: how far these labels put each load outside its bounds."""
+        return self.bounds.excess(summed(labels, self.loads, self.zones))
+
+    def violation(self, labels: Ints) -> float:
+        """All the excess, with each load's as a share of its total."""
+        return float((self.excess(labels).sum(axis=0) / np.maximum(self.totals, 1e-300)).sum())
+
+
+class Cuts(NamedTuple):
+    """A tree of straight cuts in postorder, whose leaves from left to right are the `zones`."""
+
+    top: Ints
+    zones: Ints
+
 
 class Solution(NamedTuple):
     labels: Ints  # of the units
-    constraint: str  # what keeps the method from any balance that it likes
-    found: Any = None  # whatever else it has to tell its caller
+    constraint: str  # what keeps the solver from any balance that it likes
+    cuts: tuple[Cuts, ...] = ()  # if straight cuts made the zones: a tree for each group
     obstacle: str = ""  # a sentence on why these loads are not balanced, if it knows
-    proved: bool = False  # whether no answer can do better than miss
+    proved: bool = False  # whether no solution is feasible
     sides: Ints | None = None  # the part that each zone is in, if their loads are the obstacle
-    notes: tuple[str, ...] = ()  # warnings, should this answer be the one
+    notes: tuple[str, ...] = ()  # warnings, should this solution be the one
     loads: Floats | None = None  # of the zones, if the units were only a sample
     lower_bound: float = 0.0  # on the travel to depots
 
@@ -194,8 +221,10 @@ def blended(loads: Floats) -> Floats:
     return loads @ np.divide(1, totals * len(totals), np.zeros(len(totals)), where=totals > 0)
 
 
-def wanted_zones(home: Ints | None, pinned: Ints | None) -> Ints | None:
-    """The zone that each unit is pinned to, or else is in today; or −1."""
-    if home is None or pinned is None:
-        return pinned if home is None else home
-    return np.where(pinned >= 0, pinned, home)
+def wanted_zones(home: Ints | None, fixed: Ints | None) -> Ints | None:
+    """The zone that each unit is fixed to, or else is in today; or −1."""
+    if home is None:
+        return fixed
+    if fixed is None:
+        return home
+    return np.where(fixed >= 0, fixed, home)

@@ -3,10 +3,10 @@
 import itertools
 import numbers
 from collections.abc import Hashable, Iterator
-from typing import Any
 
 from squarepants._runtime.messages import warn
 from squarepants._structures.arrays import Ints
+from squarepants._validation.aliases import RowRule
 from squarepants._validation.coordinates import refuse
 from squarepants._validation.names import Keys, read_keys, respelled
 from squarepants._validation.spellings import first_alike, folded, listed, respellings
@@ -20,7 +20,7 @@ def naming_option(lists: dict[str, ByZone]) -> str | None:
 
 def roster(
     counts: tuple[int, ...], lists: dict[str, ByZone], current: Keys | None, fixed: Keys | None
-) -> tuple[tuple[int, ...], list[Any] | None]:
+) -> tuple[tuple[int, ...], list[Hashable] | None]:
     """The number of zones, and their names if they have any."""
     source = "k"
     for option, given in lists.items():
@@ -52,10 +52,11 @@ def roster(
     return counts, _with_new_names(known, max(counts, default=len(known)))
 
 
-def _with_new_names(names: list[Any], count: int) -> list[Any]:
+def _with_new_names(names: list[Hashable], count: int) -> list[Hashable]:
     fresh: Iterator[Hashable]
-    if all(type(name) is int for name in names):
-        fresh = itertools.count(max(names, default=-1) + 1)
+    numbered = [name for name in names if type(name) is int]
+    if len(numbered) == len(names):
+        fresh = itertools.count(max(numbered, default=-1) + 1)
     else:
         taken = set(names)
         fresh = (name for i in itertools.count(1) if (name := f"new {i}") not in taken)
@@ -82,13 +83,13 @@ def warn_if_plan_is_lost(current: Keys, names: list[Hashable], option: str) -> N
     )
 
 
-def read_fixed(values: object, rows: int, names: list[Hashable]) -> Keys:
+def read_fixed(values: RowRule | Keys, rows: int, names: list[Hashable]) -> Keys:
     """A number may be a zone's name or its position, so `fixed_zones` is left to match those."""
     words = [name for name in names if not str(folded(name)).isdigit()]
     return read_keys(values, rows, "fixed", words)
 
 
-def fixed_zones(fixed: Keys, names: list[Any] | None, counts: tuple[int, ...]) -> Ints:
+def fixed_zones(fixed: Keys, names: list[Hashable] | None, counts: tuple[int, ...]) -> Ints:
     """Each row's zone, which it gives by name; or by position, unless the names are numbers."""
     if not counts:
         raise ValueError("fixed needs to know the zones. Give k, shares or capacities with it.")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from squarepants._runtime.messages import warn
 from squarepants._validation.names import warn_of_respellings
@@ -15,17 +15,19 @@ from squarepants._validation.spellings import (
     respellings,
 )
 
+_Entry = TypeVar("_Entry")
+
 
 class ByZone(NamedTuple):
     """A value for each zone, and the zones' names if they came with any."""
 
-    values: list[Any]
-    names: list[Any] | None
+    values: list[Any]  # as the caller gave them, and not yet checked
+    names: list[Hashable] | None
 
-    def name(self, zone: int) -> Any:
+    def name(self, zone: int) -> Hashable:
         return zone if self.names is None else self.names[zone]
 
-    def in_order_of(self, names: list[Any] | None, option: str) -> "ByZone":
+    def in_order_of(self, names: list[Hashable] | None, option: str) -> "ByZone":
         """The entries of the zones that have those names."""
         if self.names is None or names is None:
             return ByZone(self.values, names)
@@ -72,8 +74,8 @@ def read_by_zone(given: Any, option: str) -> ByZone:
 
 
 def with_known_keys(
-    entries: dict[Hashable, object], known: list[Hashable], option: str
-) -> dict[Hashable, object]:
+    entries: dict[Hashable, _Entry], known: list[Hashable], option: str
+) -> dict[Hashable, _Entry]:
     """A known name that has no entry takes that of its only lookalike."""
     lacking = [name for name in known if name not in entries]
     exact = set(known)

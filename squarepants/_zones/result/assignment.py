@@ -1,12 +1,16 @@
-"""Who holds what."""
+"""The zone of each row, and what each zone then holds."""
 
-from typing import Any, NamedTuple
+from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._validation.names import Keys
-from squarepants._zones.model.evaluation import deviations_of
+from squarepants._zones.model.constraints import Constraints
+from squarepants._zones.model.depots import refuse_unserved
+from squarepants._zones.model.evaluation import Evaluation, deviations_of
+from squarepants._zones.model.instance import Instance
 from squarepants._zones.model.problem import summed
 
 
@@ -26,8 +30,8 @@ class Assignment(NamedTuple):
     loads: Floats  # zones × loads, like the next two
     targets: Floats
     deviations: Floats
-    names: list[Any] | None = None
-    load_names: list[Any] | None = None
+    names: list[Hashable] | None = None
+    load_names: list[Hashable] | None = None
     groups: Keys | None = None  # of the zones
     before: Keys | None = None  # of the rows
     travel: Travel | None = None
@@ -47,10 +51,14 @@ class Assignment(NamedTuple):
         group = self.counts[-1] // counts[-1]
         loads = self.loads.reshape(counts[-1], group, -1).sum(axis=1)
         sizes = self.sizes.reshape(-1, group).sum(axis=1)
-        totals = sizes, loads, *_against_targets(loads, None)
-        return Assignment(
-            counts, self.labels // group, self.row_loads, *totals, None, self.load_names
-        )
+        targets, deviations = _against_targets(loads, None)
+        labels = self.labels // group
+        coarse = Assignment(counts, labels, self.row_loads, sizes, loads, targets, deviations)
+        return coarse._replace(load_names=self.load_names)
+
+    def with_travel(self, depots: Floats, lengths: Floats, lower_bound: float) -> "Assignment":
+        # Where the bound is met, roundoff must not lift it above the cost.
+        return self._replace(travel=Travel(depots, lengths, lower_bound * (1 - 2.0**-30)))
 
     @property
     def travelled(self) -> float:
@@ -63,7 +71,9 @@ class Assignment(NamedTuple):
     def ratio(self) -> float:
         assert self.travel is not None
         bound = self.travel.lower_bound
-        return self.travelled / bound if bound > 0 else 1.0 if self.travelled == 0 else np.inf
+        if bound > 0:
+            return self.travelled / bound
+        return 1.0 if self.travelled == 0 else np.inf
 
     def moved(self) -> tuple[Ints, Ints]:
         """The rows that changed zone, and where each was: −1 if that zone is no more."""
@@ -76,6 +86,41 @@ class Assignment(NamedTuple):
         """A table with a column for each load, under names such as "load" or "load_sales"."""
         names = [word] if self.load_names is None else [f"{word}_{n}" for n in self.load_names]
         return dict(zip(names, table.T, strict=True))
+
+
+def assign_rows(
+    instance: Instance, constraints: Constraints, evaluation: Evaluation, unit_of: Ints
+) -> Assignment:
+    """Give each row the zone of its unit."""
+    problem, solution = evaluation.problem, evaluation.solution
+    labels = solution.labels[unit_of]
+    groups = None
+    if constraints.by is not None and problem.zone_groups is not None:
+        groups = Keys(problem.zone_groups, constraints.by.names)
+    assignment = Assignment(
+        counts=problem.counts,
+        labels=labels,
+        row_loads=constraints.loads,
+        sizes=np.bincount(labels, minlength=problem.zones),
+        loads=evaluation.loads,
+        targets=evaluation.targets,
+        deviations=evaluation.deviations,
+        names=constraints.zone_names,
+        load_names=constraints.load_names,
+        groups=groups,
+        before=constraints.current,
+    )
+    if constraints.depots is None:
+        return assignment
+    lengths = constraints.depots.lengths(labels, instance.places)
+    refuse_unserved(
+        instance,
+        (constraints.loads[:, 0] > 0) & (lengths == np.inf),
+        "cannot be reached from any depot that has room for it",
+        "Check the one-way edges, or widen the limits.",
+        proven=False,
+    )
+    return assignment.with_travel(constraints.depots.xy, lengths, solution.lower_bound)
 
 
 def _against_targets(loads: Floats, parts: Floats | None) -> tuple[Floats, Floats]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -13,25 +13,27 @@ from squarepants._zones.geometry.distances import in_space, lengths_between
 from squarepants._zones.model.problem import summed
 from squarepants._zones.result.assignment import Assignment
 
-OverRows = Callable[[Callable[[Floats, Floats, Ints], Any]], list[Any]]
+_Seen = TypeVar("_Seen")
+
+
+class OverRows(Protocol):
+    """As `ZoneMap.over_rows`."""
+
+    def __call__(self, look: Callable[[Floats, Floats, Ints], _Seen]) -> list[_Seen]: ...
 
 
 def summary_of(
     assignment: Assignment, datum: Datum, tiles: Objects, pieces: Ints, over_rows: OverRows
-) -> dict[str, Any]:
-    loads = [
-        assignment.columns(word, table).items()
-        for word, table in (
-            ("load", assignment.loads),
-            ("target", assignment.targets),
-            ("deviation", assignment.deviations),
-        )
-    ]
+) -> dict[str, np.ndarray]:
+    columns: dict[str, np.ndarray] = {"size": assignment.sizes}
+    loads = assignment.columns("load", assignment.loads)
+    targets = assignment.columns("target", assignment.targets)
+    deviations = assignment.columns("deviation", assignment.deviations)
+    for of_one_load in zip(loads.items(), targets.items(), deviations.items(), strict=True):
+        columns.update(of_one_load)
     area, perimeter = areas_of(tiles, datum), perimeters_of(tiles, datum)
     mean, greatest = _distances(assignment, datum, over_rows)
-    columns = {
-        "size": assignment.sizes,
-        **dict(column for three in zip(*loads, strict=True) for column in three),
+    columns |= {
         "pieces": pieces,
         "area": area,
         "perimeter": perimeter,
@@ -40,11 +42,10 @@ def summary_of(
         "max_distance": greatest,
     }
     if assignment.before is not None:
-        (rows, home), zones = assignment.moved(), assignment.counts[-1]
+        rows, home = assignment.moved()
         for word, labels in (("gained", assignment.labels[rows]), ("lost", home)):
-            columns |= assignment.columns(
-                word, summed(labels + 1, assignment.row_loads[rows], zones + 1)[1:]
-            )
+            moved = summed(labels + 1, assignment.row_loads[rows], assignment.counts[-1] + 1)[1:]
+            columns |= assignment.columns(word, moved)
     return columns
 
 
@@ -54,17 +55,11 @@ def _quotient(above: Floats, below: Floats) -> Floats:
 
 def _distances(assignment: Assignment, datum: Datum, over_rows: OverRows) -> tuple[Floats, Floats]:
     """The mean goes by the first load."""
-    if assignment.travel is not None:
-        parts = [
-            _reach(
-                assignment.travel.lengths,
-                assignment.row_loads[:, 0],
-                assignment.labels,
-                len(assignment.sizes),
-            )
-        ]
+    zones, travel = len(assignment.sizes), assignment.travel
+    if travel is not None:
+        parts = [_reach(travel.lengths, assignment.row_loads[:, 0], assignment.labels, zones)]
     else:
-        moments = np.sum(over_rows(partial(_moments, datum, len(assignment.sizes))), axis=0)
+        moments = np.sum(over_rows(partial(_moments, datum, zones)), axis=0)
         parts = over_rows(partial(_reach_from, datum, _centres(moments, assignment, datum)))
     travelled, greatest = (np.array(column) for column in zip(*parts, strict=True))
     greatest = np.where(assignment.sizes > 0, greatest.max(axis=0), np.nan)
@@ -94,7 +89,8 @@ def _reach_from(
 
 def _reach(lengths: Floats, loads: Floats, labels: Ints, zones: int) -> tuple[Floats, Floats]:
     """Each zone's sum of load × length, and its greatest length to a row that can be reached."""
-    known, greatest = (labels >= 0) & (np.isfinite(lengths) | (loads > 0)), np.zeros(zones)
+    known = (labels >= 0) & (np.isfinite(lengths) | (loads > 0))
+    greatest = np.zeros(zones)
     np.maximum.at(greatest, labels[known], lengths[known])
     travelled = np.bincount(labels[known], loads[known] * lengths[known], zones)
     return travelled.astype(np.float64), greatest

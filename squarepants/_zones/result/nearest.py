@@ -1,18 +1,18 @@
 """Zones of any shape. Each place on the map belongs to the zone of its nearest row."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from squarepants._runtime.messages import warn, with_unit
 from squarepants._spaces.distortion import scale_facts
 from squarepants._structures.arrays import Floats, Ints, Objects
-from squarepants._structures.graphs import Edges, components
-from squarepants._zones.geometry.mesh import mesh_of
+from squarepants._validation.aliases import ZoneObjective
 from squarepants._zones.geometry.places import Areas, Places
-from squarepants._zones.geometry.regions import Barriers
 from squarepants._zones.geometry.tiling import merged
+from squarepants._zones.model.problem import Cuts
+from squarepants._zones.result.adjacency import Adjacency, count_pieces
 from squarepants._zones.result.assignment import Assignment
 from squarepants._zones.result.patches import Patches
 from squarepants._zones.result.sectors import Sectors, chain_of
@@ -20,47 +20,50 @@ from squarepants._zones.result.shadows import Shadows, shadows_of
 from squarepants._zones.result.zone_map import ZoneMap
 
 
-class Bonds(NamedTuple):
-    """What holds the rows of a zone together."""
-
-    facts: dict[str, str]
-    neighbours: Ints | None  # pairs of rows; None for points, whose neighbours are the nearest
-    priced: Edges | None  # the edges whose cutting is the cost; None if that is the hulls' length
-    unit: str
-    together: Ints  # pairs of rows
-    barriers: Barriers | None = None
-
-
 class NearestMap(ZoneMap):
-    def __init__(self, assignment: Assignment, places: Places, bonds: Bonds) -> None:
+    def __init__(
+        self, assignment: Assignment, places: Places, adjacency: Adjacency, made_by: str | None
+    ) -> None:
         super().__init__(assignment, places)
-        self._bonds, self._barriers = bonds, None if isinstance(places, Areas) else bonds.barriers
+        self._adjacency, self._made_by = adjacency, made_by
+        self._barriers = None if isinstance(places, Areas) else adjacency.barriers
 
     def _coarser(self, assignment: Assignment) -> ZoneMap:
-        return NearestMap(assignment, self.places, self._bonds)
+        return NearestMap(assignment, self.places, self._adjacency, self._made_by)
+
+    @property
+    def objective(self) -> ZoneObjective:
+        if self.assignment.travel is not None:
+            return "distance"
+        if self._adjacency.cut_edges is None:
+            return "perimeter"
+        return "edge_cut" if self._adjacency.is_graph else "border"
 
     @cached_property
     def cost(self) -> float:
-        assignment, sites = self.assignment, self.places.sites
-        if assignment.travel is not None:
-            return assignment.travelled
-        if self._bonds.priced is not None:
-            ends, prices = self._bonds.priced
+        labels, sites = self.assignment.labels, self.places.sites
+        if self.assignment.travel is not None:
+            return self.assignment.travelled
+        if self._adjacency.cut_edges is not None:
+            ends, weights = self._adjacency.cut_edges
+            is_cut = labels[ends[:, 0]] != labels[ends[:, 1]]
             with np.errstate(over="ignore"):
-                return float(
-                    prices[assignment.labels[ends[:, 0]] != assignment.labels[ends[:, 1]]].sum()
-                )
-        held = np.flatnonzero((own := assignment.labels[sites.groups.first]) >= 0)
-        zones, own = np.unique(own[held], return_inverse=True)
-        return float(Sectors(sites.subset(held), own, chain_of(len(zones))).perimeters.sum())
+                return float(weights[is_cut].sum())
+        zone_of_site = labels[sites.groups.first]
+        held = np.flatnonzero(zone_of_site >= 0)
+        zones, leaf_of = np.unique(zone_of_site[held], return_inverse=True)
+        any_tree = Cuts(chain_of(len(zones)), zones)
+        return float(Sectors(sites.subset(held), leaf_of, any_tree).perimeters.sum())
 
     def facts(self) -> dict[str, str]:
-        unit = self._bonds.unit if self.assignment.travel is None else ""
-        scale = self.places.sites.distortion() if self._bonds.unit else 1.0
-        return {**self._bonds.facts, "cost": with_unit(self.cost, unit), **scale_facts(scale)}
+        facts = {} if self._made_by is None else {"made by": self._made_by}
+        length_unit = "" if self._adjacency.is_graph else self.datum.unit
+        cost = with_unit(self.cost, length_unit if self.assignment.travel is None else "")
+        scale = self.places.sites.distortion() if length_unit else 1.0
+        return {**facts, **self._adjacency.facts, "cost": cost, **scale_facts(scale)}
 
     def pieces(self) -> Ints:
-        return pieces_among(self.assignment, self.places, self._bonds)
+        return count_pieces(self.assignment, self.places, self._adjacency)
 
     @cached_property
     def _footprints(self) -> Patches | None:
@@ -76,13 +79,13 @@ class NearestMap(ZoneMap):
             return labels
         return self._shadows.patches.applied(self._on_map(xy), labels)
 
-    def _borders(self, region: Any) -> Floats:
+    def _borders(self, region: shapely.Geometry) -> Floats:
         if self._barriers is None or self._shadows is None:
             return self.places.borders(self.assignment.labels, region)
         cells = self.places.borders(self.assignment.labels, region, self._barriers.charted)
         return np.concatenate([cells, self._shadows.borders])
 
-    def _tiles(self, region: Any) -> Objects:
+    def _tiles(self, region: shapely.Geometry | None) -> Objects:
         places, labels = self.places, self.assignment.labels
         if isinstance(places, Areas) and region is None:
             return merged(places.polygons, labels, self.assignment.counts[-1])
@@ -97,13 +100,3 @@ def warn_if_astray(labels: Ints, of_places: Ints) -> None:
             f"{astray:,} rows share their location with a row of another zone, as on a bridge, and "
             "lie in that one's territory."
         )
-
-
-def pieces_among(assignment: Assignment, places: Places, bonds: Bonds | None = None) -> Ints:
-    labels, ends = assignment.labels, None if bonds is None else bonds.neighbours
-    if ends is None:
-        ends = mesh_of(places.sites.xy[places.site_of] * (places.sites.stretch, 1.0)).ends
-    ends = ends if bonds is None else np.concatenate([ends, bonds.together])
-    piece = components(ends[labels[ends[:, 0]] == labels[ends[:, 1]]], len(labels))
-    first = np.unique(piece, return_index=True)[1]
-    return np.bincount(labels[first] + 1, minlength=assignment.counts[-1] + 1)[1:]

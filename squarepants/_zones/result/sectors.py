@@ -1,38 +1,45 @@
 """Sites that straight cuts divide: their hulls, outlines and lines."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from squarepants._geometry.plane.corners import hull_corners
 from squarepants._spaces.domain import MapDomain
 from squarepants._spaces.sites import ChartedSites
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Floats, Ints, offsets_of
 from squarepants._structures.groups import distinct, groups_of, over_rows
 from squarepants._structures.trees import in_postorder, layout_of, pruned
 from squarepants._validation.options import Options
 from squarepants._zones.geometry.division import Division
 from squarepants._zones.geometry.hull_buffer import HullBuffer
 from squarepants._zones.geometry.point_location import locate
+from squarepants._zones.geometry.separating_tree import separating_tree
+from squarepants._zones.model.problem import Cuts
 
 
 class Sectors:
-    """Site i lies in the *sector* ``leaf_of[i]``, a leaf of the tree `top`."""
+    """Site i lies in the *sector* ``leaf_of[i]``, a leaf of the tree of `cuts`."""
 
-    def __init__(self, sites: ChartedSites, leaf_of: Ints, top: Ints, shape: str = "hull") -> None:
-        self.sites, self.leaf_of, self.top, self.shape = sites, leaf_of, top, shape
+    def __init__(
+        self,
+        sites: ChartedSites,
+        leaf_of: Ints,
+        cuts: Cuts,
+        options: Options | None = None,
+        *,
+        is_straight: bool = True,
+    ) -> None:
+        self.sites, self.leaf_of = sites, leaf_of
+        self.top, self.zones = cuts
+        self.options = options or Options()
+        self.is_straight = is_straight  # whether lines part all siblings
         self._divisions = dict[bool, Division]()
 
     def __len__(self) -> int:
-        return len(self.top) + 1
-
-    def joined(self, group: int) -> "Sectors":
-        """Those that each join a run of so many."""
-        layout = layout_of(self.top, len(self))
-        nodes = np.flatnonzero(layout.size == group)
-        top = pruned(self.top, nodes[np.argsort(layout.start[nodes])])
-        return Sectors(self.sites, self.leaf_of // group, top, self.shape)
+        return len(self.zones)
 
     @cached_property
     def _corners(self) -> tuple[ChartedSites, Ints]:
@@ -40,7 +47,7 @@ class Sectors:
         return self.sites.subset(corners), self.leaf_of[corners]
 
     def division(self, shape: str | None = None) -> Division:
-        boxes = (shape or self.shape) == "box"
+        boxes = (shape or self.options.shape) == "box"
         if boxes not in self._divisions:
             (corners, labels), chart = self._corners, self.sites.chart(boxes)
             self._divisions[boxes] = Division(corners.xy, labels, self.top, chart, corners.domain)
@@ -61,17 +68,10 @@ class Sectors:
         counts = np.bincount(self.leaf_of) if site_counts is None else site_counts
         return HullBuffer(self.division(shape), self.perimeters, counts)
 
-    def locator(self, zones: Ints) -> "Locator":
+    @cached_property
+    def locator(self) -> "Locator":
         division = self.division()
-        return Locator(division.domain, division.top, division.lines, zones)
-
-
-class CutTree(NamedTuple):
-    """All zones as the leaves of one tree, from which a hierarchy can grow."""
-
-    sectors: Sectors
-    options: Options
-    is_straight: bool = True  # whether lines part all its siblings
+        return Locator(division.domain, division.top, division.lines, self.zones)
 
 
 class Locator(NamedTuple):
@@ -86,18 +86,43 @@ class Locator(NamedTuple):
         return self.zones[locate(self.domain.to_chart(xy), self.top, self.lines)]
 
 
+def coarser_cuts(cuts: Cuts, count: int) -> Cuts:
+    """The upper cuts of nested zones, down to the level that has `count` zones."""
+    layout = layout_of(cuts.top, len(cuts.zones))
+    nodes = np.flatnonzero(layout.size == len(cuts.zones) // count)
+    return Cuts(pruned(cuts.top, nodes[np.argsort(layout.start[nodes])]), cuts.zones[:count])
+
+
+def joined_cuts(groups: list[Sectors]) -> tuple[Cuts, bool]:
+    """One tree over the trees of all groups, and whether lines part the groups."""
+    above, are_apart = separating_tree([group.division().xy for group in groups])
+    first_leaf = offsets_of(np.array([len(group) for group in groups], np.int64))
+    next_node = first_leaf[-1]
+    rows, roots = [], []
+    for group, first in zip(groups, first_leaf[:-1], strict=True):
+        leaves = first + np.arange(len(group), dtype=np.int64)
+        nodes = np.append(leaves, next_node + np.arange(len(group.top), dtype=np.int64))
+        next_node += len(group.top)
+        rows.append(nodes[group.top])
+        roots.append(nodes[-1])
+    nodes = np.append(roots, next_node + np.arange(len(above), dtype=np.int64))
+    top = np.concatenate([*rows, nodes[above]])
+    return Cuts(top, np.concatenate([group.zones for group in groups])), are_apart
+
+
 def chain_of(leaves: int) -> Ints:
     """A tree that joins leaves one by one."""
     steps = np.arange(leaves - 1, dtype=np.int64)
     return np.column_stack([np.where(steps > 0, leaves + steps - 1, 0), steps + 1])
 
 
-def padded_hull(sites: ChartedSites, count: int, more: Floats | None = None) -> Any:
+def padded_hull(sites: ChartedSites, count: int, more: Floats | None = None) -> shapely.Geometry:
     """Around the sites and `more` points of the map, with the room that suits `count` sites."""
     if more is not None:
         xy = np.concatenate([sites.xy, sites.domain.to_chart(more)])
         sites = sites.placed_at(distinct(xy[hull_corners(xy, np.zeros(len(xy), np.int64))])[0])
         count = max(count, len(sites))
-    whole = Sectors(sites, np.zeros(len(sites), np.int64), chain_of(1))
+    uncut = Cuts(chain_of(1), np.zeros(1, np.int64))
+    whole = Sectors(sites, np.zeros(len(sites), np.int64), uncut)
     padded = whole.hull_buffer(None, np.full(1, count, np.int64)).only_outline()
     return sites.domain.close_seam(padded)

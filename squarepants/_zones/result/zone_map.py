@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property, singledispatch
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import shapely
@@ -13,7 +13,8 @@ from squarepants._geometry.polygons import segments_in
 from squarepants._runtime.messages import warn
 from squarepants._runtime.threads import alone
 from squarepants._spaces.datum import Datum
-from squarepants._structures.arrays import Floats, Ints, Objects
+from squarepants._structures.arrays import Flags, Floats, Ints, Objects
+from squarepants._validation.aliases import PointsLike, RegionLike, ZoneObjective
 from squarepants._validation.checks import check_integer
 from squarepants._validation.options import Style
 from squarepants._zones.geometry.places import Places, in_datum
@@ -22,7 +23,9 @@ from squarepants._zones.geometry.tiling import tile
 from squarepants._zones.result.assignment import Assignment
 from squarepants._zones.result.measures import summary_of
 from squarepants._zones.result.patches import Patches, whole_footprints
-from squarepants._zones.result.sectors import CutTree, padded_hull
+from squarepants._zones.result.sectors import Sectors, padded_hull
+
+_Seen = TypeVar("_Seen")
 
 _NOT_STRAIGHT = (
     "These zones can wrap around each other, so they have no {}. Use territories(), or make "
@@ -41,12 +44,17 @@ class ZoneMap(ABC):
     def _locate(self, xy: Floats) -> Ints: ...
 
     @abstractmethod
-    def _borders(self, region: Any) -> Floats:
+    def _borders(self, region: shapely.Geometry) -> Floats:
         """Segments that part all places of the region that are in different zones."""
 
     @abstractmethod
     def _coarser(self, assignment: Assignment) -> "ZoneMap":
         """The same kind of map, for a level above."""
+
+    @property
+    @abstractmethod
+    def objective(self) -> ZoneObjective:
+        """What `cost` measures."""
 
     @property
     @abstractmethod
@@ -63,7 +71,8 @@ class ZoneMap(ABC):
     def outlines(self, style: Style) -> Objects:
         raise ValueError(_NOT_STRAIGHT.format("outlines"))
 
-    def cut_tree(self) -> CutTree:
+    def sectors(self) -> Sectors:
+        """All zones as the leaves of one tree, from which a hierarchy can grow."""
         raise ValueError(_NOT_STRAIGHT.format("hierarchy"))
 
     def level(self, i: int) -> "ZoneMap":
@@ -71,12 +80,12 @@ class ZoneMap(ABC):
         kept = check_integer("The level", i, -levels, levels - 1) % levels + 1
         return self if kept == levels else self._coarser(self.assignment.level(kept))
 
-    def measures(self) -> dict[str, Any]:
+    def measures(self) -> dict[str, np.ndarray]:
         return summary_of(
             self.assignment, self.datum, self.territories(None), self.pieces(), self.over_rows
         )
 
-    def over_rows(self, look: Callable[[Floats, Floats, Ints], Any]) -> list[Any]:
+    def over_rows(self, look: Callable[[Floats, Floats, Ints], _Seen]) -> list[_Seen]:
         """Call `look` with the places, first loads and labels of the rows, a part at a time."""
         return [look(self.places.xy, self.assignment.row_loads[:, 0], self.assignment.labels)]
 
@@ -89,7 +98,7 @@ class ZoneMap(ABC):
         )
 
     @cached_property
-    def _hull(self) -> Any:
+    def _hull(self) -> shapely.Geometry:
         """The region that territories fill by default."""
         places = self.places
         corners = None if places.shapes is None else shapely.get_coordinates(places.polygons)
@@ -105,14 +114,14 @@ class ZoneMap(ABC):
     def _on_map(self, xy: Floats) -> Floats:
         return self.places.domain.from_chart(self.places.domain.to_chart(xy))
 
-    def assign(self, points: Any, crs: Any = None) -> Ints:
+    def assign(self, points: PointsLike, crs: Any = None) -> Ints:
         return self.locate(in_datum(points, crs, self.datum))
 
-    def labeller(self) -> Callable[[Any, Any], Ints]:
+    def labeller(self) -> "Labeller":
         """`assign` on one thread, and with no more than it needs, to be sent to another process."""
         return Labeller(self.locate, self.datum)
 
-    def territories(self, within: Any) -> Objects:
+    def territories(self, within: RegionLike | None) -> Objects:
         places, domain = self.places, self.places.domain
         region = None if within is None else read_region(within, domain)
         tiles, held = self._tiles(region), domain.from_chart(places.sites.xy)
@@ -122,31 +131,31 @@ class ZoneMap(ABC):
             held = np.concatenate([held, shapely.get_coordinates(places.polygons)])
         return ready_to_project(tiles, held, domain)
 
-    def _tiles(self, region: Any) -> Objects:
+    def _tiles(self, region: shapely.Geometry | None) -> Objects:
         region = self._hull if region is None else region
         borders = self._borders(region)
         if self._footprints is not None:
             borders = np.concatenate([borders, segments_in(self._footprints.polygons)])
         return tile(region, borders, self.locate, self.assignment.counts[-1])
 
-    def _warn_if_outside(self, outside: np.ndarray, tiles: Objects, some: str = "") -> None:
-        if count := int(np.diff(self.places.sites.groups.offsets)[outside].sum()):
-            empty, rows = (
-                shapely.is_empty(tiles).sum(),
-                max(self.assignment.sizes.sum(), len(self.assignment.labels)),
-            )
-            warn(
-                f"{some}{count:,} of {rows:,} rows lie outside `within`, and so in no territory; "
-                f"they keep their labels{f', and {empty:,} territories are empty' if empty else ''}"
-                ". To hold them, enlarge `within`, and check its CRS."
-            )
+    def _warn_if_outside(self, outside: Flags, tiles: Objects, some: str = "") -> None:
+        count = int(np.diff(self.places.sites.groups.offsets)[outside].sum())
+        if count == 0:
+            return
+        rows = max(self.assignment.sizes.sum(), len(self.assignment.labels))
+        empty = shapely.is_empty(tiles).sum()
+        also_empty = f", and {empty:,} territories are empty" if empty else ""
+        warn(
+            f"{some}{count:,} of {rows:,} rows lie outside `within`, and so in no territory; they "
+            f"keep their labels{also_empty}. To hold them, enlarge `within`, and check its CRS."
+        )
 
 
 class Labeller:
     def __init__(self, locate: Callable[[Floats], Ints], datum: Datum) -> None:
         self._locate, self._datum = locate, datum
 
-    def __call__(self, points: Any, crs: Any) -> Ints:
+    def __call__(self, points: PointsLike, crs: Any) -> Ints:
         with alone():
             return self._locate(in_datum(points, crs, self._datum))
 

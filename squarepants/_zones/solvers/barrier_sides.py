@@ -13,51 +13,52 @@ from squarepants._zones.model.evaluation import CONVEX
 from squarepants._zones.model.problem import BoundedProblem, Problem, Solution, summed
 from squarepants._zones.solvers.apportionment import no_allotment_fits
 from squarepants._zones.solvers.bisection.solver import BisectionSolver
-from squarepants._zones.solvers.decomposition import groups_in
+from squarepants._zones.solvers.decomposition import subproblems
 from squarepants._zones.solvers.delaunay.solver import DelaunaySolver
 
 
-class SideCutter:
+class BarrierSolver:
     """Takes straight cuts where they serve, and otherwise searches the Delaunay graph."""
 
     def __init__(self, problem: Problem) -> None:
-        assert problem.coordinates is not None
-        self._mesher, spots = DelaunaySolver(problem), problem.coordinates
-        self._side = self._mesher.sides()
-        self._count = int(self._side.max()) + 1
-        self._are_clear = not any(
-            meets_hull(spots.xy[own], spots.barriers) for own in split_by(self._side, self._count)
-        )
+        points = problem.coordinates
+        assert points is not None
+        assert points.barriers is not None
+        self._delaunay = DelaunaySolver(problem)
+        self._side_of = self._delaunay.sides()
+        self._sides = int(self._side_of.max()) + 1
+        members = split_by(self._side_of, self._sides)
+        self._crosses_a_hull = any(meets_hull(points.xy[own], points.barriers) for own in members)
 
     def __call__(self, problem: BoundedProblem) -> Solution:
-        if not self._are_clear or self._count > problem.zones:
-            return self._mesher(problem)
-        answer, even = self._cut(problem)
-        if even:
-            return answer
-        return min(answer, self._mesher(problem), key=lambda own: _excess(problem, own))
+        if self._crosses_a_hull or self._sides > problem.zones:
+            return self._delaunay(problem)
+        straight, is_balanced = self._bisect_sides(problem)
+        if is_balanced:
+            return straight
+        searched = self._delaunay(problem)
+        return min(straight, searched, key=lambda own: problem.excess(own.labels).sum())
 
-    def _cut(self, problem: BoundedProblem) -> tuple[Solution, bool]:
+    def _bisect_sides(self, problem: BoundedProblem) -> tuple[Solution, bool]:
         """And whether each side's zones are as good as its load allows."""
-        labels, even = np.empty(len(self._side), np.int64), True
-        sides = replace(problem, groups=Keys(self._side, list(range(self._count))))
-        with progress.stage("sides", self._count) as advance, progress.hidden():
-            for own, units, zones in groups_in(sides):
+        labels = np.empty(len(self._side_of), np.int64)
+        is_balanced = True
+        by_side = replace(problem, groups=Keys(self._side_of, list(range(self._sides))))
+        with progress.stage("sides", self._sides) as advance, progress.hidden():
+            for side, units, zones in subproblems(by_side):
                 assert zones is not None
-                own = own.within(bounds_of_part(own, problem.bounds.of(zones)))
-                answer = BisectionSolver(own)(own)
-                labels[units] = zones[answer.labels]
-                even = even and _excess(own, answer) == 0
+                bounded = side.within(bounds_of_part(side, problem.bounds.of(zones)))
+                solution = BisectionSolver(bounded)(bounded)
+                labels[units] = zones[solution.labels]
+                is_balanced = is_balanced and not bounded.excess(solution.labels).any()
                 advance(1)
         side_of_zone = np.empty(problem.zones, np.int64)
-        side_of_zone[labels] = self._side
-        held, (least, most, _) = summed(self._side, problem.loads, self._count), problem.bounds
-        floors, ceilings = (summed(side_of_zone, bound, self._count) for bound in (least, most))
-        if self._count == 1 or ((floors <= held) & (held <= ceilings)).all():
-            return Solution(labels, CONVEX), even
+        side_of_zone[labels] = self._side_of
+        least, most, _ = problem.bounds
+        held = summed(self._side_of, problem.loads, self._sides)
+        floors = summed(side_of_zone, least, self._sides)
+        ceilings = summed(side_of_zone, most, self._sides)
+        if self._sides == 1 or ((floors <= held) & (held <= ceilings)).all():
+            return Solution(labels, CONVEX), is_balanced
         proved = no_allotment_fits(held, least, most, np.full(problem.zones, -1, np.int64))
-        return Solution(labels, CONVEX, sides=side_of_zone, proved=proved), even
-
-
-def _excess(problem: BoundedProblem, answer: Solution) -> float:
-    return float(problem.bounds.excess(summed(answer.labels, problem.loads, problem.zones)).sum())
+        return Solution(labels, CONVEX, sides=side_of_zone, proved=proved), is_balanced

@@ -19,42 +19,46 @@ from squarepants._zones.solvers.apportionment import (
 )
 
 
-class Group(NamedTuple):
+class Subproblem(NamedTuple):
     problem: Problem
     units: Ints
     zones: Ints | None  # None if the limits decide how many
 
 
-def groups_in(problem: Problem) -> Iterator[Group]:
+def subproblems(problem: Problem) -> Iterator[Subproblem]:
     assert problem.groups is not None
-    (group, names), spots, neighbours = problem.groups, problem.coordinates, problem.neighbours
-    members, number = split_by(group, len(names)), np.empty(len(group), np.int64)
+    group_of, count = problem.groups.codes, len(problem.groups.names)
+    members = split_by(group_of, count)
+    position = np.empty(len(group_of), np.int64)  # of each unit within its group
     for units in members:
-        number[units] = np.arange(len(units), dtype=np.int64)
-    zones_of = split_by(_allotted(problem), len(names)) if problem.counts else None
-    whole = problem.settings.whole_size or (len(group), max(problem.counts, default=len(names)))
+        position[units] = np.arange(len(units), dtype=np.int64)
+    zones_of = split_by(_groups_of_zones(problem), count) if problem.counts else None
+    size = problem.settings.whole_size or (len(group_of), max(problem.counts, default=count))
+    settings = problem.settings._replace(whole_size=size)
 
-    def within(edges: Edges) -> list[Edges]:
-        own = split_by(group[edges.ends[:, 0]], len(names))
-        return [Edges(number[edges.ends[some]], edges.weights[some]) for some in own]
+    def by_group(edges: Edges) -> list[Edges]:
+        chosen = split_by(group_of[edges.ends[:, 0]], count)
+        return [Edges(position[edges.ends[own]], edges.weights[own]) for own in chosen]
 
-    edges, links = map(within, neighbours[:2]) if neighbours else ([], [])
-    owner = None if spots is None else spots.owner
-    spots_of = members if owner is None else split_by(group[owner], len(names))
-    for i, units in enumerate(members):
-        zones = None if zones_of is None else zones_of[i]
-        own = replace(
-            _among(problem, units, zones),
-            settings=problem.settings._replace(whole_size=whole),
-            neighbours=neighbours and neighbours._replace(edges=edges[i], links=links[i]),
-            coordinates=spots
-            and spots._replace(
-                xy=spots.xy[spots_of[i]],
-                owner=None if owner is None else number[owner[spots_of[i]]],
-                depots=None if spots.depots is None else spots.depots[zones],
-            ),
-        )
-        yield Group(own, units, zones)
+    neighbours, points = problem.neighbours, problem.coordinates
+    edges = by_group(neighbours.edges) if neighbours else []
+    links = by_group(neighbours.links) if neighbours else []
+    owner = None if points is None else points.owner
+    points_of = members if owner is None else split_by(group_of[owner], count)
+    for group, units in enumerate(members):
+        zones = None if zones_of is None else zones_of[group]
+        own = replace(_among(problem, units, zones), settings=settings)
+        if neighbours is not None:
+            own_neighbours = neighbours._replace(edges=edges[group], links=links[group])
+            own = replace(own, neighbours=own_neighbours)
+        if points is not None:
+            own_points = points._replace(
+                xy=points.xy[points_of[group]],
+                owner=None if owner is None else position[owner[points_of[group]]],
+                depots=None if points.depots is None else points.depots[zones],
+            )
+            own = replace(own, coordinates=own_points)
+        yield Subproblem(own, units, zones)
 
 
 def _among(problem: Problem, units: Ints, zones: Ints | None) -> Problem:
@@ -70,17 +74,16 @@ def _among(problem: Problem, units: Ints, zones: Ints | None) -> Problem:
         place = np.searchsorted(zones, labels[units]).clip(max=len(zones) - 1)
         return np.where(zones[place] == labels[units], place, -1)
 
-    listed = zones.tolist()
+    zone_names = [names.zones[zone] for zone in zones.tolist()] if names.zones else zones.tolist()
+    limits = []
+    for limit in problem.limits:
+        capacities = None if limit.capacities is None else limit.capacities[zones]
+        limits.append(limit._replace(capacities=capacities))
     return replace(
         own,
         counts=(len(zones),),
-        names=names._replace(zones=[names.zones[z] for z in listed] if names.zones else listed),
-        limits=tuple(
-            limit
-            if limit.capacities is None
-            else limit._replace(capacities=limit.capacities[zones])
-            for limit in problem.limits
-        ),
+        names=names._replace(zones=zone_names),
+        limits=tuple(limits),
         shares=None if problem.shares is None else problem.shares[zones],
         fixed=renumbered(problem.fixed),
         home=renumbered(problem.home),
@@ -88,48 +91,52 @@ def _among(problem: Problem, units: Ints, zones: Ints | None) -> Problem:
     )
 
 
-def _allotted(problem: Problem) -> Ints:
-    """Each zone's group."""
+def _groups_of_zones(problem: Problem) -> Ints:
     assert problem.groups is not None
-    (group, names), zones, quotas = problem.groups, problem.zones, problem.quotas
+    group, names = problem.groups
+    zones, quotas = problem.zones, problem.quotas
     if len(names) > zones:
         raise InfeasibleError(
             f"by has {len(names):,} groups, and each needs a zone, but k is {zones:,}. Use at "
             f"least {len(names):,} zones, or coarser groups.",
             proven=True,
         )
-    bound = tied_parts(problem, group, "group of by")
+    tied = tied_parts(problem, group, "group of by")
     if problem.zone_groups is not None:
-        for zone in np.flatnonzero((bound >= 0) & (bound != problem.zone_groups)).tolist():
+        torn = (tied >= 0) & (tied != problem.zone_groups)
+        if torn.any():
+            zone = int(torn.argmax())
             raise InfeasibleError(
                 f"Rows that are fixed to {problem.names.zone(zone)} are in the group "
-                f"{names[bound[zone]]!r} of by, and its depot is not. Free them.",
+                f"{names[tied[zone]]!r} of by, and its depot is not. Free them.",
                 proven=True,
             )
-        bound = problem.zone_groups
-    held = np.bincount(bound[bound >= 0], minlength=len(names))
+        tied = problem.zone_groups
+    held = np.bincount(tied[tied >= 0], minlength=len(names))
     if np.maximum(held, 1).sum() > zones:
         raise InfeasibleError(
             f"No zone is left for the group {names[held.argmin()]!r} of by: depots or fixed rows "
             "tie the zones to other groups. Add a zone or depot for it, or drop its rows.",
             proven=True,
         )
-    for i in [] if quotas is None else np.flatnonzero(held > quotas).tolist():
+    if quotas is not None and (held > quotas).any():
+        i = int((held > quotas).argmax())
         raise InfeasibleError(
             f"Depots or fixed rows tie {held[i]:,} zones to the group {names[i]!r} of by, which is "
             "more than k gives it. Raise its count.",
             proven=True,
         )
     loads = summed(group, problem.loads, len(names))
-    return allot(problem, group, loads, np.bincount(group), bound, quotas)
+    return allot(problem, group, loads, np.bincount(group), tied, quotas)
 
 
-def any_allotment_fails(problem: Problem) -> bool:
+def any_apportionment_fails(problem: Problem) -> bool:
     """Whether a proof that a group cannot meet its limits holds however the zones are allotted."""
     assert problem.groups is not None
     if not problem.counts or problem.zone_groups is not None:
         return True
-    (group, names), alike = problem.groups, not np.ptp(1 / problem.parts) > 0
+    group, names = problem.groups
+    alike = not np.ptp(1 / problem.parts) > 0
     tied = tied_parts(problem, group, "group of by")
     counts_are_given = problem.quotas is not None or problem.zones == len(names)
     if len(names) == 1 or (tied >= 0).all() or (alike and counts_are_given):

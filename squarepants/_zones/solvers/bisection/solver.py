@@ -22,16 +22,14 @@ import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from squarepants._geometry.z_order import z_order
 from squarepants._runtime import progress, threads
 from squarepants._runtime.errors import InfeasibleError
-from squarepants._structures.arrays import Ints
 from squarepants._zones.model.evaluation import CONVEX
-from squarepants._zones.model.problem import BoundedProblem, Bounds, Problem, Solution
+from squarepants._zones.model.problem import BoundedProblem, Bounds, Cuts, Problem, Solution
 from squarepants._zones.solvers.bisection.balance import run_bounds, violation
 from squarepants._zones.solvers.bisection.bisect import EFFORTS, CutContext, bisect_cell
 from squarepants._zones.solvers.bisection.cells import Cell
@@ -52,13 +50,6 @@ def default_effort(sites: int, zones: int) -> str:
     if zones > 300:
         return "low"
     return "high" if sites * zones <= 250_000 else "medium"
-
-
-class Cuts(NamedTuple):
-    """A tree in postorder, whose leaves from left to right are the `zones`."""
-
-    top: Ints
-    zones: Ints
 
 
 class BisectionSolver:
@@ -108,7 +99,7 @@ class BisectionSolver:
                     proven=False,
                 )
             labels[self._order[zone.sites]] = zones[zone.first]
-        return Solution(labels, CONVEX, Cuts(root.children(), zones))
+        return Solution(labels, CONVEX, (Cuts(root.children(), zones),))
 
 
 def _bisect_recursively(

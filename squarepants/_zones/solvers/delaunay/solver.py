@@ -125,7 +125,7 @@ class DelaunaySolver:
             coarse = with_exclaves(coarse, xy)
         else:
             coarse = with_exclaves_on_each_side(coarse, mesh.charted, spots.barriers)
-        if spots.depots is not None:
+        if spots.depots is not None and spots.barriers is not None:
             coarse = at_depots(coarse, mesh.charted, spots.depots, spots.barriers)
         answer = MultilevelSolver(replace(coarse, counts=self._problem.counts))(coarse)
         bound = answer.lower_bound
