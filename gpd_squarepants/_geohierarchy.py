@@ -7,7 +7,7 @@ import pandas as pd
 
 from gpd_squarepants._attributes import Summary
 from gpd_squarepants._geozones import GeoZones
-from gpd_squarepants._pictures.colours import Looks
+from squarepants._plotting.colours import Looks
 from gpd_squarepants._tables import Tables, cut_or_levels
 from gpd_squarepants.typing import AggFunc, ColormapLike, Colors, Fields, PathStyle, Tiles
 from squarepants import Hierarchy
@@ -266,7 +266,7 @@ class GeoHierarchy(Hierarchy):
         >>> tree = shops.sqp.hierarchy()
         >>> ax = tree.plot(2, legend=True)
         """
-        from gpd_squarepants._pictures.static import plot
+        from squarepants._plotting.static_map import plot
 
         which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
         scene = self._tables.scene(which, Style(None, padding, margin), Summary(), _MOST_PLOTTED)
@@ -360,6 +360,6 @@ class GeoHierarchy(Hierarchy):
         >>> tree = shops.sqp.hierarchy()
         >>> ax = tree.dendrogram(2)
         """
-        from gpd_squarepants._dendrogram import dendrogram
+        from squarepants._plotting.dendrogram import dendrogram
 
         return dendrogram(self._tables, k, max_leaves, ax, figsize, cmap)

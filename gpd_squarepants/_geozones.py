@@ -10,8 +10,8 @@ import pandas as pd
 
 from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points, geometry_of, named, read_points
-from gpd_squarepants._pictures.colours import Looks
-from gpd_squarepants._pictures.scene import Scene
+from squarepants._plotting.colours import Looks
+from squarepants._plotting.scene import Scene
 from gpd_squarepants._tables import Tables
 from gpd_squarepants.typing import AggFunc, ColormapLike, Colors, Fields, Frame, PathStyle, Tiles
 from squarepants import Zones
@@ -282,7 +282,7 @@ class GeoZones(Zones[HierarchyT_co]):
         >>> zones = shops.sqp.zones(2)
         >>> ax = zones.plot(outlines=True)
         """
-        from gpd_squarepants._pictures.static import plot
+        from squarepants._plotting.static_map import plot
 
         scene = self._scene(within, outlines, Summary())
         looks = Looks(cmap, color, alpha, legend, self._is_annotated(annotate))

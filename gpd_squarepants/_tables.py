@@ -10,7 +10,7 @@ import pyproj
 
 from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points
-from gpd_squarepants._pictures.scene import Scene
+from squarepants._plotting.scene import Scene
 from gpd_squarepants.typing import Frame
 from squarepants._adapter_api import Cut, CutMap, Ints, Levels, Options, Style, Tree
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from gpd_squarepants._pictures.scene import Scene, in_one_piece
+from squarepants._plotting.scene import Scene, in_one_piece
 from squarepants._adapter_api import Floats, in_wgs84
 
 

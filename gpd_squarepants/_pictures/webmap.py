@@ -9,9 +9,9 @@ import shapely
 
 from gpd_squarepants._attributes import attributes_of
 from gpd_squarepants._pictures import markup
-from gpd_squarepants._pictures.colours import Looks
+from squarepants._plotting.colours import Looks
 from gpd_squarepants._pictures.placing import on_blank_plane, on_earth
-from gpd_squarepants._pictures.scene import Scene, true_borders
+from squarepants._plotting.scene import Scene, true_borders
 from squarepants._adapter_api import Floats, require
 
 folium = require("folium", extra="maps")

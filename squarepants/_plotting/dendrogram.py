@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gpd_squarepants._attributes import Summary
-from gpd_squarepants._pictures.colours import MOST_IN_LEGEND, zone_colours
+from squarepants._plotting.colours import MOST_IN_LEGEND, zone_colours
 from gpd_squarepants._tables import Tables
 from squarepants._adapter_api import Cut, Floats, Style, Tree, require
 

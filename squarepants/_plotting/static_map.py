@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from gpd_squarepants._pictures.colours import Looks, depth_colours
-from gpd_squarepants._pictures.scene import Scene, in_one_piece, true_borders
+from squarepants._plotting.colours import Looks, depth_colours
+from squarepants._plotting.scene import Scene, in_one_piece, true_borders
 from squarepants._adapter_api import Floats, require
 
 pyplot = require("matplotlib.pyplot", extra="plot")

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from gpd_squarepants._frames import Points
-from gpd_squarepants._pictures.colours import (
+from squarepants._plotting.colours import (
     MOST_IN_LEGEND,
     Looks,
     depth_colours,
