@@ -6,12 +6,12 @@ import geopandas as gpd
 import pandas as pd
 
 from gpd_squarepants._attributes import Summary
+from gpd_squarepants._dendrogram import dendrogram
 from gpd_squarepants._geozones import GeoZones
-from squarepants._plotting.colours import Looks
 from gpd_squarepants._tables import Tables, cut_or_levels
 from gpd_squarepants.typing import AggFunc, ColormapLike, Colors, Fields, PathStyle, Tiles
 from squarepants import Hierarchy
-from squarepants._adapter_api import Cut, CutMap, Levels, Style
+from squarepants._adapter_api import Appearance, Cut, CutMap, Levels, Style, plot_scene
 from squarepants.typing import OutlineShape
 
 if TYPE_CHECKING:
@@ -266,11 +266,12 @@ class GeoHierarchy(Hierarchy):
         >>> tree = shops.sqp.hierarchy()
         >>> ax = tree.plot(2, legend=True)
         """
-        from squarepants._plotting.static_map import plot
-
         which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
-        scene = self._tables.scene(which, Style(None, padding, margin), Summary(), _MOST_PLOTTED)
-        return plot(scene, Looks(cmap, color, alpha, legend), ax, figsize, linewidth, markersize)
+        content = self._tables.content(
+            which, Style(None, padding, margin), Summary(), _MOST_PLOTTED
+        )
+        appearance = Appearance(cmap, color, alpha, legend)
+        return plot_scene(content.scene(), appearance, ax, figsize, linewidth, markersize)
 
     def explore(
         self,
@@ -324,11 +325,11 @@ class GeoHierarchy(Hierarchy):
         from gpd_squarepants._pictures.webmap import Page, explore
 
         which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
-        scene = self._tables.scene(
+        content = self._tables.content(
             which, Style(None, padding, margin), Summary(aggfunc, numeric_only), _MOST_EXPLORED
         )
         page = Page(m, tiles, attr, name, tooltip, popup, style_kwds)
-        return explore(scene, Looks(cmap, color, alpha, legend), page, self._tables.frame)
+        return explore(content, Appearance(cmap, color, alpha, legend), page, self._tables.frame)
 
     def dendrogram(
         self,
@@ -360,6 +361,4 @@ class GeoHierarchy(Hierarchy):
         >>> tree = shops.sqp.hierarchy()
         >>> ax = tree.dendrogram(2)
         """
-        from squarepants._plotting.dendrogram import dendrogram
-
         return dendrogram(self._tables, k, max_leaves, ax, figsize, cmap)

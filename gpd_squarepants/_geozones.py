@@ -10,12 +10,11 @@ import pandas as pd
 
 from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points, geometry_of, named, read_points
-from squarepants._plotting.colours import Looks
-from squarepants._plotting.scene import Scene
+from gpd_squarepants._pictures.content import MapContent
 from gpd_squarepants._tables import Tables
 from gpd_squarepants.typing import AggFunc, ColormapLike, Colors, Fields, Frame, PathStyle, Tiles
 from squarepants import Zones
-from squarepants._adapter_api import Style, Tree, ZoneMap
+from squarepants._adapter_api import Appearance, Style, Tree, ZoneMap, plot_scene
 from squarepants.typing import HasGeometry, LazyFrame, PointsLike, RegionLike, SupportsArray
 
 if TYPE_CHECKING:
@@ -282,11 +281,9 @@ class GeoZones(Zones[HierarchyT_co]):
         >>> zones = shops.sqp.zones(2)
         >>> ax = zones.plot(outlines=True)
         """
-        from squarepants._plotting.static_map import plot
-
-        scene = self._scene(within, outlines, Summary())
-        looks = Looks(cmap, color, alpha, legend, self._is_annotated(annotate))
-        return plot(scene, looks, ax, figsize, linewidth, markersize)
+        content = self._content(within, outlines, Summary())
+        appearance = Appearance(cmap, color, alpha, legend, self._is_annotated(annotate))
+        return plot_scene(content.scene(), appearance, ax, figsize, linewidth, markersize)
 
     def explore(
         self,
@@ -331,25 +328,23 @@ class GeoZones(Zones[HierarchyT_co]):
         """
         from gpd_squarepants._pictures.webmap import Page, explore
 
-        scene = self._scene(within, outlines, Summary(aggfunc, numeric_only))
-        looks = Looks(cmap, color, alpha, legend, self._is_annotated(annotate))
+        content = self._content(within, outlines, Summary(aggfunc, numeric_only))
+        appearance = Appearance(cmap, color, alpha, legend, self._is_annotated(annotate))
         return explore(
-            scene, looks, Page(m, tiles, attr, name, tooltip, popup, style_kwds), self._frame
+            content, appearance, Page(m, tiles, attr, name, tooltip, popup, style_kwds), self._frame
         )
 
     def _is_annotated(self, annotate: bool | None) -> bool:
         return len(self) <= _MOST_ANNOTATED if annotate is None else annotate
 
-    def _scene(self, within: RegionLike | None, outlines: bool, summary: Summary) -> Scene:
+    def _content(self, within: RegionLike | None, outlines: bool, summary: Summary) -> MapContent:
         if outlines and within is not None:
             raise ValueError("Outlines fill no region. Give within or outlines=True, not both.")
         polygons = (
             self._zone_map.outlines(Style()) if outlines else self._zone_map.territories(within)
         )
-        assignment = self._zone_map.assignment
-        return Scene(
-            self._table(polygons, summary), self._points, assignment.labels, str, "", assignment
-        )
+        table, labels = self._table(polygons, summary), self._zone_map.assignment.labels
+        return MapContent(table, self._points, labels, str, "", self._zone_map)
 
     def _keys(self) -> dict[Hashable, SupportsArray]:
         """Each zone's label and group."""

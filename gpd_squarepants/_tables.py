@@ -10,7 +10,7 @@ import pyproj
 
 from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points
-from squarepants._plotting.scene import Scene
+from gpd_squarepants._pictures.content import MapContent
 from gpd_squarepants.typing import Frame
 from squarepants._adapter_api import Cut, CutMap, Ints, Levels, Options, Style, Tree
 
@@ -71,7 +71,7 @@ class Tables(NamedTuple):
         ids = outlines.splitting(outlines.select(levels))
         return self._table(ids, outlines.pairs_of_pants(ids))
 
-    def scene(self, which: Cut | Levels, style: Style, summary: Summary, most: int) -> Scene:
+    def content(self, which: Cut | Levels, style: Style, summary: Summary, most: int) -> MapContent:
         """What a picture shows: a cut, or as many of the top levels as hold `most` outlines."""
         note = ""
         if isinstance(which, Levels) and which.max_depth is None:
@@ -83,7 +83,7 @@ class Tables(NamedTuple):
                 note = f"top {shown} of {len(totals)} levels"
         table = self.clusters(which, style, summary)
         labels = self.tree.labels_of(table.index.to_numpy()) if isinstance(which, Cut) else None
-        return Scene(table, self.points, labels, self.tree.format_cost, note)
+        return MapContent(table, self.points, labels, self.tree.format_cost, note)
 
     def _table(self, ids: Ints, geometries: np.ndarray) -> gpd.GeoDataFrame:
         layout, geometry = self.tree.layout, curve_series(ids, geometries, self.points.drawn_crs)

@@ -9,10 +9,13 @@ from squarepants._distributed.pants import DistributedPants
 from squarepants._hierarchy.graphs import bisection_tree, cluster_edges
 from squarepants._hierarchy.points import cluster_points
 from squarepants._hierarchy.tree import Tree
+from squarepants._plotting.colours import Appearance
+from squarepants._plotting.dendrogram import plot_dendrogram
+from squarepants._plotting.map_edge import true_borders
+from squarepants._plotting.scene import Scene
+from squarepants._plotting.static_map import plot_scene
 from squarepants._runtime.messages import require, warn
-from squarepants._spaces.antimeridian import HAIRLINE, in_wgs84
 from squarepants._spaces.datum import Datum
-from squarepants._spaces.registry import as_drawn
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import split_by
 from squarepants._validation.coordinates import BadRows
@@ -26,7 +29,7 @@ from squarepants._zones.result.zone_map import ZoneMap, assign_points
 from squarepants._zones.subdivision.subdivide import subdivide_rows
 
 __all__ = [
-    "HAIRLINE",
+    "Appearance",
     "BadRows",
     "Cut",
     "CutMap",
@@ -40,22 +43,23 @@ __all__ = [
     "Options",
     "Request",
     "RowGraph",
+    "Scene",
     "Style",
     "Tree",
     "ZoneMap",
     "all_trees",
-    "as_drawn",
     "assign_points",
     "bisection_tree",
     "cluster_edges",
     "cluster_points",
     "count_trees",
     "find_trees",
-    "in_wgs84",
     "listed",
     "measure_plan",
     "partition_parts",
     "paths_to_subtree",
+    "plot_dendrogram",
+    "plot_scene",
     "random_tree",
     "read_instance",
     "read_keys",
@@ -64,6 +68,7 @@ __all__ = [
     "split_by",
     "subdivide_rows",
     "subtree_to_metric",
+    "true_borders",
     "warn",
     "zone_nodes",
     "zone_parts",

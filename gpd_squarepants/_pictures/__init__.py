@@ -1,1 +1,1 @@
-"""Pictures of a hierarchy. Matplotlib and folium are imported only when one is asked for."""
+"""Maps of a frame's clusters and zones. Folium is imported only when a web map is asked for."""

@@ -1,11 +1,13 @@
 """Put users' text on a web page, where it must stay text."""
 
 import html
-import numbers
 import re
-from typing import Any
+from collections.abc import Hashable, Iterable
 
+import numpy as np
 import pandas as pd
+
+from gpd_squarepants.typing import Fields
 
 _MOST_FIELDS = 12
 _LONGEST_TEXT = 200
@@ -16,7 +18,7 @@ _INERT = {ord(character): f"&#{ord(character)};" for character in "{}`$\\"}
 _LINK = re.compile(r"""<a\s[^>]*?href=["'](https?://[^"']*)["'][^>]*>([^<]*)</a>""", re.IGNORECASE)
 
 
-def text(value: Any, longest: int = _LONGEST_TEXT) -> str:
+def text(value: Hashable, longest: int = _LONGEST_TEXT) -> str:
     shown = f"{value:.10g}" if isinstance(value, float) else str(value)
     if len(shown) > longest:
         shown = shown[:longest] + "…"
@@ -36,23 +38,22 @@ def credit(attr: str) -> str:
 def tips(table: pd.DataFrame, index_name: str | None) -> list[str]:
     """The fields of each row, after its index label if that has a name to go by."""
     names = [text(name) for name in (table.index.name or index_name, *table.columns)]
-    return [
-        "<br>".join(
-            [f"<b>{name}</b> {text(value)}" for name, value in zip(names, row, strict=True)][
-                index_name is None :
-            ]
-        )
-        for row in table.itertuples(name=None)
-    ]
+    first_field = 1 if index_name is None else 0
+    lines = []
+    for row in table.itertuples(name=None):
+        fields = [f"<b>{name}</b> {text(value)}" for name, value in zip(names, row, strict=True)]
+        lines.append("<br>".join(fields[first_field:]))
+    return lines
 
 
-def chosen_columns(data: pd.DataFrame, choice: Any, option: str) -> pd.DataFrame:
-    """All, none, the first few, or those named."""
+def chosen_columns(data: pd.DataFrame, choice: Fields, option: str) -> pd.DataFrame:
     if isinstance(choice, bool) or choice is None:
         return data.iloc[:, : _MOST_FIELDS if choice else 0]
-    if isinstance(choice, numbers.Integral):
+    if isinstance(choice, int | np.integer):
         return data.iloc[:, : int(choice)]
-    names = [choice] if isinstance(choice, str) else list(choice)
+    if isinstance(choice, str):
+        choice = [choice]
+    names = list(choice) if isinstance(choice, Iterable) else np.asarray(choice).tolist()
     if unknown := [name for name in names if name not in data.columns]:
         raise ValueError(
             f"{option} names {unknown}, which the frame lacks. It has {data.columns.tolist()}."

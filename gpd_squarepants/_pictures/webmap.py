@@ -1,76 +1,109 @@
 """Draw a scene with folium."""
 
-import math
-from typing import Any, NamedTuple
+from __future__ import annotations
 
+import math
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from gpd_squarepants._attributes import attributes_of
 from gpd_squarepants._pictures import markup
-from squarepants._plotting.colours import Looks
-from gpd_squarepants._pictures.placing import on_blank_plane, on_earth
-from squarepants._plotting.scene import Scene, true_borders
-from squarepants._adapter_api import Floats, require
+from gpd_squarepants._pictures.content import MapContent
+from gpd_squarepants.typing import Fields, PathStyle, Tiles
+from squarepants._adapter_api import Appearance, Floats, Scene, require, true_borders
+
+if TYPE_CHECKING:
+    from folium import CircleMarker, GeoJson, Map
 
 folium = require("folium", extra="maps")
 to_hex = require("matplotlib.colors", extra="maps").to_hex
 
 _MOST_POINTS = 5000
 
+_LeafletStyle: TypeAlias = Mapping[str, str | float]
+
 
 class Page(NamedTuple):
     """The options that `GeoDataFrame.explore` has too."""
 
-    m: Any
-    tiles: Any
+    m: Map | None
+    tiles: Tiles
     attr: str | None
     name: str | None
-    tooltip: Any
-    popup: Any
-    style_kwds: dict[str, Any] | None
+    tooltip: Fields
+    popup: Fields
+    style_kwds: PathStyle | None
 
 
 class _Feature(NamedTuple):
-    shape: Any
+    shape: shapely.Geometry
     tip: str
     popup: str
-    style: dict[str, Any]
+    style: _LeafletStyle
 
 
-def explore(scene: Scene, looks: Looks, page: Page, frame: Any) -> Any:
+def explore(
+    content: MapContent, appearance: Appearance, page: Page, frame: gpd.GeoDataFrame | gpd.GeoSeries
+) -> Map:
     data = attributes_of(frame)
-    columns = [markup.chosen_columns(data, getattr(page, o), o) for o in ("tooltip", "popup")]
-    placed, m = on_earth(scene, centred=page.m is None), page.m
-    shapes, xy = placed or on_blank_plane(scene)
-    if m is None and placed:
-        attr = page.attr and markup.credit(page.attr)
-        m = folium.Map(tiles=page.tiles, attr=attr, control_scale=True)
-    elif m is None:
-        m = folium.Map(tiles=None, crs="Simple")
-    colours = scene.colours(looks)
-    _add_shapes(m, scene, shapes, colours, looks, page)
-    rows = len(scene.points.rows)
-    if 0 < rows <= _MOST_POINTS:
-        _add_points(
-            m, scene, xy[:rows], colours, page, *(c.iloc[scene.points.rows] for c in columns)
-        )
-    _add_marks(m, scene, xy[:rows], xy[rows:], colours, page)
-    if looks.annotate:
-        group = folium.FeatureGroup(_layer_name(page, "loads")).add_to(m)
-        sizes = shapely.area(shapes[~shapely.is_empty(shapes)])
-        for x, y, words in np.array(scene.captions(shapes), object)[np.argsort(-sizes)]:
-            folium.Marker((y, x), icon=folium.DivIcon(markup.caption(words), (0, 0))).add_to(group)
-        m.get_root().html.add_child(folium.Element(markup.thinning(m.get_name())))
-    if looks.legend:
+    tips = markup.chosen_columns(data, page.tooltip, "tooltip")
+    popups = markup.chosen_columns(data, page.popup, "popup")
+    scene = content.scene()
+    # On the caller's own map, longitudes stay where GeoPandas would put them.
+    on_earth = scene.on_earth(centred=page.m is None)
+    shapes, marks = on_earth or _on_blank_plane(scene)
+    xy, depots = np.split(marks, [len(scene.points)])
+    m = _base_map(page, has_tiles=on_earth is not None)
+    colours = scene.colours(appearance)
+    _add_shapes(m, content, scene, shapes, colours, appearance.alpha, page)
+    if 0 < len(xy) <= _MOST_POINTS:
+        rows = content.points.rows
+        _add_points(m, scene, xy, colours, page, tips.iloc[rows], popups.iloc[rows])
+    _add_moves(m, content, scene, xy, page)
+    _add_depots(m, scene, depots, colours, page)
+    if appearance.annotate:
+        _add_captions(m, scene, shapes, page)
+    if appearance.legend:
         m.get_root().html.add_child(folium.Element(_legend(scene, colours)))
     if page.m is None:
         folium.LayerControl(collapsed=False).add_to(m)
-        if len(shapes) or len(xy):
-            bounds = shapely.total_bounds(np.append(shapes, shapely.multipoints(xy)))
-            m.fit_bounds(bounds.reshape(2, 2)[:, ::-1].tolist())
+        _fit_view(m, shapes, marks)
     return m
+
+
+def _on_blank_plane(scene: Scene) -> tuple[np.ndarray, Floats]:
+    """Fit the sites to one tile, the unit in which Leaflet zooms a plain plane."""
+    marks = scene.marks()
+    origin, extent = np.zeros(2), 1.0
+    if len(marks):
+        origin = marks.min(axis=0)
+        extent = np.ptp(marks, axis=0).max() or 1.0
+
+    def fit(xy: Floats) -> Floats:
+        return (xy - origin) / extent * 64
+
+    return shapely.transform(scene.shapes, fit), fit(marks)
+
+
+def _base_map(page: Page, *, has_tiles: bool) -> Map:
+    if page.m is not None:
+        return page.m
+    if not has_tiles:
+        return folium.Map(tiles=None, crs="Simple")
+    attr = page.attr and markup.credit(page.attr)
+    return folium.Map(tiles=page.tiles, attr=attr, control_scale=True)
+
+
+def _fit_view(m: Map, shapes: np.ndarray, marks: Floats) -> None:
+    if len(shapes) or len(marks):
+        everything = np.append(shapes, shapely.multipoints(marks))
+        west, south, east, north = shapely.total_bounds(everything).tolist()
+        m.fit_bounds([[south, west], [north, east]])
 
 
 def _layer_name(page: Page, what: str) -> str:
@@ -80,32 +113,49 @@ def _layer_name(page: Page, what: str) -> str:
 
 
 def _add_shapes(
-    m: Any, scene: Scene, shapes: np.ndarray, colours: Floats, looks: Looks, page: Page
+    m: Map,
+    content: MapContent,
+    scene: Scene,
+    shapes: np.ndarray,
+    colours: Floats,
+    alpha: float | None,
+    page: Page,
 ) -> None:
-    table, nested = pd.DataFrame(scene.table.drop(columns="geometry")), scene.labels is None
+    are_zones = content.zones is not None
+    table = pd.DataFrame(content.table.drop(columns="geometry"))
     records = table.to_dict("records")
-    if scene.assignment is None:
-        table["cost"] = [scene.worded(cost) for cost in table["cost"]]
-    tips, depths = markup.tips(table, "cluster" if scene.assignment is None else None), scene.depths
-    fill = (0.02 if nested else 0.3) if looks.alpha is None else looks.alpha
-    for depth in np.unique(depths):
+    if not are_zones:
+        table["cost"] = [content.format_cost(cost) for cost in table["cost"]]
+    tips = markup.tips(table, None if are_zones else "cluster")
+    kind = "zones" if are_zones else "clusters"
+    if alpha is None:
+        alpha = 0.02 if scene.nested else 0.3
+    for depth in np.unique(scene.depths):
         features = []
-        for i in np.flatnonzero((depths == depth) & ~shapely.is_empty(shapes)):
-            style = {"color": (colour := to_hex(colours[i])), "fillColor": colour}
-            style |= {"weight": 1.5, "fillOpacity": fill} | _own_style(page, records[i])
-            feature = _Feature(shapes[i], tips[i], tips[i], style)
-            if lines := true_borders(shapes[i], 360.0):
-                features.append(feature._replace(shape=lines, style=style | {"fill": False}))
-                feature = feature._replace(style=style | {"stroke": False})
-            features.append(feature)
-        name = f"level {depth}" if nested else "clusters" if scene.assignment is None else "zones"
-        if scene.note and depth == depths.max():
+        for i in np.flatnonzero((scene.depths == depth) & ~shapely.is_empty(shapes)):
+            colour = to_hex(colours[i])
+            style = {"color": colour, "fillColor": colour, "weight": 1.5, "fillOpacity": alpha}
+            style.update(_own_style(page, records[i]))
+            features += _shape_features(shapes[i], tips[i], style)
+        name = f"level {depth}" if scene.nested else kind
+        if scene.note and depth == scene.depths.max():
             name += f" ({scene.note})"
         if features:
             _layer(name, features, page).add_to(m)
 
 
-def _own_style(page: Page, properties: dict[str, Any]) -> dict[str, Any]:
+def _shape_features(shape: shapely.Geometry, tip: str, style: _LeafletStyle) -> list[_Feature]:
+    """A shape that the map's edge cuts gets lines of its own, which leave that edge out."""
+    borders = true_borders(shape, 360.0)
+    if not borders:
+        return [_Feature(shape, tip, tip, style)]
+    return [
+        _Feature(borders, tip, tip, {**style, "fill": False}),
+        _Feature(shape, tip, tip, {**style, "stroke": False}),
+    ]
+
+
+def _own_style(page: Page, properties: Mapping[Hashable, Any]) -> _LeafletStyle:
     style = dict(page.style_kwds or {})
     if function := style.pop("style_function", None):
         style |= function({"type": "Feature", "properties": properties})
@@ -116,7 +166,7 @@ def _own_style(page: Page, properties: dict[str, Any]) -> dict[str, Any]:
 
 
 def _add_points(
-    m: Any,
+    m: Map,
     scene: Scene,
     xy: Floats,
     colours: Floats,
@@ -127,41 +177,56 @@ def _add_points(
     shades = np.array([to_hex(colour[:3] * 0.7) for colour in colours] + ["#999999"], object)
     fills = ["#222222"] * len(xy) if scene.labels is None else shades[scene.labels]
     styles = ({"weight": 0, "fillColor": fill, "fillOpacity": 0.9} for fill in fills)
-    texts = markup.tips(tips, "row"), markup.tips(popups, "row")
-    features = list(map(_Feature, shapely.points(xy), *texts, styles))
+    point_tips, point_popups = markup.tips(tips, "row"), markup.tips(popups, "row")
+    features = list(map(_Feature, shapely.points(xy), point_tips, point_popups, styles))
     radius = round(min(max(60 / math.sqrt(len(xy)), 1.2), 4.0), 1)
     _layer("points", features, page, folium.CircleMarker(radius=radius, fill=True)).add_to(m)
 
 
-def _add_marks(
-    m: Any, scene: Scene, xy: Floats, depots: Floats, colours: Floats, page: Page
-) -> None:
-    """The rows that moved, each with the zone that it left; and the depots."""
-    moved, left = (own[:_MOST_POINTS] for own in scene.moves())
-    if len(moved) and scene.labels is not None:
-        table = {
-            "moved from": list(map(str, left)),
-            "to": list(map(scene.name, scene.labels[moved])),
-        }
-        tips = markup.tips(pd.DataFrame(table, scene.points.labels[moved]), "row")
-        style = {"color": "#000000", "weight": 1.2, "fillOpacity": 0.0}
-        features = [
-            _Feature(p, tip, tip, style)
-            for p, tip in zip(shapely.points(xy[moved]), tips, strict=True)
-        ]
-        name = "moved" if len(moved) < _MOST_POINTS else f"moved (first {_MOST_POINTS:,})"
-        _layer(name, features, page, folium.CircleMarker(radius=5, fill=True)).add_to(m)
-    if len(depots):
-        tips = markup.tips(pd.DataFrame({"depot": list(map(scene.name, range(len(depots))))}), None)
-        styles = (
-            {"color": "#000000", "weight": 2.5, "fillColor": to_hex(c), "fillOpacity": 1.0}
-            for c in colours
-        )
-        features = list(map(_Feature, shapely.points(depots), tips, tips, styles))
-        _layer("depots", features, page, folium.CircleMarker(radius=8, fill=True)).add_to(m)
+def _add_moves(m: Map, content: MapContent, scene: Scene, xy: Floats, page: Page) -> None:
+    """The rows that moved, each with the zone that it left."""
+    moved = scene.moved[:_MOST_POINTS]
+    if len(moved) == 0 or scene.labels is None:
+        return
+    columns = {
+        "moved from": [str(name) for name in content.former_zones(moved)],
+        "to": [scene.name(label) for label in scene.labels[moved]],
+    }
+    tips = markup.tips(pd.DataFrame(columns, content.points.labels[moved]), "row")
+    style: _LeafletStyle = {"color": "#000000", "weight": 1.2, "fillOpacity": 0.0}
+    points = shapely.points(xy[moved])
+    features = [_Feature(point, tip, tip, style) for point, tip in zip(points, tips, strict=True)]
+    name = "moved" if len(moved) < _MOST_POINTS else f"moved (first {_MOST_POINTS:,})"
+    _layer(name, features, page, folium.CircleMarker(radius=5, fill=True)).add_to(m)
 
 
-def _layer(name: str, features: list[_Feature], page: Page, marker: Any = None) -> Any:
+def _add_depots(m: Map, scene: Scene, depots: Floats, colours: Floats, page: Page) -> None:
+    if len(depots) == 0:
+        return
+    names = [scene.name(label) for label in range(len(depots))]
+    tips = markup.tips(pd.DataFrame({"depot": names}), None)
+    styles = (
+        {"color": "#000000", "weight": 2.5, "fillColor": to_hex(colour), "fillOpacity": 1.0}
+        for colour in colours
+    )
+    features = list(map(_Feature, shapely.points(depots), tips, tips, styles))
+    _layer("depots", features, page, folium.CircleMarker(radius=8, fill=True)).add_to(m)
+
+
+def _add_captions(m: Map, scene: Scene, shapes: np.ndarray, page: Page) -> None:
+    """The largest zones' come first, since a script hides those that cover an earlier one."""
+    group = folium.FeatureGroup(_layer_name(page, "loads")).add_to(m)
+    captions = scene.captions(shapes)
+    areas = shapely.area(shapes[~shapely.is_empty(shapes)])
+    for i in np.argsort(-areas):
+        x, y, text = captions[i]
+        folium.Marker((y, x), icon=folium.DivIcon(markup.caption(text), (0, 0))).add_to(group)
+    m.get_root().html.add_child(folium.Element(markup.thinning(m.get_name())))
+
+
+def _layer(
+    name: str, features: list[_Feature], page: Page, marker: CircleMarker | None = None
+) -> GeoJson:
     popups = page.popup is not False and page.popup is not None
     collection = [
         {
@@ -183,10 +248,13 @@ def _layer(name: str, features: list[_Feature], page: Page, marker: Any = None) 
 
 
 def _legend(scene: Scene, colours: Floats) -> str:
-    if scene.labels is None:
-        depths, first = np.unique(scene.depths, return_index=True)
-        return markup.legend(
-            "depth", [(to_hex(colours[i]), str(d)) for d, i in zip(depths, first, strict=True)]
-        )
-    entries = [(to_hex(colours[i]), scene.entry(i)) for i in range(scene.entries)]
-    return markup.legend(scene.legend_title, entries)
+    if scene.nested:
+        title = "depth"
+        depths, shapes = np.unique(scene.depths, return_index=True)
+        entries = [str(depth) for depth in depths]
+    else:
+        title = scene.legend_title()
+        entries = scene.legend_entries()
+        shapes = np.arange(len(entries), dtype=np.int64)
+    swatches = [to_hex(colour) for colour in colours[shapes]]
+    return markup.legend(title, list(zip(swatches, entries, strict=True)))

@@ -1,85 +1,126 @@
 """Draw the top of a tree. Only the branches shown are visited, so its depth does not matter."""
 
-import contextlib
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
-import pandas as pd
 
-from gpd_squarepants._attributes import Summary
-from squarepants._plotting.colours import MOST_IN_LEGEND, zone_colours
-from gpd_squarepants._tables import Tables
-from squarepants._adapter_api import Cut, Floats, Style, Tree, require
+from squarepants._plotting.axes import new_axes
+from squarepants._plotting.colours import MOST_IN_LEGEND, ColormapLike, zone_colours
+from squarepants._structures.arrays import Floats, Ints, Objects
+from squarepants._structures.trees import Layout
+from squarepants._validation.checks import check_integer
+from squarepants._validation.options import Cut
 
-pyplot = require("matplotlib.pyplot", extra="plot")
-matplotlib = require("matplotlib", extra="plot")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_NAMED = 200
 _LONGEST_NAME = 30
 _GREY = (0.3, 0.3, 0.3, 1.0)
 
+_Polyline = list[tuple[float, float]]
 
-def dendrogram(
-    tables: Tables,
+
+class CuttableTree(Protocol):
+    """What a dendrogram reads of a hierarchy."""
+
+    children: Ints
+    leaves: int
+    unit: str  # of the heights
+
+    @property
+    def layout(self) -> Layout: ...
+
+    @property
+    def splits(self) -> tuple[Ints, Floats]:
+        """The rows in the order in which they are split, and the height of each row."""
+
+    def clusters(self, cut: Cut) -> Ints:
+        """The ids of a cut's clusters, in the order of their labels."""
+
+    def labels(self, cut: Cut) -> Ints:
+        """A label for each leaf."""
+
+
+def plot_dendrogram(
+    tree: CuttableTree,
+    leaf_name: Callable[[int], str],
     k: int | None,
     max_leaves: int,
-    ax: Any,
-    figsize: tuple[float, float] | None,
-    cmap: Any,
-) -> Any:
-    tree, names = tables.tree, tables.points.labels
-    n, layout = tree.leaves, tree.layout
+    ax: Axes | None = None,
+    figsize: tuple[float, float] | None = None,
+    cmap: ColormapLike | None = None,
+    shapes_of: Callable[[Cut], Objects | None] | None = None,
+) -> Axes:
+    """Draw the first splits, down to `max_leaves` tips, coloured by the cut into k clusters.
+
+    `shapes_of` gives a cut's polygons, if it has any. The colours then match those of its map.
+    """
     labels = None if k is None else tree.labels(Cut(k))
-    if not pd.api.types.is_integer(max_leaves) or max_leaves < 2:
-        fault = ValueError if pd.api.types.is_integer(max_leaves) else TypeError
-        raise fault(f"max_leaves must be an integer of at least 2, not {max_leaves!r}.")
-    count = min(max(max_leaves, k or 0), n)
-    tips, (rows, heights) = tree.clusters(Cut(count)), tree.splits
+    max_leaves = check_integer("max_leaves", max_leaves, 2)
+    count = min(max(max_leaves, k or 0), tree.leaves)
+    tips = tree.clusters(Cut(count))
     if ax is None:
-        ax = pyplot.subplots(
-            figsize=figsize or (7, 1.5 + 0.18 * min(count, _MOST_NAMED)), layout="constrained"
-        )[1]
-    palette, cost = _palette(tables, k or 0, cmap), np.append(np.zeros(n), heights)
+        height = 1.5 + 0.18 * min(count, _MOST_NAMED)
+        ax = new_axes(figsize or (7, height), layout="constrained")
 
-    def colour(node: int) -> Any:
-        first, last = layout.order[[layout.start[node], layout.start[node] + layout.size[node] - 1]]
-        return _GREY if labels is None or labels[first] != labels[last] else palette[labels[first]]
+    nodes, lines = _branches(tree, tips)
+    colours = np.tile(_GREY, (len(nodes), 1))
+    if k is not None and labels is not None:
+        # The colours of many zones depend on their neighbours.
+        shapes = shapes_of(Cut(k)) if shapes_of and k > MOST_IN_LEGEND else None
+        node_labels = _common_labels(tree.layout, nodes, labels)
+        below_cut = node_labels >= 0
+        colours[below_cut] = zone_colours(k, cmap, shapes)[node_labels[below_cut]]
+    _add_lines(ax, lines, colours)
 
-    place = {int(tip): float(i) for i, tip in enumerate(tips)}
-    lines, colours = [[(0, y), (cost[tip], y)] for tip, y in place.items()], list(map(colour, tips))
-    for row in rows[: max(count - 1, 0)][::-1]:
-        y = place[n + row] = sum(place[child] for child in tree.children[row]) / 2
-        for child in tree.children[row]:
-            lines.append(
-                [(cost[child], place[child]), (heights[row], place[child]), (heights[row], y)]
-            )
-            colours.append(colour(child))
-    ax.add_collection(matplotlib.collections.LineCollection(lines, colors=colours, linewidths=1.2))
-    named = tips if count <= _MOST_NAMED else tips[:0]
-    ax.set_yticks(
-        range(len(named)),
-        [_name(tree, names, tip) for tip in named],
-        size="small",
-        parse_math=False,
-    )
-    unit = tree.unit
-    ax.set_xlabel(f"cost ({unit})" if unit else "cost", parse_math=False)
-    ax.set(xlim=(0, 1.03 * cost.max(initial=0) or 1), ylim=(count, -1))
+    names = [_tip_name(tree, tip, leaf_name) for tip in tips] if count <= _MOST_NAMED else []
+    ax.set_yticks(range(len(names)), names, size="small", parse_math=False)
+    ax.set_xlabel(f"cost ({tree.unit})" if tree.unit else "cost", parse_math=False)
+    _, heights = tree.splits
+    right = 1.03 * heights.max(initial=0)
+    ax.set(xlim=(0, right or 1), ylim=(count, -1))
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
 
-def _palette(tables: Tables, k: int, cmap: Any) -> Floats:
-    """The colours of `plot`, which for many zones depend on their neighbours."""
-    shapes = None
-    if k > MOST_IN_LEGEND:
-        with contextlib.suppress(ValueError):  # this cut has no outlines, and so no such plot
-            shapes = tables.clusters(Cut(k), Style(), Summary()).geometry.to_numpy()
-    return zone_colours(k, cmap, shapes)
+def _branches(tree: CuttableTree, tips: Ints) -> tuple[Ints, list[_Polyline]]:
+    """The lines, and the node that each belongs to: a stem for each tip, then elbows upwards."""
+    rows, heights = tree.splits
+    x = np.append(np.zeros(tree.leaves), heights)
+    nodes = tips.tolist()
+    y = {tip: float(position) for position, tip in enumerate(nodes)}
+    lines: list[_Polyline] = [[(0, y[tip]), (x[tip], y[tip])] for tip in nodes]
+    shown_rows = rows[: max(len(tips) - 1, 0)]
+    for row in shown_rows[::-1].tolist():
+        parent = tree.leaves + row
+        left, right = tree.children[row].tolist()
+        y[parent] = (y[left] + y[right]) / 2
+        for child in (left, right):
+            nodes.append(child)
+            lines.append([(x[child], y[child]), (x[parent], y[child]), (x[parent], y[parent])])
+    return np.array(nodes, np.int64), lines
 
 
-def _name(tree: Tree, names: Any, node: int) -> str:
+def _common_labels(layout: Layout, nodes: Ints, labels: Ints) -> Ints:
+    """The label that all of a node's leaves share, or −1. Each label is one run of the layout."""
+    start = layout.start[nodes]
+    first = labels[layout.order[start]]
+    last = labels[layout.order[start + layout.size[nodes] - 1]]
+    return np.where(first == last, first, -1)
+
+
+def _add_lines(ax: Axes, lines: list[_Polyline], colours: Floats) -> None:
+    from matplotlib.collections import LineCollection
+
+    ax.add_collection(LineCollection(lines, colors=colours, linewidths=1.2))
+
+
+def _tip_name(tree: CuttableTree, node: int, leaf_name: Callable[[int], str]) -> str:
     if node >= tree.leaves:
         return f"{tree.layout.size[node]:,} rows"
-    name = str(names[node : node + 1].tolist()[0])
+    name = leaf_name(node)
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"

@@ -1,16 +1,20 @@
 import html
 import re
+import subprocess
+import sys
 
 import folium
 import geopandas as gpd
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from matplotlib.colors import to_hex
 
 import squarepants
 from gpd_squarepants import quickstart
+from squarepants._adapter_api import Appearance, Scene, plot_scene
 
 from samples import AWKWARD, airports, frame, hyperbolic_disk, uniform
 
@@ -205,3 +209,38 @@ def test_the_options_of_geopandas(draw):
 def test_one_colour_and_alpha():
     fills = frame().sqp.plot(3, color="red", alpha=0.5).collections[0].get_facecolors()
     assert fills.tolist() == [[1, 0, 0, 0.5]] * 3
+
+
+def test_a_series_of_colours_is_a_colormap_and_a_number_is_not():
+    tree = frame().sqp.hierarchy()
+    edges = tree.plot(2, cmap=pd.Series(["red", "blue"])).collections[0].get_edgecolors()
+    assert [to_hex(edge) for edge in edges] == ["#ff0000", "#0000ff"]
+    with pytest.raises(TypeError, match="cmap must be a colormap, its name, or a list"):
+        tree.plot(2, cmap=5)
+
+
+def test_the_engine_draws_plain_arrays():
+    squares = np.array([shapely.box(0, 0, 1, 1), shapely.box(2, 0, 3, 1)])
+    points = np.array([[0.5, 0.5], [2.5, 0.5], [5.0, 0.5]])
+    scene = Scene(squares, np.zeros(2, np.int64), points, np.array([0, 1, -1]), names=["a", "b"])
+    ax = plot_scene(scene, Appearance(legend=True, annotate=True))
+    assert [text.get_text() for text in ax.texts] == ["a", "b"]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["a", "b"]
+    assert len(np.unique(ax.collections[1].get_facecolors(), axis=0)) == 3
+
+
+def test_importing_the_adapters_leaves_matplotlib_and_folium_alone():
+    script = (
+        "import sys, gpd_squarepants, nx_squarepants, squarepants._adapter_api;"
+        "print(sorted({'matplotlib', 'folium'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize("picture", ["plot", "dendrogram"])
+def test_without_matplotlib_the_error_gives_the_command(picture, monkeypatch):
+    tree = frame().sqp.hierarchy()
+    for name in [name for name in sys.modules if name.partition(".")[0] == "matplotlib"]:
+        monkeypatch.setitem(sys.modules, name, None)
+    with pytest.raises(ImportError, match=r'pip install "squarepants\[plot\]"'):
+        getattr(tree, picture)(3)
