@@ -1,6 +1,8 @@
 """Decide which zones go to which part of a problem, where no zone may cross between parts.
 
-The parts' loads decide how many zones each gets. Today's plan then decides which those are.
+The parts' loads decide how many zones each gets: equal zones by a divisor method, as parties get
+seats, and unequal ones as in bin packing. A matching then gives each part those of today's zones
+that leave most load at home.
 """
 
 import heapq
@@ -19,6 +21,7 @@ _TRIED_IN_FULL = 50_000
 """Up to this many ways to allot unequal zones are all compared."""
 
 _STARTS = 20
+_MOST_PASSES = 20
 
 _STAYING = 0.05
 """Among unequal zones, the worth of leaving all the load at home, in units of the strain."""
@@ -53,18 +56,21 @@ def allot(
     Each unit is in a `part`, or in −1. The parts have a table of `loads`, `room` for so many zones,
     and perhaps `quotas` of them.
     """
-    tied, alike = tied[: problem.counts[0]], not np.ptp(1 / problem.parts) > 0
+    tied = tied[: problem.counts[0]]
+    alike = not np.ptp(1 / problem.parts) > 0
     if alike:
-        by_load = _in_turn(tied, _quotas(problem, loads, room, tied) if quotas is None else quotas)
+        seats = _quotas(problem, loads, room, tied) if quotas is None else quotas
+        by_load = _in_turn(tied, seats)
     else:
-        by_load = _by_size(problem, loads, tied, room, quotas, np.zeros((len(tied), len(loads))))
+        no_rewards = np.zeros((len(tied), len(loads)))
+        by_load = _pack(problem, loads, tied, room, quotas, no_rewards)
     if problem.home is None:
         return by_load
     today = Overlaps(problem, part, len(loads))
     if alike:
         by_load = today.matched(by_load, tied < 0)
     else:
-        gentler = _by_size(problem, loads, tied, room, quotas, _STAYING * today.shares)
+        gentler = _pack(problem, loads, tied, room, quotas, _STAYING * today.shares)
         if _will_do(problem, loads, gentler, by_load):
             by_load = gentler
     # Counts that differ from the loads' own must spare most of the moves, and keep the limits.
@@ -78,41 +84,40 @@ def allot(
 
 
 def _quotas(problem: Problem, loads: Floats, room: Ints, tied: Ints) -> Ints:
-    limit, held = problem.limits[0], np.bincount(tied[tied >= 0], minlength=len(loads))
+    limit = problem.limits[0]
+    held = np.bincount(tied[tied >= 0], minlength=len(loads))
     # Adams's method suits a ceiling, Jefferson's a floor, and Webster's both or neither.
     ceiling = limit.max_load is not None or limit.capacities is not None
     offset = 0.5 + 0.5 * (limit.min_load is not None) - 0.5 * ceiling
-    return _apportion(blended(loads), np.maximum(held, 1), room, len(tied), offset)
+    return _divisor_method(blended(loads), np.maximum(held, 1), room, len(tied), offset)
 
 
 def _in_turn(tied: Ints, quotas: Ints) -> Ints:
     """The zones that are not tied fill the quotas in order."""
-    allotted, held = tied.copy(), np.bincount(tied[tied >= 0], minlength=len(quotas))
+    held = np.bincount(tied[tied >= 0], minlength=len(quotas))
+    allotted = tied.copy()
     allotted[tied < 0] = np.repeat(np.arange(len(quotas), dtype=np.int64), quotas - held)
     return allotted
 
 
 def _will_do(problem: Problem, loads: Floats, allotted: Ints, best: Ints) -> bool:
     """Whether the parts' loads fit these zones; or, if the `best` miss too, about as well."""
-    (limits, balance), (best_limits, best_balance) = (
-        _misses(problem, loads, own) for own in (allotted, best)
-    )
+    limits, balance = _violations(problem, loads, allotted)
+    best_limits, best_balance = _violations(problem, loads, best)
     leeway = DEFAULT_TOLERANCE if best_balance > 0 else 0.0
     return limits <= best_limits and balance <= best_balance + leeway
 
 
-def _misses(problem: Problem, loads: Floats, allotted: Ints) -> tuple[float, float]:
+def _violations(problem: Problem, loads: Floats, allotted: Ints) -> tuple[float, float]:
     """How far any part lies beyond its zones' limits on load, and beyond their tolerance."""
     parts, scale = len(loads), np.maximum(problem.totals, 1e-300)
     least, most = (summed(allotted, own, parts) for own in limits_on_loads(problem))
     beyond = np.maximum(least - loads, loads - most) / scale
     targets = summed(allotted, problem.totals / problem.parts, parts)
-    tolerances = [
-        (np.inf if limit.bounded else DEFAULT_TOLERANCE)
-        if limit.tolerance is None
-        else limit.tolerance
-        for limit in problem.limits
-    ]
+    tolerances = []
+    for limit in problem.limits:
+        by_default = np.inf if limit.bounded else DEFAULT_TOLERANCE
+        tolerances.append(by_default if limit.tolerance is None else limit.tolerance)
     off = abs(loads - targets) / np.maximum(targets, ROUNDOFF * scale) - tolerances
     return max(beyond.max() - ROUNDOFF, 0.0), max(off.max() - ROUNDOFF, 0.0)
 
@@ -144,7 +149,8 @@ def no_allotment_fits(loads: Floats, least: Floats, most: Floats, tied: Ints) ->
         return False
     taken = ways[:, None, :] == np.arange(parts, dtype=np.int64)[:, None]
     fits = (taken @ most >= uncovered) & (taken @ least <= spare)
-    return not (fits.all(axis=2) & (taken.sum(axis=2) >= fewest)).all(axis=1).any()
+    part_is_served = fits.all(axis=2) & (taken.sum(axis=2) >= fewest)
+    return not part_is_served.all(axis=1).any()
 
 
 def _every_way(parts: int, zones: int) -> Ints | None:
@@ -154,7 +160,8 @@ def _every_way(parts: int, zones: int) -> Ints | None:
     return np.array(list(itertools.product(range(parts), repeat=zones)), np.int64)
 
 
-def _apportion(loads: Floats, least: Ints, most: Ints, zones: int, offset: float) -> Ints:
+def _divisor_method(loads: Floats, least: Ints, most: Ints, zones: int, offset: float) -> Ints:
+    """Each next zone goes to the part with room whose load ÷ (zones + `offset`) is greatest."""
     counts, weights, room = least.tolist(), loads.tolist(), most.tolist()
 
     def claim(part: int) -> tuple[bool, float, int]:
@@ -167,63 +174,105 @@ def _apportion(loads: Floats, least: Ints, most: Ints, zones: int, offset: float
     return np.array(counts, np.int64)
 
 
-def _by_size(
+def _pack(
     problem: Problem, loads: Floats, tied: Ints, room: Ints, quotas: Ints | None, rewards: Floats
 ) -> Ints:
     """Fit the zones' targets and limits to the parts' loads, as in packing bins.
 
     The table of `rewards`, zones × parts, is set against the strain.
     """
-    kept = tied.copy()
-    parts, zones, m = len(loads), len(kept), loads.shape[1]
-    least, most = (np.ones(parts), room) if quotas is None else (quotas, quotas)
-    totals = np.maximum(loads.sum(axis=0), 1e-300)
-    due = np.maximum(loads / totals, 1e-9)
-    ceilings = np.column_stack([limit.ceilings(zones) for limit in problem.limits]) / totals
-    sizes = np.column_stack([1 / problem.parts, np.minimum(ceilings, 2), np.ones(zones)])
-
-    def badness(held: Floats, part: Ints | int) -> Floats:
-        count, own = held[..., -1], due[part]
-        strain = (held[..., :m] - own) ** 2 / own + 1e3 * np.maximum(1 - held[..., m:-1] / own, 0)
-        wrong = np.maximum(least[part] - count, 0) + np.maximum(count - most[part], 0)
-        return strain.sum(axis=-1) + 1e12 * wrong
-
-    free, every = np.flatnonzero(kept < 0), np.arange(parts, dtype=np.int64)
-    given = summed(kept + 1, sizes, parts + 1)[1:]
+    packing = _BinPacking(problem, loads, tied, room, quotas, rewards)
+    free = np.flatnonzero(tied < 0)
     if len(free) == 0:
-        return kept
-    if (ways := _every_way(parts, len(free))) is not None:
-        held = given + (ways[:, None, :] == every[:, None]) @ sizes[free]
-        costs = badness(held, every).sum(axis=1) - rewards[free, ways].sum(axis=1)
-        kept[free] = ways[costs.argmin()]
-        return kept
-
-    def improved(order: Ints) -> tuple[float, list[int]]:
-        own, held = kept.copy(), given.copy()
-        for zone in order.tolist():
-            added = badness(held + sizes[zone], every) - badness(held, every)
-            own[zone] = (added - rewards[zone]).argmin()
-            held[own[zone]] += sizes[zone]
-        for _ in range(20):
-            before = own.copy()
-            for zone in free.tolist():
-                # Trade it for another zone, or for nothing.
-                here, there = own[zone], np.append(own[free], every)
-                gain = np.vstack([sizes[free], 0 * held]) - sizes[zone]
-                change = badness(held[here] + gain, here) + badness(held[there] - gain, there)
-                change -= badness(held[here], here) + badness(held[there], there)
-                change -= rewards[zone, there] - rewards[zone, here]
-                change[: len(free)] -= rewards[free, here] - rewards[free, own[free]]
-                best = np.where(there == here, 0.0, change).argmin()
-                if there[best] != here and change[best] < -1e-12:
-                    held[here] += gain[best]
-                    held[there[best]] -= gain[best]
-                    own[zone], own[free[best : best + 1]] = there[best], here
-            if np.array_equal(before, own):
-                break
-        return float(badness(held, every).sum() - rewards[free, own[free]].sum()), own.tolist()
-
+        return tied.copy()
+    if (ways := _every_way(len(loads), len(free))) is not None:
+        return packing.best_of(ways)
     random = np.random.default_rng(0)
-    orders = [free[np.argsort(-sizes[free, 0], kind="stable")]]
+    orders = [free[np.argsort(-packing.sizes[free, 0], kind="stable")]]
     orders += [random.permutation(free) for _ in range(min(_STARTS, 500 // len(free)))]
-    return np.array(min(map(improved, orders))[1], np.int64)
+    _, best = min(map(packing.local_search, orders))
+    return np.array(best, np.int64)
+
+
+class _BinPacking:
+    """Zones are the items, and parts the bins.
+
+    A zone's size is a row: its targets and its ceilings, as shares of each total load, and a 1 that
+    counts it. A part's *strain* is the squared error of its targets, plus a penalty for ceilings
+    that fall short of its load, and a prohibitive one for a wrong number of zones.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        loads: Floats,
+        tied: Ints,
+        room: Ints,
+        quotas: Ints | None,
+        rewards: Floats,
+    ) -> None:
+        parts, zones = len(loads), len(tied)
+        self._tied, self._free, self._rewards = tied, np.flatnonzero(tied < 0), rewards
+        self._parts = np.arange(parts, dtype=np.int64)
+        self._fewest = np.ones(parts, np.int64) if quotas is None else quotas
+        self._most = room if quotas is None else quotas
+        totals = np.maximum(loads.sum(axis=0), 1e-300)
+        self._due = np.maximum(loads / totals, 1e-9)
+        ceilings = np.column_stack([limit.ceilings(zones) for limit in problem.limits]) / totals
+        self.sizes = np.column_stack([1 / problem.parts, np.minimum(ceilings, 2), np.ones(zones)])
+        self._held_by_tied = summed(tied + 1, self.sizes, parts + 1)[1:]
+
+    def _strain(self, held: Floats, part: Ints | int) -> Floats:
+        due, loads = self._due[part], self._due.shape[1]
+        targets, ceilings, count = held[..., :loads], held[..., loads:-1], held[..., -1]
+        error = (targets - due) ** 2 / due
+        shortfall = np.maximum(1 - ceilings / due, 0)
+        too_few = np.maximum(self._fewest[part] - count, 0)
+        too_many = np.maximum(count - self._most[part], 0)
+        return (error + 1e3 * shortfall).sum(axis=-1) + 1e12 * (too_few + too_many)
+
+    def best_of(self, ways: Ints) -> Ints:
+        """Each way gives a part to each free zone."""
+        taken = ways[:, None, :] == self._parts[:, None]
+        held = self._held_by_tied + taken @ self.sizes[self._free]
+        strain = self._strain(held, self._parts).sum(axis=1)
+        reward = self._rewards[self._free, ways].sum(axis=1)
+        part_of = self._tied.copy()
+        part_of[self._free] = ways[(strain - reward).argmin()]
+        return part_of
+
+    def local_search(self, order: Ints) -> tuple[float, list[int]]:
+        """The cost and the zones' parts, from a greedy start that takes the zones in this order."""
+        part_of, held = self._tied.copy(), self._held_by_tied.copy()
+        for zone in order.tolist():
+            with_zone = self._strain(held + self.sizes[zone], self._parts)
+            added = with_zone - self._strain(held, self._parts)
+            part_of[zone] = (added - self._rewards[zone]).argmin()
+            held[part_of[zone]] += self.sizes[zone]
+        for _ in range(_MOST_PASSES):
+            before = part_of.copy()
+            for zone in self._free.tolist():
+                self._swap_or_move(zone, part_of, held)
+            if np.array_equal(before, part_of):
+                break
+        reward = self._rewards[self._free, part_of[self._free]].sum()
+        return float(self._strain(held, self._parts).sum() - reward), part_of.tolist()
+
+    def _swap_or_move(self, zone: int, part_of: Ints, held: Floats) -> None:
+        """The candidates are a swap with each free zone, and then a move to each part."""
+        free, rewards, strain = self._free, self._rewards, self._strain
+        here = part_of[zone]
+        there = np.append(part_of[free], self._parts)
+        received = np.vstack([self.sizes[free], np.zeros_like(held)]) - self.sizes[zone]
+        change = strain(held[here] + received, here) + strain(held[there] - received, there)
+        change -= strain(held[here], here) + strain(held[there], there)
+        change -= rewards[zone, there] - rewards[zone, here]
+        change[: len(free)] -= rewards[free, here] - rewards[free, part_of[free]]
+        best = np.where(there == here, 0.0, change).argmin()
+        if there[best] == here or not change[best] < -1e-12:
+            return
+        held[here] += received[best]
+        held[there[best]] -= received[best]
+        part_of[zone] = there[best]
+        if best < len(free):
+            part_of[free[best]] = here

@@ -25,7 +25,8 @@ class Overlaps:
 
     def __init__(self, problem: Problem, part: Ints, parts: int) -> None:
         assert problem.home is not None
-        known, loads = (problem.home >= 0) & (part >= 0), blended(problem.loads)
+        known = (problem.home >= 0) & (part >= 0)
+        loads = blended(problem.loads)
         loads = loads / (loads.mean() or 1.0) + 0.02  # a row without load should stay too
         keys, fragment = np.unique((problem.home * parts + part)[known], return_inverse=True)
         self._problem, self._fragment = problem, np.full(len(part), -1, np.int64)
@@ -56,7 +57,8 @@ class Overlaps:
 
         free, matched = np.flatnonzero(is_free), allotted.copy()
         seats = allotted[free]
-        matched[free] = seats[linear_sum_assignment(self.shares[free][:, seats], maximize=True)[1]]
+        _, seat_of = linear_sum_assignment(self.shares[free][:, seats], maximize=True)
+        matched[free] = seats[seat_of]
         return self._spread(matched, is_free) if self.moved(matched) > 0 else matched
 
     def _spread(self, allotted: Ints, is_free: Flags) -> Ints:
@@ -88,13 +90,13 @@ class Overlaps:
     @cached_property
     def _neighbours(self) -> Ints:
         """Pairs of fragments in one part."""
-        spots, neighbours = self._problem.coordinates, self._problem.neighbours
+        points, neighbours = self._problem.coordinates, self._problem.neighbours
         if neighbours is not None:
             ends = self._fragment[neighbours.edges.ends]
             return np.unique(ends[(ends.min(axis=1) >= 0) & (ends[:, 0] != ends[:, 1])], axis=0)
-        assert spots is not None
-        fragment = self._fragment if spots.owner is None else self._fragment[spots.owner]
-        sums = summed(fragment + 1, spots.xy * (spots.stretch, 1.0), len(self._loads) + 1)[1:]
+        assert points is not None
+        fragment = self._fragment if points.owner is None else self._fragment[points.owner]
+        sums = summed(fragment + 1, points.xy * (points.stretch, 1.0), len(self._loads) + 1)[1:]
         centres = sums / np.bincount(fragment + 1)[1:, None]
         members = split_by(self._part, self.shares.shape[1])
         return np.concatenate([own[mesh_of(centres[own]).ends] for own in members if len(own)])
