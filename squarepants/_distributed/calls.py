@@ -1,4 +1,4 @@
-"""Zones of scattered rows, and their map."""
+"""Zones of distributed rows, and their map."""
 
 from collections.abc import Callable
 from dataclasses import replace

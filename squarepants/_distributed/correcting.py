@@ -1,4 +1,4 @@
-"""Cut a sketch of scattered rows, and count what each zone really holds.
+"""Cut a sketch of distributed rows, and count what each zone really holds.
 
 If that misses the limits, further passes look closely along the cuts, and move them.
 """

@@ -31,9 +31,8 @@ def _descend(
         if row >= 0:
             past = (xy[points] - lines[row, 2:]) @ lines[row, :2]
             right = past > visit(row, points, past)
-            waiting += zip(
-                (top[row] - len(top) - 1).tolist(), (points[~right], points[right]), strict=True
-            )
+            left_row, right_row = (top[row] - len(top) - 1).tolist()  # negative for a zone
+            waiting += [(left_row, points[~right]), (right_row, points[right])]
 
 
 def nearest_shares(top: Ints, loads: Floats, least: Floats, most: Floats) -> Floats:
@@ -57,11 +56,10 @@ def _subtree_sums(top: Ints, values: Floats) -> Floats:
 
 def likely_moves(top: Ints, errors: Floats) -> Floats:
     """The load that each cut must move, to mend zones whose loads are off by `errors`."""
-    zones, surplus = len(errors), _subtree_sums(top, errors)
-    moves, parent = (
-        1.25 * abs(surplus[top[:, 0]] - surplus[zones:] / 2),
-        layout_of(top, zones).parent,
-    )
+    zones = len(errors)
+    surplus = _subtree_sums(top, errors)
+    moves = 1.25 * abs(surplus[top[:, 0]] - surplus[zones:] / 2)
+    parent = layout_of(top, zones).parent
     for row in range(zones - 3, -1, -1):
         moves[row] += _INHERITED * moves[parent[zones + row] - zones]
     return moves
@@ -95,7 +93,8 @@ def band_widths(
         return 0.0
 
     _descend(xy, top, lines, measure)
-    return np.maximum(narrow, wide * min(affordable * loads.sum() / max(held.sum(), 1e-300), 1.0))
+    afforded = min(affordable * loads.sum() / max(held.sum(), 1e-300), 1.0)
+    return np.maximum(narrow, wide * afforded)
 
 
 def nudged(
@@ -117,19 +116,15 @@ def nudged(
             for child in top[row]
         )
         order = np.argsort(past)
-        before = inland[left].sum() + np.append(
-            0.0, np.cumsum(loads[points[order]], dtype=np.float64)
-        )
-        due = (
-            (before[-1] + inland[right].sum())
-            * shares[left].sum()
-            / shares[left.start : right.stop].sum()
-        )
+        passed = np.append(0.0, np.cumsum(loads[points[order]], dtype=np.float64))
+        before = inland[left].sum() + passed
+        total = before[-1] + inland[right].sum()
+        due = total * shares[left].sum() / shares[left.start : right.stop].sum()
         stops = np.concatenate([[-np.inf], past[order], [np.inf]]).clip(-widths[row], widths[row])
-        misses = np.where(np.diff(stops) > gap, abs(before - due), np.inf)
-        if misses.min() == np.inf:
+        errors = np.where(np.diff(stops) > gap, abs(before - due), np.inf)
+        if errors.min() == np.inf:
             return 0.0
-        best = misses.argmin()
+        best = errors.argmin()
         shift = stops[best] + OFF_CENTRE * (stops[best + 1] - stops[best])
         moved[row, 2:] += shift * lines[row, :2]
         return float(shift)

@@ -1,5 +1,6 @@
-"""One pants decomposition of scattered rows: each zone is clustered and drawn by itself."""
+"""One pants decomposition of distributed rows: each zone is clustered and drawn by itself."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -44,9 +45,9 @@ class Commission(NamedTuple):
             return self._draw(xy)
 
     def _draw(self, xy: Floats) -> tuple[Ints, Objects]:
-        plot, margin, depth = self.allotment
+        domain, margin, depth = self.allotment
         unique, groups = distinct(for_kernel(xy))
-        sites = self.blank.placed_at(unique, groups, plot)
+        sites = self.blank.placed_at(unique, groups, domain)
         tree = perimeter_tree(sites, shortest_perimeters(sites, self.options), self.options)
         levels = replace(self.levels, outer=self.levels.outer or depth > 0)
         if levels.max_depth is not None:
@@ -89,12 +90,10 @@ class DistributedPants:
             return
         if options.method == "refined":
             options = replace(options, effort=options.effort or affordable_effort(overview.rows))
-        count = max(
-            -(-overview.rows // most_rows), min(len(overview.parts), overview.rows // _LEAST_ROWS)
-        )
-        request = Request(
-            max(min(count, len(overview.sites) // 4), 1), effort="low", progress=options.progress
-        )
+        needed = math.ceil(overview.rows / most_rows)
+        worthwhile = min(len(overview.parts), overview.rows // _LEAST_ROWS)
+        count = min(max(needed, worthwhile), len(overview.sites) // 4)
+        request = Request(max(count, 1), effort="low", progress=options.progress)
         zone_map = zone_overview(overview, request, options, quiet=True)[0]
         sectors, sizes = zone_map.shown, zone_map.assignment.sizes
         division, zones = sectors.division(), len(sectors)
@@ -104,10 +103,8 @@ class DistributedPants:
                 "between. Round the coordinates, or use another partition_size."
             )
         warn_of_scale(sectors.sites, margin=style.margin)
-        top_curves, blank = (
-            TopCurves(division, sectors.perimeters, sizes, style),
-            sectors.sites.placed_at(np.empty((0, 2))),
-        )
+        top_curves = TopCurves(division, sectors.perimeters, sizes, style)
+        blank = sectors.sites.placed_at(np.empty((0, 2)))
         first = offsets_of(sizes)
         self.router = Router(sectors.locator)
         self.commissions = [
@@ -117,10 +114,9 @@ class DistributedPants:
             for zone in range(zones)
         ]
         _, start, size, _, depth = (column[zones:] for column in layout_of(division.top, zones))
-        chosen = (first[start + size] - first[start] >= levels.min_size) & (
-            (depth > 0) | levels.outer
-        )
-        rows = np.flatnonzero(
-            chosen & (depth <= (np.inf if levels.max_depth is None else levels.max_depth))
-        )
+        chosen = first[start + size] - first[start] >= levels.min_size
+        chosen &= (depth > 0) | levels.outer
+        if levels.max_depth is not None:
+            chosen &= depth <= levels.max_depth
+        rows = np.flatnonzero(chosen)
         self.ids, self.curves = 2 * first[-1] + rows, top_curves.curves(rows)

@@ -1,9 +1,9 @@
-"""The first pass over scattered rows, which brings back a sketch of every part."""
+"""The first pass over distributed rows, which brings back a sketch of every part."""
 
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -14,12 +14,15 @@ from squarepants._spaces.euclidean import EuclideanSites, read_flat
 from squarepants._spaces.lonlat import LonLatSites, read_lonlat
 from squarepants._spaces.sites import ChartedSites
 from squarepants._structures.arrays import Floats, for_kernel
+from squarepants._validation.aliases import Loads
 from squarepants._zones.model.loads import read_load
 
 MOST_SKETCHED = 1_500_000
 _SKETCHED_PER_ZONE, _LEAST_PER_PART = 20_000, 16
 
-Look = Callable[[Floats, Any, Floats | None], Any]
+_Seen = TypeVar("_Seen")
+
+Look = Callable[[Floats, Loads | None, Floats | None], _Seen]
 """Takes a part's points, their loads or None, and the boxes of the shapes that they stand for."""
 
 
@@ -30,9 +33,9 @@ class Parts(Protocol):
 
     def __len__(self) -> int: ...
 
-    def each(self, look: Look) -> list[Any]: ...
+    def each(self, look: Look[_Seen]) -> list[_Seen]: ...
 
-    def folded(self, look: Look, merge: Callable[[list[Any]], Any]) -> Any: ...
+    def folded(self, look: Look[_Seen], merge: Callable[[list[_Seen]], _Seen]) -> _Seen: ...
 
 
 class _Glance(NamedTuple):
@@ -59,13 +62,17 @@ def fair_quota(total: int, rows: float, load: float) -> Quota:
     return Quota(_LEAST_PER_PART, total / 2 / rows, total / 2 / load if 0 < load < np.inf else 0.0)
 
 
-def _glance(datum: Datum, quota: Quota, xy: Floats, load: Any, boxes: Floats | None) -> _Glance:
+def _glance(
+    datum: Datum, quota: Quota, xy: Floats, load: Loads | None, boxes: Floats | None
+) -> _Glance:
     xy = for_kernel(read_lonlat(xy, datum.turn) if datum.lonlat else read_flat(xy))
     loads = read_load(load, len(xy))
     with alone():
-        few, some = sketch(xy, loads, quota.of(len(xy), loads.sum())), loads[loads > 0]
-    ends = outermost(xy, datum.turn / 360) if datum.lonlat and not few.whole else xy[:0]
-    return _Glance(few, ends, np.array([some.min(), some.max()], np.float64) if len(some) else some)
+        sketched = sketch(xy, loads, quota.of(len(xy), loads.sum()))
+    ends = outermost(xy, datum.turn / 360) if datum.lonlat and not sketched.whole else xy[:0]
+    positive = loads[loads > 0]
+    extremes = [positive.min(), positive.max()] if len(positive) else []
+    return _Glance(sketched, ends, np.array(extremes, np.float64))
 
 
 def _sketch_parts(parts: Parts, total: int) -> list[_Glance]:
@@ -73,7 +80,7 @@ def _sketch_parts(parts: Parts, total: int) -> list[_Glance]:
     even = Quota(max(total // len(parts), _LEAST_PER_PART))
     glances: list[_Glance] = parts.each(partial(_glance, parts.datum, even))
     sizes = [(glance.sketch.rows, float(glance.sketch.loads.sum())) for glance in glances]
-    fair = fair_quota(total, *map(sum, zip(*sizes, strict=True)))
+    fair = fair_quota(total, sum(rows for rows, _ in sizes), sum(load for _, load in sizes))
     if all(min(fair.of(rows, load), rows) <= 2 * even.least for rows, load in sizes):
         return glances
     return parts.each(partial(_glance, parts.datum, fair))

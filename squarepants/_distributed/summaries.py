@@ -76,9 +76,11 @@ def take_census(
     count: int,
     datum: Datum,
 ) -> Census:
-    zones, (labels, near) = len(top) + 1, near_lines(xy, top, lines, widths)
+    zones = len(top) + 1
+    labels, near = near_lines(xy, top, lines, widths)
     totals = np.bincount(labels, loads, zones).astype(np.float64)
-    corners, bands = _corners(xy, labels, datum.lonlat), [sketch(xy[near], loads[near], count)]
+    corners = _corners(xy, labels, datum.lonlat)
+    bands = [sketch(xy[near], loads[near], count)]
     extents, owners = np.empty((0, 2)), np.empty(0, np.int64)
     if boxes is not None:
         # A zone across the map's edge would otherwise get a hull around the world.

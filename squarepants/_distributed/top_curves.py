@@ -44,7 +44,7 @@ class ZoneDomain(MapDomain):
 
 
 class Allotment(NamedTuple):
-    plot: ZoneDomain
+    domain: ZoneDomain
     margin: float
     depth: int
 
@@ -84,8 +84,8 @@ class TopCurves:
         fences = np.column_stack(
             [outward, self._lines[rows, 2:] - outward * self._room[rows, None]]
         )
-        plot = ZoneDomain(self._division.domain, fences, self._units)
-        return Allotment(plot, float(self._margins[zone]), int(self._layout.depth[zone]))
+        domain = ZoneDomain(self._division.domain, fences, self._units)
+        return Allotment(domain, float(self._margins[zone]), int(self._layout.depth[zone]))
 
     def curves(self, rows: Ints) -> Objects:
         """Around the clusters that these rows of the top tree make."""
@@ -100,16 +100,13 @@ class TopCurves:
                 self._step / self._units, 16 * LANE * (magnitude + inner)
             )
 
-        plan, nodes = (
-            new_plan(division.xy, division.hulls, self._lines, division.chart),
-            division.ids[zones + rows],
-        )
+        plan = new_plan(division.xy, division.hulls, self._lines, division.chart)
+        nodes = division.ids[zones + rows]
         codes = [self._codes(zones + row) for row in rows.tolist()]
         offsets = offsets_of(np.array(list(map(len, codes)), np.int64))
         code = np.array([code for own in codes for code in own], np.int64)
-        share = np.repeat(self._layout.depth[zones + rows] + 1, np.diff(offsets)) / (
-            self._levels + 1
-        )
+        depth = np.repeat(self._layout.depth[zones + rows], np.diff(offsets))
+        share = (depth + 1) / (self._levels + 1)
         plan.fences.start[nodes], plan.fences.stop[nodes] = offsets[:-1], offsets[1:]
         plan.radius[nodes], plan.magnitude[nodes] = radius[zones + rows], magnitude
         fences = Fences(plan.fences.start, plan.fences.stop, code, -self._room[code // 2] * share)
