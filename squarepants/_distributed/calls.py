@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from squarepants._distributed.correcting import DistributedSolver
-from squarepants._distributed.sampling import Overview, Parts
+from squarepants._distributed.sampling import Overview, PartitionedRows
 from squarepants._distributed.summaries import Census
 from squarepants._runtime.errors import InfeasibleError
 from squarepants._runtime.messages import warn
@@ -43,13 +43,13 @@ _SHOWN = 5000
 """About so many rows are kept for pictures."""
 
 
-def zone_parts(parts: Parts, request: Request, options: Options) -> "DistributedMap":
+def zone_parts(parts: PartitionedRows, request: Request, options: Options) -> "DistributedMap":
     counts = read_constraints(Instance(rows=0), request).counts
     return zone_overview(Overview(parts, max(counts, default=None)), request, options)[0]
 
 
 def partition_parts(
-    parts: Parts, count: int, tolerance: float | None, options: Options
+    parts: PartitionedRows, count: int, tolerance: float | None, options: Options
 ) -> tuple[ZoneMap, Objects]:
     """Equal zones, and for each a polygon that holds all its rows whole."""
     request = Request(check_integer("npartitions", count, 1), tolerance=tolerance, effort="low")
@@ -117,7 +117,12 @@ class DistributedMap(StraightMap):
     """Its rows are only the zones' corners and a few more, for pictures. Its totals are exact."""
 
     def __init__(
-        self, assignment: Assignment, places: Places, cuts: Cuts, options: Options, parts: Parts
+        self,
+        assignment: Assignment,
+        places: Places,
+        cuts: Cuts,
+        options: Options,
+        parts: PartitionedRows,
     ) -> None:
         super().__init__(assignment, places, (cuts,), options)
         self._parts = parts

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from squarepants._distributed.calls import zone_overview
-from squarepants._distributed.sampling import Overview, Parts
+from squarepants._distributed.sampling import Overview, PartitionedRows
 from squarepants._distributed.top_curves import Allotment, TopCurves
 from squarepants._hierarchy.effort import affordable_effort
 from squarepants._hierarchy.methods import shortest_perimeters
@@ -78,7 +78,7 @@ class DistributedPants:
     """Each row goes to its zone, whose commission draws it. The rest is drawn here."""
 
     def __init__(
-        self, parts: Parts, most_rows: int, options: Options, levels: Levels, style: Style
+        self, parts: PartitionedRows, most_rows: int, options: Options, levels: Levels, style: Style
     ) -> None:
         if options.objective != "perimeter" or options.method == "exact":
             raise ValueError(

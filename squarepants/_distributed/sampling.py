@@ -26,7 +26,7 @@ Look = Callable[[Floats, Loads | None, Floats | None], _Seen]
 """Takes a part's points, their loads or None, and the boxes of the shapes that they stand for."""
 
 
-class Parts(Protocol):
+class PartitionedRows(Protocol):
     """Runs a function on each part's rows."""
 
     datum: Datum
@@ -75,7 +75,7 @@ def _glance(
     return _Glance(sketched, ends, np.array(extremes, np.float64))
 
 
-def _sketch_parts(parts: Parts, total: int) -> list[_Glance]:
+def _sketch_parts(parts: PartitionedRows, total: int) -> list[_Glance]:
     """Sizes are not known at first, so equal quotas are tried, and then fair ones if need be."""
     even = Quota(max(total // len(parts), _LEAST_PER_PART))
     glances: list[_Glance] = parts.each(partial(_glance, parts.datum, even))
@@ -89,7 +89,7 @@ def _sketch_parts(parts: Parts, total: int) -> list[_Glance]:
 class Overview:
     """`sites` are those of the sketch, whose points have the `loads`."""
 
-    def __init__(self, parts: Parts, zones: int | None) -> None:
+    def __init__(self, parts: PartitionedRows, zones: int | None) -> None:
         self.most = MOST_SKETCHED
         total = self.most if zones is None else min(self.most, _SKETCHED_PER_ZONE * max(zones, 10))
         self.parts, glances = parts, _sketch_parts(parts, total)

@@ -15,7 +15,7 @@ from squarepants._zones.model.instance import Instance
 from squarepants._zones.result.assignment import Assignment
 
 
-class Adjacency(NamedTuple):
+class RowAdjacency(NamedTuple):
     facts: dict[str, str]  # for the repr
     neighbours: Ints | None  # pairs of rows; None for points, whose neighbours are the nearest
     together: Ints  # pairs of rows
@@ -24,24 +24,24 @@ class Adjacency(NamedTuple):
     is_graph: bool = False  # a caller's own, whose weights have no unit
 
 
-def adjacency_of(instance: Instance, constraints: Constraints) -> Adjacency:
+def adjacency_of(instance: Instance, constraints: Constraints) -> RowAdjacency:
     places, graph = instance.places, instance.graph
     together = constraints.pairs_together
     if constraints.neighbours is None:
-        return Adjacency({}, None, together, barriers=_all_barriers(instance))
+        return RowAdjacency({}, None, together, barriers=_all_barriers(instance))
     pairs = constraints.neighbours.edges.ends
     if graph is not None:
         edges = graph.undirected(graph.cut_weights, instance.rows)
         facts = {"connected by": "a graph"}
-        return Adjacency(facts, pairs, together, edges, _all_barriers(instance), is_graph=True)
+        return RowAdjacency(facts, pairs, together, edges, _all_barriers(instance), is_graph=True)
     assert isinstance(places, Areas)
     if not places.mostly_touch:
-        return Adjacency({"connected by": "nearness (contiguous)"}, pairs, together)
+        return RowAdjacency({"connected by": "nearness (contiguous)"}, pairs, together)
     facts = {
         "connected by": "shared borders (contiguous)",
         "island links": f"{constraints.neighbours.islands:,}",
     }
-    return Adjacency(facts, pairs, together, places.layer.borders)
+    return RowAdjacency(facts, pairs, together, places.layer.borders)
 
 
 def _all_barriers(instance: Instance) -> Barriers | None:
@@ -54,7 +54,7 @@ def _all_barriers(instance: Instance) -> Barriers | None:
 
 
 def count_pieces(
-    assignment: Assignment, places: Places, adjacency: Adjacency | None = None
+    assignment: Assignment, places: Places, adjacency: RowAdjacency | None = None
 ) -> Ints:
     """Of each zone. Points are adjacent as in their Delaunay graph."""
     labels = assignment.labels

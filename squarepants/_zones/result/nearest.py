@@ -12,7 +12,7 @@ from squarepants._validation.aliases import ZoneObjective
 from squarepants._zones.geometry.places import Areas, Places
 from squarepants._zones.geometry.tiling import merged
 from squarepants._zones.model.problem import Cuts
-from squarepants._zones.result.adjacency import Adjacency, count_pieces
+from squarepants._zones.result.adjacency import RowAdjacency, count_pieces
 from squarepants._zones.result.assignment import Assignment
 from squarepants._zones.result.patches import Patches
 from squarepants._zones.result.sectors import Sectors, chain_of
@@ -22,7 +22,7 @@ from squarepants._zones.result.zone_map import ZoneMap
 
 class NearestMap(ZoneMap):
     def __init__(
-        self, assignment: Assignment, places: Places, adjacency: Adjacency, made_by: str | None
+        self, assignment: Assignment, places: Places, adjacency: RowAdjacency, made_by: str | None
     ) -> None:
         super().__init__(assignment, places)
         self._adjacency, self._made_by = adjacency, made_by
