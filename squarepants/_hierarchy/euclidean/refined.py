@@ -2,6 +2,13 @@
 
 Most of the cost lies in the lowest levels, so that is where the time goes. Every split is a
 straight line with clearance, so sibling hulls never meet.
+
+Treelets have 6 to 13 subtrees, more at a higher effort. Each is first solved as if siblings could
+overlap, which mostly settles it. During the search a hull is its reach in 32 directions, so a
+union, a perimeter or a test of disjointness is a few vector instructions; reported costs use true
+hulls. In lon/lat, each cell is measured at its own latitude's scale. The first cuts are chosen on a
+grid's sample. An unlucky one can cost 1% on heavy-tailed data, so high effort keeps the best of
+three runs, each with its own grid.
 """
 
 from typing import NamedTuple

@@ -3,7 +3,7 @@
 Sorting by x sweeps the half-plane with geodesics that share one ideal point; turning the plane
 first gives other sweeps. Far out this is the order by angle, and in a compact cell it is a sweep in
 one direction, so the same search serves both. A cell of small radius goes to the planar algorithm,
-in its own Klein disk.
+in its own Klein disk. Of all the models, the half-plane loses least precision far out.
 """
 
 import math
