@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.colors import Colormap
 
 Color: TypeAlias = str | Sequence[float] | tuple[str, float]
-Colors: TypeAlias = Color | Sequence[Color] | SupportsArray
+Colors: TypeAlias = str | Sequence[float | Color] | SupportsArray
 ColormapLike: TypeAlias = str | Callable[..., object] | Sequence[Color] | SupportsArray
 """A Matplotlib colormap, which is callable; its name; or a list of colours."""
 
