@@ -30,7 +30,7 @@ Look: TypeAlias = Callable[[Floats, pd.Series | None, Floats | None], Answer]
 
 
 class Partitions:
-    """The engine's `Parts`. The first pass warns of rows with no location, and of their fate."""
+    """`PartitionedRows`, whose first pass warns of rows with no location, and of their fate."""
 
     def __init__(
         self,

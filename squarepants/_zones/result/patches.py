@@ -30,13 +30,20 @@ def whole_footprints(
     places: Places, labels: Ints, borders: Floats, locate: Callable[[Floats], Ints]
 ) -> Patches:
     """The footprints that a border would cut, each with a little room, unless they overlap."""
-    polygons, index = places.polygons, shapely.STRtree(places.polygons)
+    polygons = places.polygons
     room = _COLLAR * np.sqrt(shapely.area(polygons))
-    near = shapely.STRtree(shapely.linestrings(borders)).query(polygons, "dwithin", room)[0]
+    near_a_border = shapely.STRtree(shapely.linestrings(borders)).query(polygons, "dwithin", room)[
+        0
+    ]
     parts, owner = shapely.get_parts(polygons, return_index=True)
-    apart = np.flatnonzero(np.bincount(owner)[owner] > 1)
-    inner = shapely.get_coordinates(shapely.point_on_surface(parts[apart]))
-    rows = np.union1d(near, owner[apart][locate(inner) != labels[owner[apart]]])
+    one_of_several = np.bincount(owner)[owner] > 1
+    parts, owner = parts[one_of_several], owner[one_of_several]
+    inner = shapely.get_coordinates(shapely.point_on_surface(parts))
+    has_a_part_abroad = owner[locate(inner) != labels[owner]]
+    rows = np.union1d(near_a_border, has_a_part_abroad)
+
+    # No collar may reach a footprint of another zone, and no patch cover that one's point.
+    index = shapely.STRtree(polygons)
     own, other = index.query(polygons[rows], "dwithin", 3 * room[rows])
     foreign = labels[rows[own]] != labels[other]
     own, other = rows[own[foreign]], other[foreign]

@@ -48,14 +48,16 @@ def shadows_of(places: Places, labels: Ints, barriers: Barriers) -> Shadows:
     row_of = places.row_at(inner)
     views = np.stack([places.xy[row_of], inner], axis=1)
     hidden = crossing(views, shapely.linestrings(barriers.segments))
-    hidden[shapely.STRtree(shapely.points(places.xy)).query(faces, "intersects")[0]] = False
+    holds_a_row = shapely.STRtree(shapely.points(places.xy)).query(faces, "intersects")[0]
+    hidden[holds_a_row] = False
 
     near = _ROUNDOFF * np.abs(frame.bounds).max()
     sides, edges = _shared_edges(faces)
     walls = np.concatenate([barriers.segments, sequels])
-    is_open = hidden[sides].any(axis=1) & (_line_under(edges.mean(axis=1), walls, near) < 0)
+    on_a_wall = _line_under(edges.mean(axis=1), walls, near) >= 0
+    is_open = hidden[sides].any(axis=1) & ~on_a_wall
     sides, edges = sides[is_open], edges[is_open]
-    sides = np.where(hidden[sides[:, :1]], sides, sides[:, ::-1])
+    sides = np.where(hidden[sides[:, :1]], sides, sides[:, ::-1])  # a hidden face comes first
     shadow_of = components(sides[hidden[sides[:, 1]]], len(faces))
     rim = ~hidden[sides[:, 1]]
     claimed = sides[rim, 0]
@@ -77,17 +79,19 @@ def shadows_of(places: Places, labels: Ints, barriers: Barriers) -> Shadows:
 def _frame(places: Places, barriers: Barriers) -> shapely.Polygon:
     """The box within which barriers shape the territories."""
     xy = np.concatenate([places.xy, barriers.segments.reshape(-1, 2)])
-    low, high, room = xy.min(axis=0), xy.max(axis=0), np.ptp(xy, axis=0).max() or 1.0
-    low, high = low - room, high + room
+    room = np.ptp(xy, axis=0).max() or 1.0
+    low, high = xy.min(axis=0) - room, xy.max(axis=0) + room
     if places.datum.lonlat:
         turn, west = places.datum.turn, places.domain.west
-        low, high = np.maximum(low, (west, -turn / 4)), np.minimum(high, (west + turn, turn / 4))
+        low = np.maximum(low, (west, -turn / 4))
+        high = np.minimum(high, (west + turn, turn / 4))
     return shapely.box(*low, *high)
 
 
 def _rays_past_tips(places: Places, barriers: Barriers, longest: float) -> _Rays:
     """A *tip* is a vertex in its nearest row's sight, with all its edges to one side of the ray."""
-    ends, others = barriers.segments.reshape(-1, 2), barriers.segments[:, ::-1].reshape(-1, 2)
+    ends = barriers.segments.reshape(-1, 2)
+    others = barriers.segments[:, ::-1].reshape(-1, 2)
     tips, groups = distinct(ends)
     vertex, rows = groups.labels(), places.row_at(tips)
     sight, edge = tips - places.xy[rows], others - ends
@@ -99,6 +103,7 @@ def _rays_past_tips(places: Places, barriers: Barriers, longest: float) -> _Rays
     chosen = chosen[~crossing(views, shapely.linestrings(barriers.segments))]
     tips, rows, sight = tips[chosen], rows[chosen], sight[chosen]
 
+    # Binary search for where each ray leaves its cell.
     step = sight / np.hypot(*sight.T)[:, None]
     inside, outside = np.zeros((len(tips), 1)), np.full((len(tips), 1), longest)
     for _ in range(40):
@@ -123,7 +128,8 @@ def _sequels(barriers: Barriers, length: float) -> Floats:
     reach = np.hypot(*(other - one).T)
     # Short barriers have no banks to speak of, and may be very many.
     long = reach > length / 100
-    tips, backs = np.concatenate([one[long], other[long]]), np.concatenate([other[long], one[long]])
+    tips = np.concatenate([one[long], other[long]])
+    backs = np.concatenate([other[long], one[long]])
     steps = (tips - backs) / np.tile(reach[long], 2)[:, None]
     return np.stack([tips, tips + length * steps], axis=1)
 
@@ -142,7 +148,8 @@ def _shared_edges(faces: Objects) -> tuple[Ints, Floats]:
 
 def _line_under(xy: Floats, segments: Floats, near: float) -> Ints:
     """A segment that each point lies on, or −1."""
-    found, index = np.full(len(xy), -1, np.int64), shapely.STRtree(shapely.linestrings(segments))
+    found = np.full(len(xy), -1, np.int64)
+    index = shapely.STRtree(shapely.linestrings(segments))
     point, segment = index.query(shapely.points(xy), "dwithin", near)
     found[point] = segment
     return found
@@ -159,9 +166,8 @@ def _claims(
     rows[ray >= 0] = rays.rows[ray[ray >= 0]]
 
     xy = places.xy[rows]
-    goes_around = (ray >= 0) | crossing(
-        np.stack([xy, middles], axis=1), shapely.linestrings(sequels)
-    )
+    crosses_a_sequel = crossing(np.stack([xy, middles], axis=1), shapely.linestrings(sequels))
+    goes_around = (ray >= 0) | crosses_a_sequel
     lengths = np.linalg.norm(edges - xy[:, None], axis=2)
     entries = np.where(lengths[:, :1] <= lengths[:, 1:], edges[:, 0], edges[:, 1])
     return rows, np.where(goes_around[:, None], 2 * entries - xy, xy)

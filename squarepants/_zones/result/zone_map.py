@@ -6,6 +6,7 @@ from functools import cached_property, singledispatch
 from typing import Any, TypeVar
 
 import numpy as np
+import pyproj
 import shapely
 
 from squarepants._curves.densifying import ready_to_project
@@ -114,7 +115,7 @@ class ZoneMap(ABC):
     def _on_map(self, xy: Floats) -> Floats:
         return self.places.domain.from_chart(self.places.domain.to_chart(xy))
 
-    def assign(self, points: PointsLike, crs: Any = None) -> Ints:
+    def assign(self, points: PointsLike, crs: pyproj.CRS | None = None) -> Ints:
         return self.locate(in_datum(points, crs, self.datum))
 
     def labeller(self) -> "Labeller":
@@ -155,7 +156,7 @@ class Labeller:
     def __init__(self, locate: Callable[[Floats], Ints], datum: Datum) -> None:
         self._locate, self._datum = locate, datum
 
-    def __call__(self, points: PointsLike, crs: Any) -> Ints:
+    def __call__(self, points: PointsLike, crs: pyproj.CRS | None) -> Ints:
         with alone():
             return self._locate(in_datum(points, crs, self._datum))
 
