@@ -16,13 +16,15 @@ from squarepants._structures.arrays import Ints
 from squarepants._structures.graphs import adjacency_of
 
 
-class Block(NamedTuple):
+class BiconnectedComponent(NamedTuple):
     edges: Ints  # as indices into the graph's
     ends: Ints  # on the block's own vertices
     booked: list[int]  # for each of those, a bit for every level at which it is joined outside
 
 
-def find_blocks(n: int, ends: Ints, i: int, tick: Callable[[], None]) -> list[Block] | None:
+def find_blocks(
+    n: int, ends: Ints, i: int, tick: Callable[[], None]
+) -> list[BiconnectedComponent] | None:
     """Of a simple graph whose components' sizes 2^i divides. None if there can be no cover."""
     levels = (1 << i) - 1
     taken, found = [0] * n, []
@@ -38,7 +40,7 @@ def find_blocks(n: int, ends: Ints, i: int, tick: Callable[[], None]) -> list[Bl
         booked = [levels & ~own if v == top else taken[v] for v in vertices.tolist()]
         if not _has_enough_clusters(booked, i):
             return None
-        blocks.append(Block(edges, local.reshape(-1, 2), booked))
+        blocks.append(BiconnectedComponent(edges, local.reshape(-1, 2), booked))
     return blocks
 
 

@@ -17,7 +17,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from squarepants._bisectable.blocks import Block
+from squarepants._bisectable.blocks import BiconnectedComponent
 from squarepants._runtime.messages import require
 from squarepants._structures.arrays import Ints
 
@@ -38,7 +38,7 @@ print(json.dumps(solve(block, i, lambda: os.getppid() == parent or sys.exit(1)))
 Clause = list[int]
 
 
-def decide(block: Block, i: int, tick: Callable[[], None]) -> list[int] | None:
+def decide(block: BiconnectedComponent, i: int, tick: Callable[[], None]) -> list[int] | None:
     """The edges of a cover of a block, or None."""
     require("pysat.solvers", extra="solver")
     if len(block.ends) * i <= _LARGE or not sys.executable:
@@ -67,7 +67,7 @@ def decide(block: Block, i: int, tick: Callable[[], None]) -> list[int] | None:
     return json.loads(answer.splitlines()[-1])
 
 
-def solve(block: Block, i: int, tick: Callable[[], None]) -> list[int] | None:
+def solve(block: BiconnectedComponent, i: int, tick: Callable[[], None]) -> list[int] | None:
     solvers, fresh, ends = require("pysat.solvers", extra="solver"), itertools.count(1), block.ends
     lower = [next(fresh)] * len(ends)
     # On the main thread, the solver would meet Ctrl-C by jumping out of its own code.

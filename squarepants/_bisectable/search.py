@@ -12,7 +12,7 @@ from random import Random
 
 import numpy as np
 
-from squarepants._bisectable.blocks import Block, find_blocks
+from squarepants._bisectable.blocks import BiconnectedComponent, find_blocks
 from squarepants._bisectable.matching import perfect_matching
 from squarepants._bisectable.satisfiability import decide
 from squarepants._structures.arrays import Ints
@@ -39,7 +39,7 @@ def find_cover(n: int, ends: Ints, i: int, time_limit: float | None) -> Ints | N
         return None
     simple = np.unique(np.sort(ends, axis=1) @ (n, 1), return_index=True)[1]
     simple = simple[ends[simple, 0] != ends[simple, 1]]
-    whole = Block(simple, ends[simple], [0] * n)
+    whole = BiconnectedComponent(simple, ends[simple], [0] * n)
     for attempt in range(min(_ATTEMPTS, 2)):  # an easy graph is not worth taking apart
         found, levels = _match_and_contract(whole, i, Random(attempt), tick)
         if levels in (0, i):
@@ -68,7 +68,7 @@ def _timer(time_limit: float | None) -> Callable[[], None]:
     return tick
 
 
-def _cover_block(block: Block, i: int, tick: Callable[[], None]) -> list[int] | None:
+def _cover_block(block: BiconnectedComponent, i: int, tick: Callable[[], None]) -> list[int] | None:
     if len(block.edges) == 1:  # a bridge, whose sizes were checked
         return [] if block.booked[0] == (1 << i) - 1 else [0]
     random = Random(0)
@@ -82,7 +82,7 @@ def _cover_block(block: Block, i: int, tick: Callable[[], None]) -> list[int] | 
 
 
 def _match_and_contract(
-    block: Block, i: int, random: Random, tick: Callable[[], None]
+    block: BiconnectedComponent, i: int, random: Random, tick: Callable[[], None]
 ) -> tuple[list[int], int]:
     """The edges chosen, and how many levels they complete."""
     order = np.random.default_rng(random.getrandbits(64)).permutation(len(block.ends))

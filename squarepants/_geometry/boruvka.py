@@ -16,8 +16,8 @@ from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import find, unite
 
 
-class _Forest(NamedTuple):
-    boss: Ints
+class _Components(NamedTuple):
+    parent: Ints
     node_component: Ints  # −1 for a node that holds several
     floor: Floats  # for each point, a separation within which it has no foreign neighbour
     neighbour: Ints  # for each point, its nearest foreign point at the last search, or −1
@@ -32,7 +32,7 @@ def complete_tree(cloud: Cloud, known: Ints) -> Ints:
     place = np.empty(n, np.int64)
     place[tree.order] = np.arange(n, dtype=np.int64)
     labels = np.empty(len(tree.lo), np.int64)
-    forest = _Forest(
+    forest = _Components(
         np.arange(n, dtype=np.int64),
         labels,
         np.zeros(n),
@@ -44,7 +44,7 @@ def complete_tree(cloud: Cloud, known: Ints) -> Ints:
     edges[: len(known)] = place[known]
     count = _start_round(tree, forest, edges, 0, len(known))
     while count < n - 1:
-        largest = int(np.bincount(forest.boss).argmax())  # the others' edges suffice
+        largest = int(np.bincount(forest.parent).argmax())  # the others' edges suffice
         forest.source[largest] = -1
         for start, stop in threads.spans(n, 4 * threads.GRAIN):
             threads.checkpoint()
@@ -54,30 +54,30 @@ def complete_tree(cloud: Cloud, known: Ints) -> Ints:
 
 
 @kernel
-def _start_round(tree: KDTree, forest: _Forest, edges: Ints, first: int, count: int) -> int:
+def _start_round(tree: KDTree, forest: _Components, edges: Ints, first: int, count: int) -> int:
     """Take in ``edges[first:count]`` and the edges just found; return the new number of edges."""
-    boss, labels = forest.boss, forest.node_component
+    parent, labels = forest.parent, forest.node_component
     for edge in range(first, count):
-        unite(boss, edges[edge, 0], edges[edge, 1])
-    for component in range(len(boss)):
+        unite(parent, edges[edge, 0], edges[edge, 1])
+    for component in range(len(parent)):
         i = forest.source[component]
-        if i >= 0 and unite(boss, i, forest.neighbour[i]):
+        if i >= 0 and unite(parent, i, forest.neighbour[i]):
             edges[count, 0], edges[count, 1] = i, forest.neighbour[i]
             count += 1
         forest.shortest[component], forest.source[component] = np.inf, -1
-    for i in range(len(boss)):
-        boss[i] = find(boss, i)
-    for i in range(len(boss)):
+    for i in range(len(parent)):
+        parent[i] = find(parent, i)
+    for i in range(len(parent)):
         j = forest.neighbour[i]
-        if j >= 0 and boss[j] == boss[i]:
+        if j >= 0 and parent[j] == parent[i]:
             forest.neighbour[i] = -1
-        elif j >= 0 and forest.floor[i] < forest.shortest[boss[i]]:
-            forest.shortest[boss[i]], forest.source[boss[i]] = forest.floor[i], i
+        elif j >= 0 and forest.floor[i] < forest.shortest[parent[i]]:
+            forest.shortest[parent[i]], forest.source[parent[i]] = forest.floor[i], i
     for node in range(len(labels) - 1, -1, -1):
         if is_leaf(tree, node):
-            labels[node] = boss[tree.lo[node]]
+            labels[node] = parent[tree.lo[node]]
             for i in range(tree.lo[node], tree.hi[node]):
-                if boss[i] != labels[node]:
+                if parent[i] != labels[node]:
                     labels[node] = -1
         else:
             same = labels[2 * node + 1] == labels[2 * node + 2]
@@ -86,10 +86,10 @@ def _start_round(tree: KDTree, forest: _Forest, edges: Ints, first: int, count: 
 
 
 @kernel
-def _search(tree: KDTree, forest: _Forest, skipped: int, start: int, stop: int) -> None:
+def _search(tree: KDTree, forest: _Components, skipped: int, start: int, stop: int) -> None:
     nodes, bounds = np.empty(kdtree.SEARCH_DEPTH, np.int64), np.empty(kdtree.SEARCH_DEPTH)
     for i in range(start, stop):
-        own = forest.boss[i]
+        own = forest.parent[i]
         if own != skipped and forest.floor[i] < forest.shortest[own]:
             forest.floor[i], forest.neighbour[i] = _nearest_foreign(tree, forest, i, nodes, bounds)
             if forest.neighbour[i] >= 0:
@@ -98,9 +98,9 @@ def _search(tree: KDTree, forest: _Forest, skipped: int, start: int, stop: int) 
 
 @routine
 def _nearest_foreign(
-    tree: KDTree, forest: _Forest, i: int, nodes: Ints, bounds: Floats
+    tree: KDTree, forest: _Components, i: int, nodes: Ints, bounds: Floats
 ) -> tuple[float, int]:
-    own = forest.boss[i]
+    own = forest.parent[i]
     least, nearest = forest.shortest[own], -1
     nodes[0], bounds[0], height = 0, 0.0, 1
     while height > 0:
@@ -111,7 +111,7 @@ def _nearest_foreign(
         if is_leaf(tree, node):
             for j in range(tree.lo[node], tree.hi[node]):
                 gap = separation(tree.points, i, j, tree.curved)
-                if gap < least and forest.boss[j] != own:
+                if gap < least and forest.parent[j] != own:
                     least, nearest = gap, j
             continue
         left = separation_from_box(tree, i, 2 * node + 1)

@@ -93,17 +93,17 @@ def _descend(adjacency: Adjacency, order: Ints, parent: Ints, edge: Ints) -> Non
 
 def components(ends: Ints, n: int) -> Ints:
     """A label from 0 for each vertex's connected component."""
-    boss = np.arange(n, dtype=np.int64)
-    _connect(np.ascontiguousarray(ends), boss)
-    return (np.cumsum(boss == np.arange(n, dtype=np.int64), dtype=np.int64) - 1)[boss]
+    parent = np.arange(n, dtype=np.int64)
+    _connect(np.ascontiguousarray(ends), parent)
+    return (np.cumsum(parent == np.arange(n, dtype=np.int64), dtype=np.int64) - 1)[parent]
 
 
 @kernel
-def _connect(ends: Ints, boss: Ints) -> None:
+def _connect(ends: Ints, parent: Ints) -> None:
     for edge in range(len(ends)):
-        unite(boss, ends[edge, 0], ends[edge, 1])
-    for vertex in range(len(boss)):
-        boss[vertex] = find(boss, vertex)
+        unite(parent, ends[edge, 0], ends[edge, 1])
+    for vertex in range(len(parent)):
+        parent[vertex] = find(parent, vertex)
 
 
 def forest_of(ends: Ints, n: int) -> Flags:
@@ -114,9 +114,9 @@ def forest_of(ends: Ints, n: int) -> Flags:
 
 
 @kernel
-def _choose(ends: Ints, boss: Ints, chosen: Flags) -> None:
+def _choose(ends: Ints, parent: Ints, chosen: Flags) -> None:
     for edge in range(len(ends)):
-        chosen[edge] = unite(boss, ends[edge, 0], ends[edge, 1])
+        chosen[edge] = unite(parent, ends[edge, 0], ends[edge, 1])
 
 
 def attaching(ends: Ints, is_host: Flags) -> tuple[Flags, Ints]:

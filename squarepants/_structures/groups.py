@@ -109,17 +109,17 @@ def over_rows(groups: Groups, order: Ints, children: Ints) -> tuple[Ints, Ints]:
 
 
 @routine
-def find(boss: Ints, item: int) -> int:
+def find(parent: Ints, item: int) -> int:
     """The representative of an item in a union-find forest, halving the path to it."""
-    while boss[item] != item:
-        boss[item] = boss[boss[item]]
-        item = boss[item]
+    while parent[item] != item:
+        parent[item] = parent[parent[item]]
+        item = parent[item]
     return item
 
 
 @routine
-def unite(boss: Ints, first: int, second: int) -> bool:
+def unite(parent: Ints, first: int, second: int) -> bool:
     """Join two items' sets, and tell whether they were apart."""
-    first, second = find(boss, first), find(boss, second)
-    boss[max(first, second)] = min(first, second)
+    first, second = find(parent, first), find(parent, second)
+    parent[max(first, second)] = min(first, second)
     return first != second

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from numpy.lib.stride_tricks import sliding_window_view
 
-from squarepants._curves.convex.plan import Plan
+from squarepants._curves.convex.plan import OutlineLayout
 from squarepants._curves.convex.trace import trace
 from squarepants._curves.drawing import Drawing
 from squarepants._runtime import progress, threads
@@ -16,7 +16,9 @@ from squarepants._structures.arrays import Flags, Ints, Objects
 class ConvexDrawing(Drawing):
     """The outlines that a plan describes."""
 
-    def __init__(self, plan: Plan, fused: Flags, children: Ints, domain: MapDomain) -> None:
+    def __init__(
+        self, plan: OutlineLayout, fused: Flags, children: Ints, domain: MapDomain
+    ) -> None:
         self.children, self.fused, self.plan, self._domain = children, fused, plan, domain
 
     def _finish(self, geometries: Objects) -> Objects:

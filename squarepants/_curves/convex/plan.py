@@ -40,7 +40,7 @@ class Fences(NamedTuple):
     limit: Floats
 
 
-class Plan(NamedTuple):
+class OutlineLayout(NamedTuple):
     xy: Floats
     hulls: Hulls
     lines: Floats  # unit normal and a point, for each cluster and then each border
@@ -54,8 +54,8 @@ class Plan(NamedTuple):
 
 def plan_nested(
     xy: Floats, children: Ints, chart: Chart, domain: MapDomain, style: Style
-) -> tuple[Plan, Flags]:
-    """Plan the outlines of every node of a `SiteTree`.
+) -> tuple[OutlineLayout, Flags]:
+    """OutlineLayout the outlines of every node of a `SiteTree`.
 
     Also returns which nodes are *fused*: too tight inside for any curve, or within such a node.
     """
@@ -93,7 +93,7 @@ def plan_nested(
     ), fused
 
 
-def new_plan(xy: Floats, hulls: Hulls, lines: Floats, chart: Chart) -> Plan:
+def new_plan(xy: Floats, hulls: Hulls, lines: Floats, chart: Chart) -> OutlineLayout:
     """With no radii or fences yet, and magnitudes only for the leaves."""
     nodes = 2 * len(xy) - 1
     first, last, height = (np.zeros(nodes, np.int64) for _ in range(3))
@@ -101,14 +101,14 @@ def new_plan(xy: Floats, hulls: Hulls, lines: Floats, chart: Chart) -> Plan:
     magnitude, size = np.zeros(nodes), np.ones(nodes, np.int64)
     magnitude[: len(xy)] = np.maximum(np.maximum(abs(xy[:, 0]), abs(xy[:, 1])), chart.least)
     radius = np.zeros((nodes, 2))
-    return Plan(xy, hulls, lines, fences, radius, magnitude, height, size, chart.axes_only)
+    return OutlineLayout(xy, hulls, lines, fences, radius, magnitude, height, size, chart.axes_only)
 
 
 def _slots(count: int) -> tuple[Ints, Floats]:
     return mostly_unused(count, np.int64), mostly_unused(count, np.float64)
 
 
-def lone_radius(plan: Plan) -> float:
+def lone_radius(plan: OutlineLayout) -> float:
     """For the only site, which has no spacing to go by."""
     return 1e-6 * max(plan.magnitude[0], 1.0)
 
@@ -118,8 +118,8 @@ def too_tight(gaps: Floats, magnitudes: Floats) -> Flags:
 
 
 def put_up_fences(
-    plan: Plan, children: Ints, fused: Flags, subtrees: Sequence[tuple[int, int]] = ()
-) -> Plan:
+    plan: OutlineLayout, children: Ints, fused: Flags, subtrees: Sequence[tuple[int, int]] = ()
+) -> OutlineLayout:
     """Fence in every node but those below a fused one. Threads take the `subtrees`."""
     while not _fenced(plan, children, fused, subtrees):
         code, limit = _slots(3 * len(plan.fences.code))
@@ -127,7 +127,9 @@ def put_up_fences(
     return plan
 
 
-def _fenced(plan: Plan, children: Ints, fused: Flags, subtrees: Sequence[tuple[int, int]]) -> bool:
+def _fenced(
+    plan: OutlineLayout, children: Ints, fused: Flags, subtrees: Sequence[tuple[int, int]]
+) -> bool:
     """Whether the slots sufficed. Each subtree has its share, and the rows above have the rest."""
     borders, slots = (
         np.arange(len(children), len(plan.lines), dtype=np.int64),
@@ -161,7 +163,7 @@ def _fenced(plan: Plan, children: Ints, fused: Flags, subtrees: Sequence[tuple[i
 
 @lean_kernel
 def _grow_radii(
-    plan: Plan,
+    plan: OutlineLayout,
     children: Ints,
     padding: float,
     most: Floats,
@@ -215,7 +217,7 @@ def spacing(perimeter: float, sites: int) -> float:
 
 @lean_kernel
 def _hand_down(
-    plan: Plan, children: Ints, fused: Flags, row: int, lowest: int, used: int
+    plan: OutlineLayout, children: Ints, fused: Flags, row: int, lowest: int, used: int
 ) -> tuple[int, bool]:
     """Pass fences to children, from a row down to the `lowest`.
 
@@ -240,7 +242,7 @@ def _hand_down(
 
 
 @inlined
-def _move_in(plan: Plan, node: int, code: int, limit: float, used: int) -> int:
+def _move_in(plan: OutlineLayout, node: int, code: int, limit: float, used: int) -> int:
     """Move a fence one lane towards a node, and record it if it would touch the node's outline."""
     nx, ny, x0, y0 = fence_line(plan, code)
     vertex = extreme(plan.xy, plan.hulls, node, (nx, ny))
@@ -258,7 +260,7 @@ def _move_in(plan: Plan, node: int, code: int, limit: float, used: int) -> int:
 
 
 @inlined
-def fence_line(plan: Plan, code: int) -> tuple[float, float, float, float]:
+def fence_line(plan: OutlineLayout, code: int) -> tuple[float, float, float, float]:
     """A fence's outward normal, and the point from which its limit is measured."""
     line, sign = plan.lines[code // 2], 1 - 2 * (code % 2)
     nx, ny, x0, y0 = line[0], line[1], line[2], line[3]

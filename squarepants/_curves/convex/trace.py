@@ -6,7 +6,7 @@ hulls nest exactly, and not merely as well as a polygon approximates an arc.
 
 import numpy as np
 
-from squarepants._curves.convex.plan import Plan, fence_line
+from squarepants._curves.convex.plan import OutlineLayout, fence_line
 from squarepants._geometry.plane.clearance import LANE
 from squarepants._geometry.plane.support import COSINES, DIRECTIONS, SINES
 from squarepants._runtime.jit import inlined, lean_kernel, routine
@@ -21,7 +21,7 @@ ROUND = -np.array([COSINES, SINES]).T[
 ROUND = np.ascontiguousarray(ROUND)
 
 
-def trace(plan: Plan, nodes: Ints) -> tuple[Floats, Ints, Floats]:
+def trace(plan: OutlineLayout, nodes: Ints) -> tuple[Floats, Ints, Floats]:
     """The nodes' closed anticlockwise rings: vertices, offsets, and each one's longest step."""
     most = (plan.hulls.stop[nodes] - plan.hulls.start[nodes]) + _CORNERS + 3
     most += 2 * (plan.fences.stop[nodes] - plan.fences.start[nodes])
@@ -33,7 +33,7 @@ def trace(plan: Plan, nodes: Ints) -> tuple[Floats, Ints, Floats]:
 
 @lean_kernel
 def _trace(
-    plan: Plan, nodes: Ints, rings: Floats, vertices: Floats, offsets: Ints, steps: Floats
+    plan: OutlineLayout, nodes: Ints, rings: Floats, vertices: Floats, offsets: Ints, steps: Floats
 ) -> None:
     for i in range(len(nodes)):
         node, current = nodes[i], 0
@@ -47,7 +47,7 @@ def _trace(
 
 
 @routine
-def _box(plan: Plan, node: int, ring: Floats) -> int:
+def _box(plan: OutlineLayout, node: int, ring: Floats) -> int:
     for axis in range(2):
         least, most = np.inf, -np.inf
         for slot in range(plan.hulls.start[node], plan.hulls.stop[node]):
@@ -59,7 +59,7 @@ def _box(plan: Plan, node: int, ring: Floats) -> int:
 
 
 @inlined
-def _rounded(plan: Plan, node: int, ring: Floats) -> int:
+def _rounded(plan: OutlineLayout, node: int, ring: Floats) -> int:
     """The Minkowski sum: merge the edges of the hull and of the polygon, by direction."""
     xy, vertices = plan.xy, plan.hulls.vertices
     first, count = plan.hulls.start[node], plan.hulls.stop[node] - plan.hulls.start[node]
@@ -87,7 +87,7 @@ def _rounded(plan: Plan, node: int, ring: Floats) -> int:
 
 
 @inlined
-def _clip(plan: Plan, slot: int, ring: Floats, size: int, clipped: Floats) -> int:
+def _clip(plan: OutlineLayout, slot: int, ring: Floats, size: int, clipped: Floats) -> int:
     """Cut off what lies beyond a fence, as Sutherland and Hodgman do."""
     nx, ny, x0, y0 = fence_line(plan, plan.fences.code[slot])
     limit = plan.fences.limit[slot]

@@ -32,7 +32,7 @@ _LEAST_MARGIN = 1e-3
 _CORNERS_PER_CALL = 1 << 12
 
 
-class _Plan(NamedTuple):
+class _CurveLayout(NamedTuple):
     """Node v has the hull ``corners[start[v]:stop[v]]`` and the fences ``first[v]:last[v]``."""
 
     corners: np.ndarray
@@ -104,7 +104,7 @@ class ConvexOutlines:
                 advance(len(batch))
         return rings
 
-    def _fenced(self, nodes: Ints) -> _Plan:
+    def _fenced(self, nodes: Ints) -> _CurveLayout:
         """Only the clusters above these nodes have their lines found."""
         sites, roots, parent = len(self.points), list(self._roots), self.layout.parent
         first, last = np.full((2, len(parent)), -1, np.int64)
@@ -117,7 +117,7 @@ class ConvexOutlines:
         rows = np.flatnonzero(above)[::-1].copy() - sites
         fences = np.concatenate([*self._roots.values(), np.empty((4 * len(rows) + 8, FENCE_WIDTH))])
         start, stop = self._hulls.start, self._hulls.stop
-        plan = _Plan(
+        plan = _CurveLayout(
             self._corners,
             start,
             stop,
@@ -152,12 +152,12 @@ def _grow_radii(children: Ints, steps: Floats, fused: Flags, radius: Floats, hei
 
 
 @kernel
-def _hull(plan: _Plan, node: int) -> np.ndarray:
+def _hull(plan: _CurveLayout, node: int) -> np.ndarray:
     return plan.corners[plan.start[node] : plan.stop[node]]
 
 
 @kernel
-def _separate(plan: _Plan, rows: Ints, lines: Floats) -> None:
+def _separate(plan: _CurveLayout, rows: Ints, lines: Floats) -> None:
     for i in range(len(rows)):
         left, right = plan.children[rows[i], 0], plan.children[rows[i], 1]
         axis, middle = separate(_hull(plan, left), _hull(plan, right))
@@ -165,7 +165,9 @@ def _separate(plan: _Plan, rows: Ints, lines: Floats) -> None:
 
 
 @kernel
-def _hand_down(plan: _Plan, rows: Ints, lines: Floats, done: int, used: int) -> tuple[int, int]:
+def _hand_down(
+    plan: _CurveLayout, rows: Ints, lines: Floats, done: int, used: int
+) -> tuple[int, int]:
     """Fence the children of the rows from `done` on, while there is room. Return both counts."""
     for i in range(done, len(rows)):
         node = len(plan.children) + 1 + rows[i]
@@ -184,7 +186,9 @@ def _hand_down(plan: _Plan, rows: Ints, lines: Floats, done: int, used: int) -> 
 
 
 @kernel
-def _draw(plan: _Plan, view: View, nodes: Ints, fineness: Floats, offsets: Ints) -> np.ndarray:
+def _draw(
+    plan: _CurveLayout, view: View, nodes: Ints, fineness: Floats, offsets: Ints
+) -> np.ndarray:
     vertices = np.empty(64 * len(nodes), np.complex128)
     for i, node in enumerate(nodes):
         fences = plan.fences[plan.first[node] : plan.last[node]]
@@ -201,7 +205,7 @@ def _draw(plan: _Plan, view: View, nodes: Ints, fineness: Floats, offsets: Ints)
 
 
 @routine
-def _lane(plan: _Plan, node: int) -> float:
+def _lane(plan: _CurveLayout, node: int) -> float:
     """The room between a node's outline and the nearer of its parent's and its children's."""
     radius, parent = plan.radius[node], plan.parent[node]
     lane = radius

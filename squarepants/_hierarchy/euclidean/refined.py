@@ -44,7 +44,7 @@ from squarepants._structures.trees import Forest, SiteTree
 _PASSES = 2
 
 
-class Scratch(NamedTuple):
+class CellBuffers(NamedTuple):
     block: Block
     merging: Merging
     sweep: Sweep
@@ -52,10 +52,10 @@ class Scratch(NamedTuple):
     treelet: Treelet
 
 
-def new_scratch(search: TreeletSearch) -> Scratch:
+def new_scratch(search: TreeletSearch) -> CellBuffers:
     grid, treelet = new_grid(search.grid), new_treelet(search.width)
     sweep = new_sweep(max(len(grid.sample), BLOCK), BLOCK)
-    return Scratch(new_block(), new_merging(), sweep, grid, treelet)
+    return CellBuffers(new_block(), new_merging(), sweep, grid, treelet)
 
 
 def new_canvas(rows: Floats, children: Ints) -> Canvas:
@@ -93,7 +93,7 @@ def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, search: TreeletSearc
 
 @lean_kernel
 def _split_cells(
-    canvas: Canvas, chart: Chart, scratch: Scratch, stack: Floats, height: int, steps: int
+    canvas: Canvas, chart: Chart, scratch: CellBuffers, stack: Floats, height: int, steps: int
 ) -> int:
     rows = canvas.rows
     while height > 0 and steps > 0:
@@ -117,7 +117,7 @@ def _split_cells(
 
 @routine
 def _solve_block(
-    canvas: Canvas, lo: int, hi: int, base: int, frame: Frame, scratch: Scratch
+    canvas: Canvas, lo: int, hi: int, base: int, frame: Frame, scratch: CellBuffers
 ) -> bool:
     """Cluster the sites lo..hi; false if some of them are too close to part at this scale."""
     block = scratch.block

@@ -41,7 +41,7 @@ _SAMPLE = 128
 _GROWTH = 0.85
 
 
-class _Sweep(NamedTuple):
+class _BearingSweep(NamedTuple):
     workspace: Workspace
     running: Floats  # the length of the chain up to each of its vertices
     perimeters: Floats  # of each prefix and each suffix
@@ -54,7 +54,9 @@ def refine_curved(xy: Floats, least: float, search: TreeletSearch) -> SiteTree:
 
     def split(stack: Floats, height: int, steps: int) -> int:
         size = int((stack[:height, HI] - stack[:height, LO]).max())
-        sweep = _Sweep(workspace_for(size), np.empty(size), np.empty((2, size)), np.empty(size))
+        sweep = _BearingSweep(
+            workspace_for(size), np.empty(size), np.empty((2, size)), np.empty(size)
+        )
         return _split_cells(canvas, compact, sweep, stack, height, steps)
 
     split_all(split, np.array([[0.0, len(xy), 0.0]]), "sweeping", threads.GRAIN // 16)
@@ -64,7 +66,7 @@ def refine_curved(xy: Floats, least: float, search: TreeletSearch) -> SiteTree:
 
 @lean_kernel
 def _split_cells(
-    canvas: Canvas, compact: Ints, sweep: _Sweep, stack: Floats, height: int, steps: int
+    canvas: Canvas, compact: Ints, sweep: _BearingSweep, stack: Floats, height: int, steps: int
 ) -> int:
     """A `Splitter` that leaves compact cells in Klein coordinates, and lists them."""
     rows = canvas.rows
@@ -98,7 +100,7 @@ def _flatten(rows: Floats, lo: int, hi: int) -> bool:
 
 
 @routine
-def _cut(canvas: Canvas, lo: int, hi: int, sweep: _Sweep) -> int:
+def _cut(canvas: Canvas, lo: int, hi: int, sweep: _BearingSweep) -> int:
     """Order the rows by the sweep that is best on a sample, and return its best cut."""
     rows, turned = canvas.rows, sweep.workspace.rows
     stride = (hi - lo + _SAMPLE - 1) // _SAMPLE
@@ -128,7 +130,9 @@ def _mean_height(rows: Floats, count: int) -> float:
 
 
 @routine
-def _turn_rows(rows: Floats, lo: int, hi: int, stride: int, pole: float, sweep: _Sweep) -> int:
+def _turn_rows(
+    rows: Floats, lo: int, hi: int, stride: int, pole: float, sweep: _BearingSweep
+) -> int:
     """Copy rows to the workspace, with the ideal point `pole` sent to infinity, sorted by x."""
     count = 0
     for i in range(lo, hi, stride):
@@ -143,7 +147,7 @@ def _turn_rows(rows: Floats, lo: int, hi: int, stride: int, pole: float, sweep: 
 
 
 @routine
-def _best_cut(sweep: _Sweep, count: int) -> tuple[float, int]:
+def _best_cut(sweep: _BearingSweep, count: int) -> tuple[float, int]:
     """The score and position of the best cut, preferring those that pass clear of every site."""
     rows = sweep.workspace.rows
     _measure_prefixes(sweep, count, 0)
@@ -164,7 +168,7 @@ def _best_cut(sweep: _Sweep, count: int) -> tuple[float, int]:
 
 
 @routine
-def _measure_prefixes(sweep: _Sweep, count: int, backward: int) -> None:
+def _measure_prefixes(sweep: _BearingSweep, count: int, backward: int) -> None:
     """Andrew's chains, with their lengths: the perimeter of the first 1, 2, … rows from one end."""
     rows, chain, running = sweep.workspace.rows, sweep.workspace.chain, sweep.running
     for side in (1, -1):

@@ -25,7 +25,7 @@ class CloudMetric(Metric):
         ends = complete_tree(self._cloud, np.empty((0, 2), np.int64))
         self._tree = Edges(ends, distances(*ends.T))
         _, self._parent, up = root_forest(ends, len(self))
-        self._rise = self._tree.weights[up]
+        self._parent_weight = self._tree.weights[up]
 
     def __len__(self) -> int:
         return len(self._cloud.points)
@@ -78,4 +78,4 @@ class CloudMetric(Metric):
         kept = np.flatnonzero(members[above] == parents)
         cloud = Cloud(self._cloud.points.take(members, axis=0), self._cloud.curved)
         added = members[complete_tree(cloud, np.column_stack([kept, above[kept]]))]
-        return float(self._rise[members[kept]].sum() + self._distances(*added.T).sum())
+        return float(self._parent_weight[members[kept]].sum() + self._distances(*added.T).sum())

@@ -10,7 +10,7 @@ from squarepants._hierarchy.metric.gaps import find_gaps, plain_gaps, starts_at_
 from squarepants._hierarchy.metric.lattice import compact_tree
 from squarepants._hierarchy.metric.space import Metric, Sets
 from squarepants._hierarchy.metric.splitting import split_forest
-from squarepants._hierarchy.metric.treelets import polish
+from squarepants._hierarchy.metric.treelets import optimise_treelets
 from squarepants._hierarchy.subsets import check_exact_size, optimal_tree
 from squarepants._runtime.jit import kernel, lean_kernel
 from squarepants._structures.arrays import Floats, Ints
@@ -53,14 +53,14 @@ class SubtreeClustering:
         return self._refine(children) if method == "refined" else children
 
     def _refine(self, paper: Ints) -> Ints:
-        """Polish the cheapest start, and of equals the first."""
+        """Optimise the treelets of the cheapest start, and of equals the first."""
         starts = [*self._other_starts(), paper]
         if len(starts) > 1:
             costs = [self._measure(start).sum() for start in starts]
             paper = next(
                 s for s, cost in zip(starts, costs, strict=True) if cost <= min(costs) * (1 + 1e-9)
             )
-        return polish(self._metric, paper, self.joins)
+        return optimise_treelets(self._metric, paper, self.joins)
 
     def _other_starts(self) -> Iterator[Ints]:
         weights = self._forest.weights

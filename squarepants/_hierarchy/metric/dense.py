@@ -32,14 +32,14 @@ def read_metric(X: Any, metric: MetricLike, curvature: float) -> "DenseMetric":
     is_ball = isinstance(metric, str) and metric == "poincare"
     check_curvature(curvature, is_ball, metric)
     if is_ball:
-        return _Ball(X, curvature)
+        return _PoincareBall(X, curvature)
     if callable(metric):
-        return _Function(X, metric)
+        return _FunctionMetric(X, metric)
     if not isinstance(metric, str):
         raise TypeError(
             f"metric must be 'precomputed', a SciPy name or a function, not {metric!r}."
         )
-    return _Matrix(X) if metric == "precomputed" else _Named(X, metric)
+    return _MatrixMetric(X) if metric == "precomputed" else _ScipyMetric(X, metric)
 
 
 class DenseMetric(Metric):
@@ -141,7 +141,7 @@ def _check_distances(distances: Floats, these: Ints, those: Ints) -> None:
         )
 
 
-class _Matrix(DenseMetric):
+class _MatrixMetric(DenseMetric):
     def __init__(self, X: Any) -> None:
         from scipy.spatial.distance import squareform
 
@@ -175,7 +175,7 @@ class _Matrix(DenseMetric):
         return self._matrix[these[:, None], those]
 
 
-class _Named(DenseMetric):
+class _ScipyMetric(DenseMetric):
     def __init__(self, X: Any, name: str) -> None:
         self._rows, self._name = _as_observations(X, name), name
         self.observations = np.arange(len(self._rows), dtype=np.int64)
@@ -215,7 +215,7 @@ def _inverse_covariance(rows: Floats) -> Floats:
     return np.linalg.inv(np.atleast_2d(np.cov(rows.T))).T
 
 
-class _Ball(_Named):
+class _PoincareBall(_ScipyMetric):
     def __init__(self, X: Any, curvature: float) -> None:
         self._size = size_of(curvature)
         rows = _as_observations(X, "poincare") / self._size
@@ -230,7 +230,7 @@ class _Ball(_Named):
         return 2 * self._size * np.arcsinh(np.sqrt(squares))
 
 
-class _Function(DenseMetric):
+class _FunctionMetric(DenseMetric):
     def __init__(self, X: Any, function: Callable[[Any, Any], Real]) -> None:
         # Costs are measured later, when the caller's own data may have changed.
         self._items = list(np.array(X) if hasattr(X, "__array__") else copy.deepcopy(list(X)))

@@ -14,7 +14,7 @@ import numpy as np
 from squarepants._hierarchy.metric import prim
 from squarepants._hierarchy.metric.space import Measure, Metric, Sets
 from squarepants._hierarchy.metric.splitting import split_forest
-from squarepants._hierarchy.metric.treelets import polish
+from squarepants._hierarchy.metric.treelets import optimise_treelets
 from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._structures.graphs import Edges, components
 from squarepants._structures.trees import layout_of, pruned, spread_down
@@ -126,8 +126,10 @@ class _Pieces(Measure):
         return own[sets.stop] - own[sets.start] + gaps
 
     def best_tree(self, *starts: Ints) -> Ints:
-        """The best that polishing makes of these trees, a top-down one and a bottom-up one."""
-        trees = [polish(self, start, 0) for start in (*starts, self._split(), self._merge())]
+        """The best that treelets make of these trees, a top-down one and a bottom-up one."""
+        trees = [
+            optimise_treelets(self, start, 0) for start in (*starts, self._split(), self._merge())
+        ]
         return min(trees, key=self._cost)
 
     def _cost(self, children: Ints) -> float:

@@ -38,7 +38,7 @@ class GraphMetric(Metric):
             rank[order] = np.append(0, np.cumsum(~tied, dtype=np.int64))
             order = np.argsort(rank * 64 + np.minimum(degree.min(axis=1), 63), kind="stable")
         self._edges = Edges(edges.ends.take(order, axis=0), weights)
-        self._searches: SimpleQueue[mehlhorn_closure.Search] = SimpleQueue()
+        self._searches: SimpleQueue[mehlhorn_closure.VoronoiSearch] = SimpleQueue()
 
     def __len__(self) -> int:
         return self._n
@@ -63,7 +63,7 @@ class GraphMetric(Metric):
         return GraphMetric(int(site_of.max()) + 1, rest), site_of
 
     @cached_property
-    def _network(self) -> tuple[mehlhorn_closure.Network, Ints]:
+    def _spanned(self) -> tuple[mehlhorn_closure.SpannedGraph, Ints]:
         """The graph renumbered so that a cluster lies together in memory, and the new numbers."""
         order, parent, up = root_forest(self._forest.ends, self._n)
         number = np.full(self._n + 1, -1, np.int64)  # the last stands for a root's parent
@@ -73,15 +73,15 @@ class GraphMetric(Metric):
             np.repeat(np.arange(self._n, dtype=np.int64), np.diff(offsets)),
             self._edges.weights[edge],
         )
-        rise = np.append(self._forest.weights, 0.0)[up[order]]
-        return mehlhorn_closure.Network(
-            offsets, tail, head, weight, number[parent[order]], rise
+        parent_weight = np.append(self._forest.weights, 0.0)[up[order]]
+        return mehlhorn_closure.SpannedGraph(
+            offsets, tail, head, weight, number[parent[order]], parent_weight
         ), number
 
     def nearest_sources(self, sources: Ints) -> tuple[Floats, Ints]:
         """Each vertex's distance from the nearest source, and that one's position, or −1."""
-        network, number = self._network
-        distance, owner = mehlhorn_closure.flood(network, number[sources])
+        spanned, number = self._spanned
+        distance, owner = mehlhorn_closure.flood(spanned, number[sources])
         return distance[number[:-1]], owner[number[:-1]]
 
     def between_groups(self, labels: Ints, count: int) -> Floats:
@@ -117,18 +117,18 @@ class GraphMetric(Metric):
         return self.measure(sets, np.inf if patient else 1.0)
 
     def measure(self, sets: Sets, patience: float) -> Floats:
-        network, number = self._network
+        spanned, number = self._spanned
         sets = sets._replace(members=number[sets.members])
 
         def measure_batch(batch: Sets) -> Floats:
             try:
                 search = self._searches.get_nowait()
             except Empty:
-                search = mehlhorn_closure.new_search(network)
+                search = mehlhorn_closure.new_search(spanned)
             lengths, done = np.zeros(len(batch.start)), 0
             while done < len(lengths):
                 threads.checkpoint()
-                done = mehlhorn_closure.measure(network, search, batch, patience, lengths, done)
+                done = mehlhorn_closure.measure(spanned, search, batch, patience, lengths, done)
             self._searches.put(search)
             return lengths
 

@@ -46,7 +46,7 @@ def _walk(adjacency: Adjacency, starts: Ints, free: Ints, walked: Flags) -> None
 
 
 @kernel
-def _kruskal(edges: Edges, boss: Ints, degree: Ints, chosen: Ints) -> int:
+def _kruskal(edges: Edges, parent: Ints, degree: Ints, chosen: Ints) -> int:
     """Among edges of equal weight, those that keep degrees low go first."""
     ends, weights = edges
     count = start = 0
@@ -54,12 +54,12 @@ def _kruskal(edges: Edges, boss: Ints, degree: Ints, chosen: Ints) -> int:
         stop = start + 1
         while stop < len(weights) and weights[stop] == weights[start]:
             stop += 1
-        for cap in (2, 3, 5, len(boss)):
-            if stop - start == 1 and cap < len(boss):
+        for cap in (2, 3, 5, len(parent)):
+            if stop - start == 1 and cap < len(parent):
                 continue
             for edge in range(start, stop):
                 a, b = ends[edge, 0], ends[edge, 1]
-                if max(degree[a], degree[b]) < cap and unite(boss, a, b):
+                if max(degree[a], degree[b]) < cap and unite(parent, a, b):
                     degree[a], degree[b] = degree[a] + 1, degree[b] + 1
                     chosen[count], count = edge, count + 1
         start = stop

@@ -183,26 +183,26 @@ def _sort_across(
     cells: _Cells, corner: int, other: int, reverse: int, lo: int, hi: int, work: Ints
 ) -> None:
     """Fill `trial` line by line, and each line from one end, by two counting sorts."""
-    size, assignment = hi - lo, work[0]
+    size, counts = hi - lo, work[0]
     for last in range(2):
         source, target = (
             (work[1] if last else cells.order[lo:hi]),
             (cells.trial[lo:hi] if last else work[1]),
         )
         for key in range(2 * size + 2):
-            assignment[key] = 0
+            counts[key] = 0
         for i in range(size):
             work[2, i] = size + (
                 _line(cells, corner, source[i])
                 if last
                 else reverse * _line(cells, other, source[i])
             )
-            assignment[work[2, i] + 1] += 1
+            counts[work[2, i] + 1] += 1
         for key in range(2 * size + 1):
-            assignment[key + 1] += assignment[key]
+            counts[key + 1] += counts[key]
         for i in range(size):
-            target[assignment[work[2, i]]] = source[i]
-            assignment[work[2, i]] += 1
+            target[counts[work[2, i]]] = source[i]
+            counts[work[2, i]] += 1
 
 
 @routine

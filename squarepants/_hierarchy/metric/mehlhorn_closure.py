@@ -20,7 +20,7 @@ from squarepants._structures.heap import pop, push
 # Kinds of event, in the order in which simultaneous ones are taken.
 _MEET, _SETTLE, _SCAN = 0, 1 << 40, 2 << 40
 
-# The columns of `Search.state`.
+# The columns of `VoronoiSearch.state`.
 _VISIT, _OWNER, _WAITING = 0, 1, 2
 
 _EVENTS_PER_CALL = 1 << 21
@@ -28,7 +28,7 @@ _EVENTS_IN_HASTE = 24
 """For each terminal, at a patience of 1."""
 
 
-class Network(NamedTuple):
+class SpannedGraph(NamedTuple):
     """Arcs sorted by tail and then weight; and the spanning forest, rooted."""
 
     offsets: Ints
@@ -36,10 +36,10 @@ class Network(NamedTuple):
     head: Ints
     weight: Floats
     parent: Ints
-    rise: Floats
+    parent_weight: Floats
 
 
-class Search(NamedTuple):
+class VoronoiSearch(NamedTuple):
     """Reusable memory. A vertex's state counts only if its visit is the current one.
 
     Its owner is the terminal whose region holds it, or −1 until that is settled. Until then, the
@@ -50,36 +50,36 @@ class Search(NamedTuple):
     state: Ints
     distance: Floats
     next_waiting: Ints
-    boss: Ints
+    component: Ints
     times: Floats
     events: Ints
 
 
-def new_search(network: Network) -> Search:
-    n, arcs = len(network.parent), len(network.head)
-    return Search(
+def new_search(graph: SpannedGraph) -> VoronoiSearch:
+    n, arcs = len(graph.parent), len(graph.head)
+    return VoronoiSearch(
         visit=np.zeros(1, np.int64),
         state=np.zeros((n, 3), np.int64),
         distance=np.empty(n),
         next_waiting=np.empty(arcs, np.int64),
-        boss=np.empty(n, np.int64),
+        component=np.empty(n, np.int64),
         times=np.empty(2 * arcs + n),
         events=np.empty(2 * arcs + n, np.int64),
     )
 
 
-def flood(network: Network, sources: Ints) -> tuple[Floats, Ints]:
+def flood(graph: SpannedGraph, sources: Ints) -> tuple[Floats, Ints]:
     """Dijkstra's search from all sources at once: each vertex's distance, and its source, or −1."""
-    n, room = len(network.parent), len(network.head) + len(sources)
+    n, room = len(graph.parent), len(graph.head) + len(sources)
     distance, owner = np.full(n, np.inf), np.full(n, -1, np.int64)
     distance[sources], owner[sources] = 0.0, np.arange(len(sources), dtype=np.int64)
-    _flood(network, sources, distance, owner, np.empty(room), np.empty(room, np.int64))
+    _flood(graph, sources, distance, owner, np.empty(room), np.empty(room, np.int64))
     return distance, owner
 
 
 @kernel
 def _flood(
-    network: Network, sources: Ints, distance: Floats, owner: Ints, times: Floats, queue: Ints
+    graph: SpannedGraph, sources: Ints, distance: Floats, owner: Ints, times: Floats, queue: Ints
 ) -> None:
     size = 0
     for vertex in sources:
@@ -88,8 +88,8 @@ def _flood(
         time, vertex = times[0], queue[0]
         size = pop(times, queue, size)
         if time == distance[vertex]:
-            for arc in range(network.offsets[vertex], network.offsets[vertex + 1]):
-                head, arrival = network.head[arc], time + network.weight[arc]
+            for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+                head, arrival = graph.head[arc], time + graph.weight[arc]
                 if arrival < distance[head]:
                     distance[head], owner[head] = arrival, owner[vertex]
                     size = push(times, queue, size, arrival, head)
@@ -97,17 +97,22 @@ def _flood(
 
 @kernel
 def measure(
-    network: Network, search: Search, sets: Sets, patience: float, lengths: Floats, done: int
+    graph: SpannedGraph,
+    search: VoronoiSearch,
+    sets: Sets,
+    patience: float,
+    lengths: Floats,
+    done: int,
 ) -> int:
     """Measure sets from number `done` on, for a while; return the next to do."""
     work = 0
     while done < len(lengths) and work < _EVENTS_PER_CALL:
         members = sets.members[sets.start[done] : sets.stop[done]]
         if len(members) > 1:
-            length, missing = _plant(network, search, members)
+            length, missing = _settle_terminals(graph, search, members)
             allowed = int(min(patience * _EVENTS_IN_HASTE * (len(members) + 8), 2.0**62))
             if missing > 0:
-                rest, events = _grow(network, search, members, missing, allowed)
+                rest, events = _grow_regions(graph, search, members, missing, allowed)
                 length, work = length + rest, work + events
             lengths[done] = length
         done += 1
@@ -115,32 +120,34 @@ def measure(
 
 
 @routine
-def _plant(network: Network, search: Search, members: Ints) -> tuple[float, int]:
+def _settle_terminals(
+    graph: SpannedGraph, search: VoronoiSearch, members: Ints
+) -> tuple[float, int]:
     """Settle the terminals and take the known edges; return length and edges missing."""
     state = search.state
     search.visit[0] += 1
     for i in range(len(members)):
         state[members[i], _VISIT], state[members[i], _OWNER] = search.visit[0], i
-        search.boss[i] = i
+        search.component[i] = i
     length, missing = 0.0, len(members) - 1
     for i in range(len(members)):
-        above = network.parent[members[i]]
+        above = graph.parent[members[i]]
         if above >= 0 and state[above, _VISIT] == search.visit[0]:
-            unite(search.boss, i, state[above, _OWNER])
-            length, missing = length + network.rise[members[i]], missing - 1
+            unite(search.component, i, state[above, _OWNER])
+            length, missing = length + graph.parent_weight[members[i]], missing - 1
     return length, missing
 
 
 @routine
-def _grow(
-    network: Network, search: Search, members: Ints, missing: int, allowed: int
+def _grow_regions(
+    graph: SpannedGraph, search: VoronoiSearch, members: Ints, missing: int, allowed: int
 ) -> tuple[float, int]:
     """The length of the missing edges, or ∞ after `allowed` events; and the events taken."""
     state, distance = search.state, search.distance
     size = 0
     for vertex in members:
         distance[vertex] = 0.0
-        size = _queue_scan(network, search, size, vertex, network.offsets[vertex])
+        size = _queue_scan(graph, search, size, vertex, graph.offsets[vertex])
     length, taken = 0.0, 0
     while missing > 0:
         if size == 0 or taken == allowed:
@@ -148,50 +155,55 @@ def _grow(
         time, event = search.times[0], search.events[0]
         size, taken = pop(search.times, search.events, size), taken + 1
         if event >= _SCAN:
-            size = _scan(network, search, size, event - _SCAN)
+            size = _scan(graph, search, size, event - _SCAN)
         elif event >= _SETTLE:
-            size = _settle(network, search, size, event - _SETTLE)
+            size = _settle(graph, search, size, event - _SETTLE)
         elif unite(
-            search.boss, state[network.tail[event], _OWNER], state[network.head[event], _OWNER]
+            search.component, state[graph.tail[event], _OWNER], state[graph.head[event], _OWNER]
         ):
             length, missing = length + 2 * time, missing - 1
     return length, taken
 
 
 @routine
-def _is_settled(search: Search, vertex: int) -> bool:
+def _is_settled(search: VoronoiSearch, vertex: int) -> bool:
     return search.state[vertex, _VISIT] == search.visit[0] and search.state[vertex, _OWNER] >= 0
 
 
 @routine
-def _queue_scan(network: Network, search: Search, size: int, vertex: int, arc: int) -> int:
+def _queue_scan(
+    graph: SpannedGraph, search: VoronoiSearch, size: int, vertex: int, arc: int
+) -> int:
     """Queue a vertex's first arc, from `arc` on, that leads out of its component's regions."""
-    own = find(search.boss, search.state[vertex, _OWNER])
-    while arc < network.offsets[vertex + 1]:
-        head = network.head[arc]
-        if not _is_settled(search, head) or find(search.boss, search.state[head, _OWNER]) != own:
-            time = search.distance[vertex] + network.weight[arc] / 2
+    own = find(search.component, search.state[vertex, _OWNER])
+    while arc < graph.offsets[vertex + 1]:
+        head = graph.head[arc]
+        if (
+            not _is_settled(search, head)
+            or find(search.component, search.state[head, _OWNER]) != own
+        ):
+            time = search.distance[vertex] + graph.weight[arc] / 2
             return push(search.times, search.events, size, time, _SCAN + arc)
         arc += 1
     return size
 
 
 @routine
-def _queue_meeting(network: Network, search: Search, size: int, arc: int) -> int:
-    tail, head = network.tail[arc], network.head[arc]
-    if find(search.boss, search.state[tail, _OWNER]) == find(
-        search.boss, search.state[head, _OWNER]
+def _queue_meeting(graph: SpannedGraph, search: VoronoiSearch, size: int, arc: int) -> int:
+    tail, head = graph.tail[arc], graph.head[arc]
+    if find(search.component, search.state[tail, _OWNER]) == find(
+        search.component, search.state[head, _OWNER]
     ):
         return size
-    time = (search.distance[tail] + network.weight[arc] + search.distance[head]) / 2
+    time = (search.distance[tail] + graph.weight[arc] + search.distance[head]) / 2
     return push(search.times, search.events, size, time, _MEET + arc)
 
 
 @routine
-def _scan(network: Network, search: Search, size: int, arc: int) -> int:
-    state, tail, head = search.state, network.tail[arc], network.head[arc]
+def _scan(graph: SpannedGraph, search: VoronoiSearch, size: int, arc: int) -> int:
+    state, tail, head = search.state, graph.tail[arc], graph.head[arc]
     if _is_settled(search, head):
-        size = _queue_meeting(network, search, size, arc)
+        size = _queue_meeting(graph, search, size, arc)
     else:
         if state[head, _VISIT] != search.visit[0]:
             state[head, _VISIT], state[head, _OWNER], state[head, _WAITING] = (
@@ -201,21 +213,21 @@ def _scan(network: Network, search: Search, size: int, arc: int) -> int:
             )
             search.distance[head] = np.inf
         search.next_waiting[arc], state[head, _WAITING] = state[head, _WAITING], arc
-        arrival = search.distance[tail] + network.weight[arc]
+        arrival = search.distance[tail] + graph.weight[arc]
         if arrival < search.distance[head]:
             search.distance[head] = arrival
             size = push(search.times, search.events, size, arrival, _SETTLE + arc)
-    return _queue_scan(network, search, size, tail, arc + 1)
+    return _queue_scan(graph, search, size, tail, arc + 1)
 
 
 @routine
-def _settle(network: Network, search: Search, size: int, arc: int) -> int:
-    state, vertex = search.state, network.head[arc]
+def _settle(graph: SpannedGraph, search: VoronoiSearch, size: int, arc: int) -> int:
+    state, vertex = search.state, graph.head[arc]
     if state[vertex, _OWNER] >= 0:
         return size
-    state[vertex, _OWNER] = state[network.tail[arc], _OWNER]
+    state[vertex, _OWNER] = state[graph.tail[arc], _OWNER]
     waiting = state[vertex, _WAITING]
     while waiting >= 0:
-        size = _queue_meeting(network, search, size, waiting)
+        size = _queue_meeting(graph, search, size, waiting)
         waiting = search.next_waiting[waiting]
-    return _queue_scan(network, search, size, vertex, network.offsets[vertex])
+    return _queue_scan(graph, search, size, vertex, graph.offsets[vertex])

@@ -24,7 +24,7 @@ _NARROWEST, _WIDEST = 4, 9
 _MEMBERS_PER_CALL = 1 << 18
 
 
-def polish(metric: Measure, children: Ints, joins: int) -> Ints:
+def optimise_treelets(metric: Measure, children: Ints, joins: int) -> Ints:
     """A hierarchy that is no costlier. Its last `joins` rows stay as they are."""
     width, sizes = _schedule(len(metric), metric.largest_treelet, _BUDGET / metric.spacing)
     children = children.copy()
