@@ -95,7 +95,9 @@ def components(ends: Ints, n: int) -> Ints:
     """A label from 0 for each vertex's connected component."""
     parent = np.arange(n, dtype=np.int64)
     _connect(np.ascontiguousarray(ends), parent)
-    return (np.cumsum(parent == np.arange(n, dtype=np.int64), dtype=np.int64) - 1)[parent]
+    is_root = parent == np.arange(n, dtype=np.int64)
+    label_of_root = np.cumsum(is_root, dtype=np.int64) - 1
+    return label_of_root[parent]
 
 
 @kernel
@@ -134,29 +136,67 @@ def distances_from(arcs: Edges, n: int, sources: Ints) -> Floats:
     """Vertices × sources: the lengths of the shortest paths along some directed edges."""
     order = np.argsort(arcs.ends[:, 0], kind="stable")
     offsets = offsets_of(np.bincount(arcs.ends[:, 0], minlength=n))
-    head, lengths, table = arcs.ends[order, 1], arcs.weights[order], np.empty((n, len(sources)))
+    heads, weights = arcs.ends[order, 1], arcs.weights[order]
+    table = np.empty((n, len(sources)))
 
     def search(span: tuple[int, int]) -> None:
-        far, keys = np.full((span[1] - span[0], n), np.inf), np.empty(len(head) + 1)
-        for row, source in zip(far, sources[slice(*span)].tolist(), strict=True):
+        start, stop = span
+        distances = np.full((stop - start, n), np.inf)
+        no_owners = np.empty(0, np.int64)
+        keys, items = np.empty(len(heads) + 1), np.empty(len(heads) + 1, np.int64)
+        for distance, source in zip(distances, sources[start:stop], strict=True):
             threads.checkpoint()
-            _dijkstra(offsets, head, lengths, source, keys, np.empty(len(keys), np.int64), row)
-        table[:, slice(*span)] = far.T
+            only_source = np.array([source], np.int64)
+            _dijkstra(offsets, heads, weights, only_source, distance, no_owners, keys, items)
+        table[:, start:stop] = distances.T
 
     threads.run(search, threads.spans(len(sources), 8))
     return table
 
 
+def graph_voronoi(
+    offsets: Ints, heads: Ints, weights: Floats, sources: Ints
+) -> tuple[Floats, Ints]:
+    """Each vertex's distance from the nearest source, and that one's position, or −1.
+
+    The arcs out of v are ``offsets[v]:offsets[v + 1]``.
+    """
+    n = len(offsets) - 1
+    distance = np.full(n, np.inf)
+    owner = np.full(n, -1, np.int64)
+    owner[sources] = np.arange(len(sources), dtype=np.int64)
+    capacity = len(heads) + len(sources)
+    keys, items = np.empty(capacity), np.empty(capacity, np.int64)
+    _dijkstra(offsets, heads, weights, sources, distance, owner, keys, items)
+    return distance, owner
+
+
 @kernel
 def _dijkstra(
-    offsets: Ints, head: Ints, lengths: Floats, source: int, keys: Floats, items: Ints, far: Floats
+    offsets: Ints,
+    heads: Ints,
+    weights: Floats,
+    sources: Ints,
+    distance: Floats,
+    owner: Ints,
+    keys: Floats,
+    items: Ints,
 ) -> None:
-    far[source], size = 0.0, push(keys, items, 0, 0.0, source)
+    """From all sources at once. Unless `owner` is empty, it spreads along the shortest paths."""
+    size = 0
+    for source in sources:
+        distance[source] = 0.0
+        size = push(keys, items, size, 0.0, source)
     while size > 0:
         reached, vertex = keys[0], items[0]
         size = pop(keys, items, size)
-        if reached == far[vertex]:
-            for arc in range(offsets[vertex], offsets[vertex + 1]):
-                if reached + lengths[arc] < far[head[arc]]:
-                    far[head[arc]] = reached + lengths[arc]
-                    size = push(keys, items, size, far[head[arc]], head[arc])
+        if reached != distance[vertex]:  # a shorter path has been found since
+            continue
+        for arc in range(offsets[vertex], offsets[vertex + 1]):
+            head = heads[arc]
+            arrival = reached + weights[arc]
+            if arrival < distance[head]:
+                distance[head] = arrival
+                if len(owner) > 0:
+                    owner[head] = owner[vertex]
+                size = push(keys, items, size, arrival, head)

@@ -13,7 +13,13 @@ from squarepants._hierarchy.metric import kruskal, mehlhorn_closure
 from squarepants._hierarchy.metric.space import MOST_TIES, Metric, Sets
 from squarepants._runtime import threads
 from squarepants._structures.arrays import Floats, Ints
-from squarepants._structures.graphs import Edges, adjacency_of, components, root_forest
+from squarepants._structures.graphs import (
+    Edges,
+    adjacency_of,
+    components,
+    graph_voronoi,
+    root_forest,
+)
 
 _MOST_FLOODED = 2_000_000
 """The most edges that may be searched, to find the distances between groups."""
@@ -69,19 +75,22 @@ class GraphMetric(Metric):
         number = np.full(self._n + 1, -1, np.int64)  # the last stands for a root's parent
         number[order] = np.arange(self._n, dtype=np.int64)
         offsets, head, edge = adjacency_of(number[self._edges.ends], self._n)
-        tail, weight = (
-            np.repeat(np.arange(self._n, dtype=np.int64), np.diff(offsets)),
-            self._edges.weights[edge],
+        spanned = mehlhorn_closure.SpannedGraph(
+            offsets=offsets,
+            tail=np.repeat(np.arange(self._n, dtype=np.int64), np.diff(offsets)),
+            head=head,
+            weight=self._edges.weights[edge],
+            parent=number[parent[order]],
+            parent_weight=np.append(self._forest.weights, 0.0)[up[order]],
         )
-        parent_weight = np.append(self._forest.weights, 0.0)[up[order]]
-        return mehlhorn_closure.SpannedGraph(
-            offsets, tail, head, weight, number[parent[order]], parent_weight
-        ), number
+        return spanned, number
 
     def nearest_sources(self, sources: Ints) -> tuple[Floats, Ints]:
         """Each vertex's distance from the nearest source, and that one's position, or −1."""
         spanned, number = self._spanned
-        distance, owner = mehlhorn_closure.flood(spanned, number[sources])
+        distance, owner = graph_voronoi(
+            spanned.offsets, spanned.head, spanned.weight, number[sources]
+        )
         return distance[number[:-1]], owner[number[:-1]]
 
     def between_groups(self, labels: Ints, count: int) -> Floats:

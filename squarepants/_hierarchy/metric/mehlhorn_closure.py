@@ -68,33 +68,6 @@ def new_search(graph: SpannedGraph) -> VoronoiSearch:
     )
 
 
-def flood(graph: SpannedGraph, sources: Ints) -> tuple[Floats, Ints]:
-    """Dijkstra's search from all sources at once: each vertex's distance, and its source, or −1."""
-    n, room = len(graph.parent), len(graph.head) + len(sources)
-    distance, owner = np.full(n, np.inf), np.full(n, -1, np.int64)
-    distance[sources], owner[sources] = 0.0, np.arange(len(sources), dtype=np.int64)
-    _flood(graph, sources, distance, owner, np.empty(room), np.empty(room, np.int64))
-    return distance, owner
-
-
-@kernel
-def _flood(
-    graph: SpannedGraph, sources: Ints, distance: Floats, owner: Ints, times: Floats, queue: Ints
-) -> None:
-    size = 0
-    for vertex in sources:
-        size = push(times, queue, size, 0.0, vertex)
-    while size > 0:
-        time, vertex = times[0], queue[0]
-        size = pop(times, queue, size)
-        if time == distance[vertex]:
-            for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
-                head, arrival = graph.head[arc], time + graph.weight[arc]
-                if arrival < distance[head]:
-                    distance[head], owner[head] = arrival, owner[vertex]
-                    size = push(times, queue, size, arrival, head)
-
-
 @kernel
 def measure(
     graph: SpannedGraph,
@@ -206,11 +179,9 @@ def _scan(graph: SpannedGraph, search: VoronoiSearch, size: int, arc: int) -> in
         size = _queue_meeting(graph, search, size, arc)
     else:
         if state[head, _VISIT] != search.visit[0]:
-            state[head, _VISIT], state[head, _OWNER], state[head, _WAITING] = (
-                search.visit[0],
-                -1,
-                -1,
-            )
+            state[head, _VISIT] = search.visit[0]
+            state[head, _OWNER] = -1
+            state[head, _WAITING] = -1
             search.distance[head] = np.inf
         search.next_waiting[arc], state[head, _WAITING] = state[head, _WAITING], arc
         arrival = search.distance[tail] + graph.weight[arc]
