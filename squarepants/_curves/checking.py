@@ -1,7 +1,6 @@
 """Judge curves as a pants decomposition, with Shapely and nothing of how they were made."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import shapely
@@ -11,7 +10,9 @@ from squarepants._geometry.plane.clearance import CLEARANCE
 from squarepants._structures.arrays import Floats, Ints, Objects
 
 
-def check_curves(curves: Any, xy: Floats, least: float, turn: float, outer: bool) -> None:
+def check_curves(
+    curves: Collection[shapely.Geometry], xy: Floats, least: float, turn: float, outer: bool
+) -> None:
     """Raise ValueError unless the curves are a pants decomposition of the points `xy`.
 
     Points with no gap between them, for coordinates of size `least` or more, may count as one.
@@ -70,7 +71,7 @@ def _insides(lines: Objects) -> tuple[Objects, Floats]:
     return insides, np.array(sorted(seams))
 
 
-def _is_cut_loop(line: Any) -> bool:
+def _is_cut_loop(line: shapely.MultiLineString) -> bool:
     """Whether these are two arcs that meet end to end across the edges of a map."""
     if len(line.geoms) != 2 or min(len(arc.coords) for arc in line.geoms) < 3:
         return False

@@ -1,11 +1,11 @@
 """Polygons as one array of vertices, and the winding that RFC 7946 asks for."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from squarepants._structures.arrays import Floats, Ints, Objects
+from squarepants._structures.arrays import Flags, Floats, Ints, Objects
 
 
 class Rings(NamedTuple):
@@ -45,7 +45,7 @@ class Rings(NamedTuple):
         return polygons
 
 
-def segments_in(geometries: Any) -> Floats:
+def segments_in(geometries: shapely.Geometry | Objects) -> Floats:
     """The two ends of each edge of some lines or polygons."""
     parts = shapely.get_parts(shapely.get_parts(geometries))
     lines = np.append(parts[shapely.get_dimensions(parts) == 1], shapely.get_rings(parts))
@@ -58,7 +58,7 @@ def oriented(polygons: Objects) -> Objects:
     return shapely.reverse(shapely.normalize(polygons))
 
 
-def made_valid(geometries: Any) -> Objects:
+def made_valid(geometries: shapely.Geometry | Objects) -> Objects:
     """A repair that keeps all land: what any shell encloses, less that shell's own holes.
 
     Shapely's default counts crossings instead, which makes a hole wherever land is covered twice.
@@ -69,7 +69,7 @@ def made_valid(geometries: Any) -> Objects:
     return shapes
 
 
-def areas_in(geometries: Any) -> Objects:
+def areas_in(geometries: shapely.Geometry | Objects) -> Objects:
     """The polygons that some geometries are made of, repaired, without their points and lines."""
     parts = shapely.get_parts(shapely.get_parts(made_valid(geometries)))
     return parts[shapely.area(parts) > 0]
@@ -85,6 +85,6 @@ def repaired(polygons: Objects) -> Objects:
     return polygons
 
 
-def is_polygonal(shapes: Objects) -> Any:
+def is_polygonal(shapes: Objects) -> Flags:
     kinds = shapely.GeometryType
     return np.isin(shapely.get_type_id(shapes), (kinds.POLYGON, kinds.MULTIPOLYGON))

@@ -6,14 +6,13 @@ threads can take them in any order.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from squarepants._runtime import progress, threads
 from squarepants._runtime.jit import routine
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Floats, Ints, Scalar
 from squarepants._structures.trees import BASE, HI, LO, link_range
 
 STACK_DEPTH = 64
@@ -43,7 +42,7 @@ def split_all(
             cells = np.concatenate(left_over)
 
 
-def batches_of(cells: NDArray[Any], grain: int) -> list[NDArray[Any]]:
+def batches_of(cells: NDArray[Scalar], grain: int) -> list[NDArray[Scalar]]:
     """Each large cell alone, and the small ones in runs of under twice `grain` sites."""
     large = _sizes(cells) > grain
     small = cells[~large]
@@ -51,7 +50,7 @@ def batches_of(cells: NDArray[Any], grain: int) -> list[NDArray[Any]]:
     return [*cells[large, None], *filter(len, runs)]
 
 
-def _sizes(cells: Floats) -> Floats:
+def _sizes(cells: np.ndarray) -> np.ndarray:
     return cells[:, HI] - cells[:, LO]
 
 

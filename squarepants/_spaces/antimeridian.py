@@ -1,7 +1,5 @@
 """Geometry that crosses the edge of a map, which runs for one `turn` east from `west`."""
 
-from typing import Any
-
 import numpy as np
 import pyproj
 import shapely
@@ -33,7 +31,7 @@ def onto_map(geometries: Objects, west: float, turn: float) -> Objects:
     return geometries
 
 
-def _split(geometry: Any, edge: float, turn: float) -> Any:
+def _split(geometry: shapely.Geometry, edge: float, turn: float) -> shapely.Geometry:
     dimension, pieces = shapely.get_dimensions(geometry), []
     for turns in (0, 1):
         window = shapely.box(edge + turn * (turns - 1), -turn, edge + turn * turns, turn)
@@ -85,7 +83,7 @@ def seal(polygons: Objects, taken: tuple[bool, bool], west: float, turn: float) 
     return polygons
 
 
-def unwrapped(polygon: Any, turn: float) -> Any:
+def unwrapped(polygon: shapely.Polygon, turn: float) -> shapely.Geometry:
     """Mend a polygon whose longitudes jump, because it was projected across the edge or a pole."""
     areas = []
     for ring in shapely.get_rings(polygon):

@@ -8,6 +8,7 @@ import numpy as np
 import pyproj
 
 from squarepants._structures.arrays import Floats
+from squarepants._validation.aliases import PointsLike
 
 _SAFETY = 4.0
 """At latitude φ, a line of one map curves in another by at most about (1 + tan φ) / R, if both are
@@ -95,7 +96,7 @@ def _ground_of(srs: str) -> tuple[str, float]:
     return ground.to_wkt(), Datum(ground).turn
 
 
-def datum_of(points: Any, space: str) -> Datum:
+def datum_of(points: PointsLike, space: str) -> Datum:
     """From the `crs` of a frame or a series, if it is one."""
     crs = getattr(points, "crs", None)
     if space == "lonlat" and crs is not None and not crs.is_geographic:
@@ -105,12 +106,12 @@ def datum_of(points: Any, space: str) -> Datum:
     return Datum(crs, space == "lonlat")
 
 
-def transformed(xy: Floats, source: Any, target: Any) -> Floats:
+def transformed(xy: Floats, source: pyproj.CRS | str, target: pyproj.CRS | str) -> Floats:
     # pyproj would read arrays of one as scalars.
     columns = xy.T.tolist() if len(xy) == 1 else xy.T
     return np.column_stack(_transformer(source, target).transform(*columns))
 
 
 @functools.lru_cache(16)
-def _transformer(source: Any, target: Any) -> pyproj.Transformer:
+def _transformer(source: pyproj.CRS | str, target: pyproj.CRS | str) -> pyproj.Transformer:
     return pyproj.Transformer.from_crs(source, target, always_xy=True)

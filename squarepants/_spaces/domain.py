@@ -1,8 +1,7 @@
 """A *domain* is the map on which a flat chart is drawn: the caller's own coordinates."""
 
-from typing import Any
-
 import numpy as np
+import shapely
 
 from squarepants._spaces.datum import Datum
 from squarepants._structures.arrays import Floats, Ints, Objects
@@ -43,7 +42,7 @@ class MapDomain:
         """Bring curves or polygons from the chart to the map."""
         return geometries
 
-    def chart_bounds(self, region: Any) -> Floats:
+    def chart_bounds(self, region: shapely.Geometry) -> Floats:
         """Two corners of a box in the chart that covers a region of the map."""
         return np.reshape(region.bounds, (2, 2))
 
@@ -55,7 +54,7 @@ class MapDomain:
         """Bring polygons in the map's units within its edges."""
         return polygons
 
-    def close_seam(self, outline: Any) -> Any:
+    def close_seam(self, outline: shapely.Geometry) -> shapely.Geometry:
         """Join the two ends of an outline, if it reaches all the way around the world."""
         return outline
 

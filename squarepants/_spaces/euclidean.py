@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -15,12 +15,13 @@ from squarepants._spaces.sites import ChartedSites, Ray
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import distinct
 from squarepants._structures.trees import SiteTree
+from squarepants._validation.aliases import PointsLike
 from squarepants._validation.coordinates import as_coordinates, refuse
 
 _LARGEST = 1e150
 
 
-def read_flat(points: Any) -> Floats:
+def read_flat(points: PointsLike) -> Floats:
     xy = as_coordinates(points)
     if max(xy.max(initial=0), -xy.min(initial=0)) > _LARGEST:
         refuse(
@@ -35,7 +36,7 @@ class EuclideanSites(ChartedSites):
     flat = True
 
     @classmethod
-    def of(cls, points: Any, datum: Datum) -> Self:
+    def of(cls, points: PointsLike, datum: Datum) -> Self:
         return cls(*distinct(read_flat(points)), MapDomain(datum))
 
     def perimeters(self, tree: SiteTree) -> Floats:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from squarepants._spaces.sites import Ray, Sites
 from squarepants._structures.arrays import Floats, Ints, pair_order
 from squarepants._structures.groups import distinct, groups_of
 from squarepants._structures.trees import SiteTree
+from squarepants._validation.aliases import PointsLike
 from squarepants._validation.options import DEFAULT_DELTA
 
 
@@ -27,7 +27,7 @@ class HyperbolicSites(Sites):
     """
 
     def __init__(
-        self, points: Any, model: str, delta: float | None = None, curvature: float = -1.0
+        self, points: PointsLike, model: str, delta: float | None = None, curvature: float = -1.0
     ) -> None:
         self.size = models.size_of(curvature)
         self.model = models.drawn_model(model)

@@ -8,9 +8,10 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+import pyproj
 
 from squarepants._geometry.globe.ellipsoid import (
     globe_corners,
@@ -30,6 +31,7 @@ from squarepants._spaces.world_domain import WorldDomain
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import distinct
 from squarepants._structures.trees import SiteTree
+from squarepants._validation.aliases import PointsLike
 from squarepants._validation.coordinates import as_coordinates, refuse
 
 
@@ -37,7 +39,7 @@ class LonLatSites(ChartedSites):
     kind = DEGREES
 
     @classmethod
-    def of(cls, points: Any, datum: Datum, sampled: bool = False) -> Self:
+    def of(cls, points: PointsLike, datum: Datum, sampled: bool = False) -> Self:
         some, turn = "At least " if sampled else "", datum.turn
         given = read_lonlat(points, turn)
         _warn_of_null_island(given, some)
@@ -55,7 +57,7 @@ class LonLatSites(ChartedSites):
         return cls(*distinct(xy), domain, stretch, least)
 
     @cached_property
-    def _geod(self) -> Any:
+    def _geod(self) -> pyproj.Geod:
         return self.datum.geod
 
     @property
@@ -123,7 +125,7 @@ def _unroll(x: Floats) -> None:
             x[x <= ordered[gaps.argmax()]] += 360
 
 
-def read_lonlat(points: Any, turn: float) -> Floats:
+def read_lonlat(points: PointsLike, turn: float) -> Floats:
     given = as_coordinates(points)
     for axis, name, most in ((1, "latitude", turn / 4), (0, "longitude", 2 * turn)):
         refuse(

@@ -1,7 +1,5 @@
 """The values of `space`. Hyperbolic algorithms are imported only when they are asked for."""
 
-from typing import Any
-
 from squarepants._geometry.hyperbolic.models import points_as_drawn, size_of
 from squarepants._geometry.plane.clearance import LEAST_MAGNITUDE
 from squarepants._runtime.messages import warn
@@ -10,11 +8,12 @@ from squarepants._spaces.euclidean import EuclideanSites
 from squarepants._spaces.lonlat import LonLatSites
 from squarepants._spaces.sites import ChartedSites, Sites
 from squarepants._structures.arrays import Floats
+from squarepants._validation.aliases import PointsLike
 from squarepants._validation.coordinates import as_coordinates
 from squarepants._validation.options import MODELS, Options
 
 
-def read_sites(points: Any, options: Options, datum: Datum | None = None) -> Sites:
+def read_sites(points: PointsLike, options: Options, datum: Datum | None = None) -> Sites:
     """The sites of some points. Unless a `datum` is given, it is that of the points' own CRS."""
     space = options.space
     if space in MODELS:
@@ -33,7 +32,7 @@ def read_sites(points: Any, options: Options, datum: Datum | None = None) -> Sit
 _NO_ZONES = "Hyperbolic spaces have no zones. Cut a hierarchy instead, with cut() or labels()."
 
 
-def sites_to_zone(points: Any, options: Options, datum: Datum | None = None) -> ChartedSites:
+def sites_to_zone(points: PointsLike, options: Options, datum: Datum | None = None) -> ChartedSites:
     if options.hyperbolic:
         raise ValueError(_NO_ZONES)
     sites = charted(read_sites(points, options, datum))
@@ -48,11 +47,11 @@ def charted(sites: Sites | None) -> ChartedSites:
     return sites
 
 
-def in_degrees(points: Any) -> bool:
+def in_degrees(points: PointsLike) -> bool:
     return bool(getattr(getattr(points, "crs", None), "is_geographic", False))
 
 
-def as_drawn(points: Any, options: Options) -> tuple[Floats, float]:
+def as_drawn(points: PointsLike, options: Options) -> tuple[Floats, float]:
     """The points in the coordinates of their curves, and the least magnitude to assume there."""
     if options.space in MODELS:
         least = 1.0 if options.space == "halfplane" else size_of(options.curvature)

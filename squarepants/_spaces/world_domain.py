@@ -1,6 +1,6 @@
 """The map of longitude and latitude. Its chart is in degrees, and runs east from the *seam*."""
 
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -13,6 +13,8 @@ from squarepants._spaces.datum import Datum
 from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.trees import layout_of
+
+_Degrees = TypeVar("_Degrees", float, Floats)
 
 _PAST_THE_POLE = 5e-11
 """In degrees: how far past a pole PROJ still accepts a latitude."""
@@ -37,7 +39,7 @@ class WorldDomain(MapDomain):
     def west(self) -> float:
         return self._in_units(self._west)
 
-    def _in_units(self, degrees: Any) -> Any:
+    def _in_units(self, degrees: _Degrees) -> _Degrees:
         return degrees if self._turn == 360 else degrees * self._turn / 360
 
     def covering(self, xy: Floats) -> "WorldDomain":
@@ -80,7 +82,7 @@ class WorldDomain(MapDomain):
         geometries = onto_map(geometries, self._west, 360.0)
         return geometries if self._turn == 360 else shapely.transform(geometries, self._in_units)
 
-    def chart_bounds(self, region: Any) -> Floats:
+    def chart_bounds(self, region: shapely.Geometry) -> Floats:
         return np.array([(self._seam, -91.0), (self._seam + 360, 91.0)])
 
     def lay_out(self, segments: Floats) -> Floats:
@@ -95,7 +97,7 @@ class WorldDomain(MapDomain):
     def wrap(self, polygons: Objects) -> Objects:
         return onto_map(polygons, self.west, self._turn)
 
-    def close_seam(self, outline: Any) -> Any:
+    def close_seam(self, outline: shapely.Geometry) -> shapely.Geometry:
         def snap(xy: Floats) -> Floats:
             turns = np.round((xy[:, 0] - self._in_units(self._seam)) / self._turn)
             seam = self._in_units(self._seam + 360.0 * turns)

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from squarepants._structures.arrays import Floats
+from squarepants._validation.aliases import PointsLike
 from squarepants._validation.coordinates import as_coordinates, refuse
 
 LARGEST_RADIUS = 150.0
@@ -21,7 +21,7 @@ def size_of(curvature: float) -> float:
     return 1 / math.sqrt(-curvature)
 
 
-def at_unit_curvature(points: Any, model: str, curvature: float) -> Floats:
+def at_unit_curvature(points: PointsLike, model: str, curvature: float) -> Floats:
     """Every model shrinks as lengths do, but the half-plane, which looks the same at any scale."""
     remedy = "For a Poincaré ball of more dimensions, use cluster_metric(X, metric='poincare')."
     given = as_coordinates(points, 3 if model == "hyperboloid" else 2, remedy)
@@ -46,7 +46,7 @@ def refuse_beyond_rim(depth: Floats) -> None:
     )
 
 
-def to_polar(points: Any, model: str) -> tuple[Floats, Floats]:
+def to_polar(points: PointsLike, model: str) -> tuple[Floats, Floats]:
     """Check points of a model, and return their radii and their angles in [−π, π)."""
     given = as_coordinates(points, 3 if model == "hyperboloid" else 2)
     x, y = given[:, -2], given[:, -1]
@@ -63,7 +63,7 @@ def to_polar(points: Any, model: str) -> tuple[Floats, Floats]:
     return r + 0.0, np.where(r > 0, angle, 0.0)
 
 
-def turned_for_precision(points: Any, model: str) -> tuple[Any, bool]:
+def turned_for_precision(points: PointsLike, model: str) -> tuple[PointsLike, bool]:
     """The points, or the same half a turn round; and whether they were turned.
 
     The half-plane is precise near (0, 0), where its angles are near ±π and are not.
@@ -142,7 +142,7 @@ def radius_of(x: Floats, y: Floats) -> Floats:
     return 2 * np.arcsinh(np.hypot(x, y - 1) / (2 * np.sqrt(y)))
 
 
-def points_as_drawn(points: Any, model: str, curvature: float) -> Floats:
+def points_as_drawn(points: PointsLike, model: str, curvature: float) -> Floats:
     r, angle = to_polar(at_unit_curvature(points, model, curvature), model)
     if drawn_model(model) == model:
         return as_coordinates(points)

@@ -6,13 +6,16 @@ before the other begins. So all that a search asks of hulls is a few vector inst
 empty set reaches minus infinity in every direction.
 """
 
+from __future__ import annotations
+
 import math
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 
+from squarepants._runtime.lowering import Lowering
 from squarepants._runtime.vectors import (
     LLVM_VECTOR,
     VECTOR,
@@ -25,9 +28,13 @@ from squarepants._runtime.vectors import (
     square_root,
 )
 
+if TYPE_CHECKING:
+    from numba.core.base import BaseContext
+    from numba.core.typing import Context as TypingContext
+
 DIRECTIONS = WIDTH
 
-Support: TypeAlias = Any
+Support: TypeAlias = np.ndarray
 """A vector of `DIRECTIONS` floats, which compiled code keeps in registers."""
 
 _SINES = [math.sin(2 * math.pi * d / DIRECTIONS) for d in range(DIRECTIONS // 4 + 1)]
@@ -36,8 +43,8 @@ SINES = tuple(_SINES + [-sine for sine in _SINES])
 COSINES = SINES[DIRECTIONS // 4 :] + SINES[: DIRECTIONS // 4]
 
 
-def _of_point(typing: Any, x: Any, y: Any) -> Any:
-    def emit(_: Any, builder: Any, x: Any, y: Any) -> Any:
+def _of_point(typing: TypingContext, x: types.Type, y: types.Type) -> Lowering:
+    def emit(_: BaseContext, builder: ir.IRBuilder, x: ir.Value, y: ir.Value) -> ir.Value:
         across = builder.fmul(repeat(builder, x), ir.Constant(LLVM_VECTOR, COSINES))
         up = builder.fmul(repeat(builder, y), ir.Constant(LLVM_VECTOR, SINES))
         return builder.fadd(across, up)
@@ -51,8 +58,8 @@ def of_point(x: float, y: float) -> Support:
     return x * np.array(COSINES) + y * np.array(SINES)
 
 
-def _curve(typing: Any, support: Any) -> Any:
-    def emit(_: Any, builder: Any, reach: Any) -> Any:
+def _curve(typing: TypingContext, support: types.Type) -> Lowering:
+    def emit(_: BaseContext, builder: ir.IRBuilder, reach: ir.Value) -> ir.Value:
         rest = builder.fsub(ir.Constant(LLVM_VECTOR, [1.0] * WIDTH), builder.fmul(reach, reach))
         return builder.fdiv(reach, square_root(builder, rest))
 
@@ -65,8 +72,8 @@ def curve(support: Support) -> Support:
     return support / np.sqrt(1 - support * support)
 
 
-def _union(typing: Any, first: Any, second: Any) -> Any:
-    def emit(_: Any, builder: Any, first: Any, second: Any) -> Any:
+def _union(typing: TypingContext, first: types.Type, second: types.Type) -> Lowering:
+    def emit(_: BaseContext, builder: ir.IRBuilder, first: ir.Value, second: ir.Value) -> ir.Value:
         return builder.select(builder.fcmp_ordered(">", first, second), first, second)
 
     return lowered(VECTOR(VECTOR, VECTOR), emit)
@@ -78,8 +85,8 @@ def union(first: Support, second: Support) -> Support:
     return np.where(first > second, first, second)
 
 
-def _perimeter(typing: Any, support: Any) -> Any:
-    def emit(_: Any, builder: Any, total: Any) -> Any:
+def _perimeter(typing: TypingContext, support: types.Type) -> Lowering:
+    def emit(_: BaseContext, builder: ir.IRBuilder, total: ir.Value) -> ir.Value:
         while (half := total.type.count // 2) > 0:
             low, high = list(range(half)), list(range(half, 2 * half))
             total = builder.fadd(pick(builder, total, low), pick(builder, total, high))
@@ -97,8 +104,12 @@ def perimeter(support: Support) -> float:
     return support[0] * (2 * math.pi / DIRECTIONS)
 
 
-def _apart(typing: Any, first: Any, second: Any, gaps: Any) -> Any:
-    def emit(_: Any, builder: Any, first: Any, second: Any, gaps: Any) -> Any:
+def _apart(
+    typing: TypingContext, first: types.Type, second: types.Type, gaps: types.Type
+) -> Lowering:
+    def emit(
+        _: BaseContext, builder: ir.IRBuilder, first: ir.Value, second: ir.Value, gaps: ir.Value
+    ) -> ir.Value:
         opposite = [(d + DIRECTIONS // 2) % DIRECTIONS for d in range(DIRECTIONS)]
         overlap = builder.fadd(builder.fadd(first, pick(builder, second, opposite)), gaps)
         clear = less(builder, overlap, ir.Constant(LLVM_VECTOR, None))

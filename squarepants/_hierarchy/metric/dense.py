@@ -17,7 +17,7 @@ from squarepants._runtime.messages import warn
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges, components
 from squarepants._structures.groups import groups_of
-from squarepants._validation.aliases import MetricLike, Real
+from squarepants._validation.aliases import MetricLike, Observations, Real
 from squarepants._validation.coordinates import refuse
 from squarepants._validation.options import check_curvature
 
@@ -28,7 +28,7 @@ _TOLERANCE = 1e-6
 """The asymmetry, relative to the largest distance, that is put down to float32's roundoff."""
 
 
-def read_metric(X: Any, metric: MetricLike, curvature: float) -> "DenseMetric":
+def read_metric(X: Observations, metric: MetricLike, curvature: float) -> "DenseMetric":
     is_ball = isinstance(metric, str) and metric == "poincare"
     check_curvature(curvature, is_ball, metric)
     if is_ball:
@@ -142,7 +142,7 @@ def _check_distances(distances: Floats, these: Ints, those: Ints) -> None:
 
 
 class _MatrixMetric(DenseMetric):
-    def __init__(self, X: Any) -> None:
+    def __init__(self, X: Observations) -> None:
         from scipy.spatial.distance import squareform
 
         matrix = _as_floats(X)
@@ -176,7 +176,7 @@ class _MatrixMetric(DenseMetric):
 
 
 class _ScipyMetric(DenseMetric):
-    def __init__(self, X: Any, name: str) -> None:
+    def __init__(self, X: Observations, name: str) -> None:
         self._rows, self._name = _as_observations(X, name), name
         self.observations = np.arange(len(self._rows), dtype=np.int64)
         # SciPy would estimate these anew from each pair of lists.
@@ -216,7 +216,7 @@ def _inverse_covariance(rows: Floats) -> Floats:
 
 
 class _PoincareBall(_ScipyMetric):
-    def __init__(self, X: Any, curvature: float) -> None:
+    def __init__(self, X: Observations, curvature: float) -> None:
         self._size = size_of(curvature)
         rows = _as_observations(X, "poincare") / self._size
         refuse(~np.isfinite(rows).all(axis=1), "has a NaN or infinite value", "Drop such rows.")
@@ -231,7 +231,7 @@ class _PoincareBall(_ScipyMetric):
 
 
 class _FunctionMetric(DenseMetric):
-    def __init__(self, X: Any, function: Callable[[Any, Any], Real]) -> None:
+    def __init__(self, X: Observations, function: Callable[[Any, Any], Real]) -> None:
         # Costs are measured later, when the caller's own data may have changed.
         self._items = list(np.array(X) if hasattr(X, "__array__") else copy.deepcopy(list(X)))
         self._function, self.observations = function, np.arange(len(self._items), dtype=np.int64)
@@ -259,7 +259,7 @@ class _FunctionMetric(DenseMetric):
         return distances + distances.T if square else distances
 
 
-def _as_observations(X: Any, name: str) -> Floats:
+def _as_observations(X: Observations, name: str) -> Floats:
     rows = _as_floats(X)
     if rows.ndim != 2:
         raise ValueError(f"X must have one observation a row, not shape {rows.shape}.")
@@ -276,7 +276,7 @@ def _as_observations(X: Any, name: str) -> Floats:
     return rows
 
 
-def _as_floats(X: Any) -> Floats:
+def _as_floats(X: Observations) -> Floats:
     """A private copy, since costs are measured later."""
     try:
         if np.iscomplexobj(X):

@@ -5,7 +5,6 @@ A minimum spanning tree of the graph is also one of its shortest-path metric.
 
 from functools import cached_property
 from queue import Empty, SimpleQueue
-from typing import Any
 
 import numpy as np
 
@@ -49,7 +48,7 @@ class GraphMetric(Metric):
     def __len__(self) -> int:
         return self._n
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type["GraphMetric"], tuple[int, Edges]]:
         return GraphMetric, (self._n, self._edges)
 
     @cached_property
