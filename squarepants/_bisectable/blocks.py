@@ -61,9 +61,9 @@ def _search(n: int, ends: Ints, tick: Callable[[], None]) -> Iterator[tuple[int,
     cursor, entered, low, size = offsets[:-1], [0] * n, [0] * n, [1] * n
     time, met = 0, list[int]()
     for root in range(n):
-        path = (
-            [] if entered[root] else [(root, -1, 0)]
-        )  # with the edge in, and the edges met before
+        if entered[root]:
+            continue
+        path = [(root, -1, 0)]  # each vertex, the edge to it, and how many edges were met before
         while path:
             vertex, arrival, before = path[-1]
             if not entered[vertex]:
@@ -81,10 +81,8 @@ def _search(n: int, ends: Ints, tick: Callable[[], None]) -> Iterator[tuple[int,
             path.pop()
             if path:
                 parent = path[-1][0]
-                size[parent], low[parent] = (
-                    size[parent] + size[vertex],
-                    min(low[parent], low[vertex]),
-                )
+                size[parent] += size[vertex]
+                low[parent] = min(low[parent], low[vertex])
                 if low[vertex] >= entered[parent]:
                     yield parent, size[vertex], met[before:]
                     del met[before:]

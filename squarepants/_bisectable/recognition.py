@@ -22,11 +22,8 @@ def edge_levels(n: int, ends: Ints) -> Ints | None:
     levels = np.empty(n - 1, np.int64)
     levels[edge[1:]] = np.frexp(below[1:] & -below[1:])[1] - 1
     counts = np.bincount(levels, minlength=n.bit_length() - 1)
-    return (
-        levels
-        if np.array_equal(counts, n >> np.arange(1, len(counts) + 1, dtype=np.int64))
-        else None
-    )
+    halvings = n >> np.arange(1, len(counts) + 1, dtype=np.int64)
+    return levels if np.array_equal(counts, halvings) else None
 
 
 def _rooted(n: int, ends: Ints) -> tuple[Ints, Ints, Ints] | None:

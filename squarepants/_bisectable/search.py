@@ -92,9 +92,8 @@ def _match_and_contract(
         # A booked cluster is its own mate, and two that are booked at one later level stay apart.
         masks, free = booked[edges[:, :2]], np.flatnonzero(booked & 1 == 0)
         usable = edges[((masks[:, 0] | masks[:, 1]) & 1 == 0) & (masks[:, 0] & masks[:, 1] == 0)]
-        usable[:, :2] = (
-            np.searchsorted(free, usable[:, :2]) if len(free) < len(booked) else usable[:, :2]
-        )
+        if len(free) < len(booked):
+            usable[:, :2] = np.searchsorted(free, usable[:, :2])
         joining: list[dict[int, int]] = [{} for _ in range(len(free))]
         for start in range(0, len(usable), _EDGES_PER_TICK):
             tick()

@@ -1,6 +1,6 @@
 """Judge curves as a pants decomposition, with Shapely and nothing of how they were made."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 import shapely
@@ -26,7 +26,9 @@ def check_curves(
         turn = seams[1] - seams[0]
     xy, rows = np.unique(xy + 0.0, axis=0, return_index=True)
     sites = shapely.points(xy)
-    for a, b in touching(lines).T:
+    contacts = touching(lines)
+    if contacts.size:
+        a, b = contacts[:, 0]
         raise ValueError(f"Curves {a} and {b} touch or cross.")
     held = related(insides, sites, "intersects")
     shapely.prepare(insides)
@@ -66,8 +68,9 @@ def _insides(lines: Objects) -> tuple[Objects, Floats]:
             raise ValueError(f"Curve {i} is degenerate, or has coordinates that are not finite.")
         else:
             insides[i] = shapely.polygons(shapely.get_coordinates(line))
-    for i in np.flatnonzero(~shapely.is_simple(lines)).tolist():
-        raise ValueError(f"Curve {i} touches or crosses itself.")
+    is_simple = shapely.is_simple(lines)
+    if not is_simple.all():
+        raise ValueError(f"Curve {is_simple.argmin()} touches or crosses itself.")
     return insides, np.array(sorted(seams))
 
 

@@ -157,13 +157,17 @@ class _MatrixMetric(DenseMetric):
         slack = _TOLERANCE * matrix.max(initial=0)
         matrix[(matrix < 0) & (matrix >= -slack)] = 0.0
         _check_distances(matrix, self.observations, self.observations)
-        for i in np.flatnonzero(matrix.diagonal() > slack).tolist():
+        far_from_itself = matrix.diagonal() > slack
+        if far_from_itself.any():
+            i = far_from_itself.argmax()
             raise ValueError(
                 f"The distance from point {i} to itself is {matrix[i, i]}, not 0. "
                 "If these are similarities, convert them to distances."
             )
         for i, row in enumerate(matrix):
-            for j in np.flatnonzero(abs(row[:i] - matrix[:i, i]) > slack):
+            asymmetric = abs(row[:i] - matrix[:i, i]) > slack
+            if asymmetric.any():
+                j = asymmetric.argmax()
                 raise ValueError(
                     f"The matrix is asymmetric: X[{i}, {j}] is {row[j]} but X[{j}, {i}] is "
                     f"{matrix[j, i]}. Make it symmetric, for example with (X + X.T) / 2."
@@ -204,9 +208,8 @@ def _inverse_covariance(rows: Floats) -> Floats:
     if not np.isfinite(rows).all():
         raise ValueError("X has NaN or infinite values; mend or drop those rows.")
     # On the correlations, so that columns in very different units are not mistaken for this.
-    if (spread <= 1e-14 * abs(rows).max(axis=0, initial=0)).any() or np.linalg.cond(
-        np.atleast_2d(np.corrcoef(rows.T))
-    ) > 1e12:
+    has_constant_column = (spread <= 1e-14 * abs(rows).max(axis=0, initial=0)).any()
+    if has_constant_column or np.linalg.cond(np.atleast_2d(np.corrcoef(rows.T))) > 1e12:
         raise ValueError(
             "The Mahalanobis distance is undefined, because the covariance matrix is singular: a "
             "column is constant or follows from others, or there are too few rows. Drop such "
@@ -240,9 +243,10 @@ class _FunctionMetric(DenseMetric):
             [(function(a, b), function(b, a)) for a, b in pairwise(self._items)], float
         )
         there, back = steps.reshape(-1, 2).T
-        for i in np.flatnonzero(
-            ~np.isclose(there, back, _TOLERANCE, _TOLERANCE * np.nanmax(there, initial=0), True)
-        ):
+        slack = _TOLERANCE * np.nanmax(there, initial=0)
+        asymmetric = ~np.isclose(there, back, rtol=_TOLERANCE, atol=slack, equal_nan=True)
+        if asymmetric.any():
+            i = asymmetric.argmax()
             raise ValueError(
                 f"The metric is asymmetric: it is {there[i]} from point {i} to {i + 1}, but "
                 f"{back[i]} back. Make it symmetric, for example by taking the mean of both ways."

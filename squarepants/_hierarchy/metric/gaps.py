@@ -64,10 +64,8 @@ def starts_at_gaps(metric: Metric, forest: Edges, gaps: Flags) -> Iterator[Ints]
 
 
 def _groups_first(metric: Metric, forest: Edges, cut: Ints) -> Ints:
-    n, within = (
-        len(metric),
-        Edges(np.delete(forest.ends, cut, axis=0), np.delete(forest.weights, cut)),
-    )
+    n = len(metric)
+    within = Edges(np.delete(forest.ends, cut, axis=0), np.delete(forest.weights, cut))
     children, _, roots = split_forest(within, n, gaps=True)
     pieces = _Pieces(metric, forest, components(within.ends, n))
     ids = np.append(roots, np.arange(n + len(children), 2 * n - 1, dtype=np.int64))

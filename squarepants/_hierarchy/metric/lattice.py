@@ -162,11 +162,9 @@ def _measure_from(cells: _Cells, start: int, row: int, lo: int, hi: int) -> None
         if done == end:
             while distance[cells.order[spare]] >= 0:
                 spare += 1
-            queue[end], distance[cells.order[spare]], end = (
-                cells.order[spare],
-                distance[queue[end - 1]],
-                end + 1,
-            )
+            queue[end] = cells.order[spare]
+            distance[queue[end]] = distance[queue[end - 1]]
+            end += 1
         for arc in range(cells.arcs.offsets[queue[done]], cells.arcs.offsets[queue[done] + 1]):
             head = cells.arcs.head[arc]
             if _within(cells, head, lo, hi) and distance[head] < 0:
@@ -185,10 +183,8 @@ def _sort_across(
     """Fill `trial` line by line, and each line from one end, by two counting sorts."""
     size, counts = hi - lo, work[0]
     for last in range(2):
-        source, target = (
-            (work[1] if last else cells.order[lo:hi]),
-            (cells.trial[lo:hi] if last else work[1]),
-        )
+        source = work[1] if last else cells.order[lo:hi]
+        target = cells.trial[lo:hi] if last else work[1]
         for key in range(2 * size + 2):
             counts[key] = 0
         for i in range(size):
