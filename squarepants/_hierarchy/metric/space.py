@@ -34,7 +34,7 @@ class Measure(ABC):
     """Points numbered from 0, whose sets have lengths."""
 
     largest_treelet = 96
-    """The most points that `optimise_treelets` may rearrange at once: what this space measures quickly."""
+    """The most points that one treelet may hold: what this space measures quickly."""
 
     spacing = 1.0
     """The work of measuring a point, against that in a space with nothing between its points."""

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from squarepants._curves.convex.drawing import ConvexDrawing
-from squarepants._curves.convex.plan import Plan, lone_radius, new_plan, put_up_fences
+from squarepants._curves.convex.plan import OutlineLayout, lone_radius, new_plan, put_up_fences
 from squarepants._curves.convex.trace import ROUND
 from squarepants._geometry.plane.clearance import LANE
 from squarepants._geometry.polygons import oriented
@@ -60,7 +60,7 @@ class HullBuffer:
         longest = np.median(self._perimeters[several]) / 2
         return np.where(several, radii, min(np.median(radii[several]), longest / self._growth))
 
-    def _radii(self, plan: Plan, padding: float) -> Floats:
+    def _radii(self, plan: OutlineLayout, padding: float) -> Floats:
         """About what nested outlines come to: a share of the sites' spacing for each level."""
         division, sites = self._division, self._sites
         if len(division.xy) == 1:
@@ -70,7 +70,7 @@ class HullBuffer:
         spacing = self._perimeters / (2 * np.sqrt(np.maximum(sites - 1, 1)))
         return self._with_lone_sites(padding * spacing * np.log2(sites))
 
-    def _plan(self, style: Style) -> Plan:
+    def _plan(self, style: Style) -> OutlineLayout:
         """With the zones' radii, and no fences."""
         division, least, most = self._division, self._least, self._most
         xy, children, zones = division.xy, division.children, division.ids[: division.zones]
@@ -114,7 +114,7 @@ class HullBuffer:
 
 
 @kernel
-def _cover_children(plan: Plan, children: Ints, first: int) -> None:
+def _cover_children(plan: OutlineLayout, children: Ints, first: int) -> None:
     """Let each cluster above the zones reach as far as they do, so that it keeps their fences."""
     for row in range(first, len(children)):
         node, left, right = len(plan.xy) + row, children[row, 0], children[row, 1]
