@@ -8,18 +8,20 @@ import shapely
 from squarepants._curves.contacts import related, touching
 from squarepants._geometry.plane.clearance import CLEARANCE
 from squarepants._structures.arrays import Floats, Ints, Objects
+from squarepants._validation.aliases import GeometriesLike
 
 
 def check_curves(
-    curves: Collection[shapely.Geometry], xy: Floats, least: float, turn: float, outer: bool
+    curves: GeometriesLike, xy: Floats, least: float, turn: float, outer: bool
 ) -> None:
     """Raise ValueError unless the curves are a pants decomposition of the points `xy`.
 
     Points with no gap between them, for coordinates of size `least` or more, may count as one.
     Unless `turn` is 0, x is a longitude with that period.
     """
-    lines = np.empty(len(curves), object)
-    lines[:] = list(curves)
+    given = curves if isinstance(curves, Collection) else np.asarray(curves)
+    lines = np.empty(len(given), object)
+    lines[:] = list(given)
     insides, seams = _insides(lines)
     if len(seams) == 2:  # the two edges of a map are one meridian
         xy = np.column_stack([np.where(xy[:, 0] == seams[1], seams[0], xy[:, 0]), xy[:, 1]])
