@@ -16,7 +16,7 @@ from squarepants._structures.graphs import Edges
 from squarepants._zones.solvers.multilevel.exact_search import cover_exactly
 from squarepants._zones.solvers.multilevel.graph import graph_of
 from squarepants._zones.solvers.multilevel.random_state import new_dice
-from squarepants._zones.solvers.multilevel.recombination import draw_tree, gather, new_region
+from squarepants._zones.solvers.multilevel.spanning_tree import draw_tree, gather, new_region
 
 from samples import data_file, weighted
 

@@ -9,7 +9,7 @@ from squarepants._runtime.jit import kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._zones.solvers.multilevel.graph import Graph
 from squarepants._zones.solvers.multilevel.random_state import Dice, generator
-from squarepants._zones.solvers.multilevel.recombination import (
+from squarepants._zones.solvers.multilevel.spanning_tree import (
     Region,
     draw_tree,
     gather,

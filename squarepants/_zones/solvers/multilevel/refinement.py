@@ -30,7 +30,7 @@ from squarepants._zones.solvers.multilevel.partition import (
     set_load,
 )
 from squarepants._zones.solvers.multilevel.random_state import below, fraction
-from squarepants._zones.solvers.multilevel.recombination import (
+from squarepants._zones.solvers.multilevel.spanning_tree import (
     Region,
     draw_tree,
     gather,
