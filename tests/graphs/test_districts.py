@@ -15,7 +15,7 @@ import squarepants
 from squarepants._structures.graphs import Edges
 from squarepants._zones.solvers.multilevel.exact_search import cover_exactly
 from squarepants._zones.solvers.multilevel.graph import graph_of
-from squarepants._zones.solvers.multilevel.random_state import new_dice
+from squarepants._zones.solvers.multilevel.random_state import new_random_state
 from squarepants._zones.solvers.multilevel.spanning_tree import draw_tree, gather, new_region
 
 from samples import data_file, weighted
@@ -29,7 +29,7 @@ def assert_districts(G, parts, k):
     assert all(nx.is_connected(nx.Graph(G.subgraph(part))) for part in parts)
 
 
-def border(G, parts, weight=None):
+def edge_cut(G, parts, weight=None):
     return sum(nx.cut_size(G, part, weight=weight) for part in parts) / 2
 
 
@@ -62,12 +62,12 @@ def test_districts_are_connected_and_even(G, k):
 
 def test_a_grid_is_cut_into_squares():
     G = nx.grid_2d_graph(12, 12)
-    assert border(G, districts(G, 4)) == 24
-    assert border(G, districts(G, 9, tolerance=0)) == 48
+    assert edge_cut(G, districts(G, 4)) == 24
+    assert edge_cut(G, districts(G, 9, tolerance=0)) == 48
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_border_is_the_least_on_small_graphs(seed):
+def test_the_edge_cut_is_the_least_on_small_graphs(seed):
     G, k = weighted(nx.connected_watts_strogatz_graph(9, 4, 0.5, seed=seed), seed), 2 + seed % 2
     load = dict(enumerate(np.random.default_rng(seed).integers(1, 9, 9).tolist()))
     labellings = np.array(list(itertools.product(range(k), repeat=9)))
@@ -79,10 +79,12 @@ def test_the_border_is_the_least_on_small_graphs(seed):
         if labels[0] == 0
     )
     best = min(
-        border(G, way, "weight") for way in ways if all(nx.is_connected(G.subgraph(p)) for p in way)
+        edge_cut(G, way, "weight")
+        for way in ways
+        if all(nx.is_connected(G.subgraph(p)) for p in way)
     )
     found = districts(G, k, load=load, cut_weight="weight", tolerance=0.15)
-    assert border(G, found, "weight") == pytest.approx(best)
+    assert edge_cut(G, found, "weight") == pytest.approx(best)
 
 
 def can_be_divided(G, load, k, limits):
@@ -158,7 +160,7 @@ def test_any_small_multigraph(edges, k, limits):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_listing_districts_finds_the_least_border_or_none(seed):
+def test_exact_search_finds_the_least_edge_cut_or_none(seed):
     G = weighted(nx.connected_watts_strogatz_graph(8, 4, 0.5, seed=seed), seed)
     loads = np.random.default_rng(seed).integers(1, 30, 8) * 1.0
     least, most = loads.sum() / 3 * np.array([0.93, 1.07])
@@ -167,15 +169,17 @@ def test_listing_districts_finds_the_least_border_or_none(seed):
         for labels in itertools.product(range(3), repeat=8)
     )
     even = (way for way in ways if all(least <= loads[list(part)].sum() <= most for part in way))
-    borders = [
-        border(G, way, "weight") for way in even if all(nx.is_connected(G.subgraph(p)) for p in way)
+    edge_cuts = [
+        edge_cut(G, way, "weight")
+        for way in even
+        if all(nx.is_connected(G.subgraph(p)) for p in way)
     ]
     edges = Edges(np.array(G.edges), np.array([w for _, _, w in G.edges(data="weight")]))
     labels = cover_exactly(graph_of(edges, loads[:, None]), 3, least, most)
-    assert (labels is None) == (not borders)
-    if borders:
+    assert (labels is None) == (not edge_cuts)
+    if edge_cuts:
         assert edges.weights[np.ptp(labels[edges.ends], axis=1) > 0].sum() == pytest.approx(
-            min(borders)
+            min(edge_cuts)
         )
 
 
@@ -215,17 +219,22 @@ def test_a_star_says_why_its_count_is_odd(limit, count):
         assert_districts(G, districts(G, **limit), count)
 
 
-def test_the_faintest_edge_still_has_a_rank():
+def test_the_lightest_edge_still_has_a_bucket():
     graph = graph_of(Edges(np.array([[0, 1]], np.int64), np.ones(1)), np.ones((2, 1)))
     region, labels = new_region(graph), np.arange(2, dtype=np.int64)
 
     @numba.njit
-    def draw(graph, labels, region, dice):
+    def draw(graph, labels, region, rng):
         count, edges = gather(graph, labels, 0, 1, region)
-        draw_tree(graph, labels, region, count, edges, 2.0**-32, dice)
+        draw_tree(graph, labels, region, count, edges, 2.0**-32, rng)
 
-    draw(graph, labels, region._replace(assignment=np.tile(region.assignment, 2)), new_dice(0))
-    assert region.rank[0] + 1 < len(region.assignment)
+    draw(
+        graph,
+        labels,
+        region._replace(bucket_start=np.tile(region.bucket_start, 2)),
+        new_random_state(0),
+    )
+    assert region.bucket[0] + 1 < len(region.bucket_start)
 
 
 def test_components_get_their_share():

@@ -1,4 +1,4 @@
-"""Fit a mesh of points to the rules that tie points to zones: pins, today's plan and depots."""
+"""Fit a mesh of points to fixed points, today's plan and depots."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from squarepants._zones.model.problem import (
     summed,
     wanted_zones,
 )
-from squarepants._zones.solvers.multilevel.fixed_vertices import main_pieces, pieces_of
+from squarepants._zones.solvers.multilevel.contiguity import main_pieces, pieces_of
 from squarepants._zones.solvers.multilevel.graph import graph_of
 
 _LOOKED_AT = 64
@@ -23,25 +23,26 @@ _LOOKED_AT = 64
 
 
 def with_exclaves(problem: BoundedProblem, xy: Floats) -> BoundedProblem:
-    """Points need not be connected: what is pinned or at home far from its zone may stay there."""
+    """Points need not be connected: what is fixed or at home far from its zone may stay there."""
     assert problem.neighbours is not None
-    edges, pinned = problem.neighbours.edges, problem.fixed
-    labels = wanted_zones(problem.home, pinned)
+    edges, fixed = problem.neighbours.edges, problem.fixed
+    labels = wanted_zones(problem.home, fixed)
     if labels is None:
         return problem
     graph = graph_of(edges, problem.loads)
-    main, hubs = main_pieces(graph, labels), np.empty(problem.zones + 1, np.int64)
-    centres = (
-        summed(main + 1, xy, problem.zones + 1)
-        / np.maximum(np.bincount(main + 1, minlength=problem.zones + 1), 1)[:, None]
-    )
-    order = np.argsort(-((xy - centres[main + 1]) ** 2).sum(axis=1))
-    hubs[main[order]] = order
-    strays = np.unique(pieces_of(graph, labels), return_index=True)[1]
-    strays = strays[(main[strays] < 0) & (labels[strays] >= 0)]
-    links = np.column_stack([strays, hubs[labels[strays]]])
-    if pinned is not None:
-        links = np.concatenate([links, chained(pinned)])
+    main = main_pieces(graph, labels)
+    # A zone's hub is the most central node of its main piece. Row 0 is for the label −1.
+    sizes = np.bincount(main + 1, minlength=problem.zones + 1)
+    centroids = summed(main + 1, xy, problem.zones + 1) / np.maximum(sizes, 1)[:, None]
+    squared_distance = ((xy - centroids[main + 1]) ** 2).sum(axis=1)
+    central_last = np.argsort(-squared_distance)
+    hubs = np.empty(problem.zones + 1, np.int64)
+    hubs[main[central_last]] = central_last
+    exclaves = np.unique(pieces_of(graph, labels), return_index=True)[1]
+    exclaves = exclaves[(main[exclaves] < 0) & (labels[exclaves] >= 0)]
+    links = np.column_stack([exclaves, hubs[labels[exclaves]]])
+    if fixed is not None:
+        links = np.concatenate([links, chained(fixed)])
     return replace(problem, neighbours=Neighbours(with_free_edges(edges, links)))
 
 
@@ -53,19 +54,21 @@ def with_exclaves_on_each_side(
     edges = problem.neighbours.edges
     if (labels := wanted_zones(problem.home, problem.fixed)) is None:
         return problem
-    piece, side = pieces_of(graph_of(edges, problem.loads), labels), components(edges.ends, len(xy))
+    piece = pieces_of(graph_of(edges, problem.loads), labels)
+    side = components(edges.ends, len(xy))
     known = np.flatnonzero(labels >= 0)
     fragments, fragment = np.unique(
         side[known] * problem.zones + labels[known], return_inverse=True
     )
     members = [known[own] for own in split_by(fragment, len(fragments))]
-    found = [own[mesh_of(xy[own]).ends] for own in members if np.ptp(piece[own]) > 0]
-    if not found:
+    candidates = [own[mesh_of(xy[own]).ends] for own in members if np.ptp(piece[own]) > 0]
+    if not candidates:
         return problem
-    links = np.concatenate(found)
+    links = np.concatenate(candidates)
     links = links[piece[links[:, 0]] != piece[links[:, 1]]]
     links = links[~crossing(xy[links], walls_among(xy, side, barriers))]
-    links = links[np.argsort(np.hypot(*(xy[links[:, 0]] - xy[links[:, 1]]).T), kind="stable")]
+    lengths = np.hypot(*(xy[links[:, 0]] - xy[links[:, 1]]).T)
+    links = links[np.argsort(lengths, kind="stable")]
     links = links[forest_of(piece[links], len(xy))]
     return replace(problem, neighbours=Neighbours(with_free_edges(edges, links)))
 
@@ -73,20 +76,21 @@ def with_exclaves_on_each_side(
 def at_depots(
     problem: BoundedProblem, xy: Floats, depots: Floats, barriers: Objects
 ) -> BoundedProblem:
-    """Keep each zone on its depot's side, by pinning a unit there: one of its own if it has any."""
+    """Keep each zone on its depot's side, by fixing a unit there: one of its own if it has any."""
     assert problem.distances is not None
     assert problem.neighbours is not None
     units = np.arange(len(xy), dtype=np.int64)
     side = components(problem.neighbours.edges.ends, len(xy))
-    pinned = np.full(len(xy), -1, np.int64) if problem.fixed is None else problem.fixed.copy()
+    fixed = np.full(len(xy), -1, np.int64) if problem.fixed is None else problem.fixed.copy()
     for zone in range(problem.zones):
         nearest = np.argsort(problem.distances.between(units, zone), kind="stable")
-        on_side = nearest[side[nearest] == side[_in_sight(depots[zone], nearest, xy, barriers)]]
-        free = on_side[np.isin(pinned[on_side], (-1, zone))]
+        depot_side = side[_in_sight(depots[zone], nearest, xy, barriers)]
+        on_side = nearest[side[nearest] == depot_side]
+        free = on_side[np.isin(fixed[on_side], (-1, zone))]
         at_home = free[:0] if problem.home is None else free[problem.home[free] == zone]
-        elsewhere = nearest[np.isin(pinned[nearest], (-1, zone))]
-        pinned[np.concatenate([at_home, free, elsewhere])[:1]] = zone
-    return replace(problem, fixed=pinned)
+        elsewhere = nearest[np.isin(fixed[nearest], (-1, zone))]
+        fixed[np.concatenate([at_home, free, elsewhere])[:1]] = zone
+    return replace(problem, fixed=fixed)
 
 
 def _in_sight(depot: Floats, nearest: Ints, xy: Floats, barriers: Objects) -> int:

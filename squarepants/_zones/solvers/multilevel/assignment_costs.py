@@ -1,74 +1,120 @@
-"""What ties nodes to particular zones: pins, which are absolute, and rewards, which are prices.
+"""What it costs to put a node in a particular zone.
 
-A reward is what a node earns in a zone, in the units of the border: for staying at home, or for
-being near a depot.
+A *fixed* node may be in only one zone. A *reward* is a negative cost, in units of edge weight: for
+staying in today's zone, or for being near a depot. Most pairs have none, so the table is sparse.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from squarepants._runtime.jit import inlined
 from squarepants._structures.arrays import Floats, Ints, offsets_of
 
 
-class Ties(NamedTuple):
+class RewardMatrix(Protocol):
+    """Nodes × zones, in SciPy's compressed sparse rows."""
+
+    indptr: NDArray[np.integer]
+    indices: NDArray[np.integer]
+    data: Floats
+
+    def __add__(self, other: "RewardMatrix") -> "RewardMatrix": ...
+
+    def __mul__(self, factor: float) -> "RewardMatrix": ...
+
+
+def reward_matrix(
+    rewards: Floats, nodes: Ints, zones: Ints, shape: tuple[int, int]
+) -> RewardMatrix:
+    """Rewards for the same node and zone are added up."""
+    from scipy.sparse import coo_array
+
+    return coo_array((rewards, (nodes, zones)), shape).tocsr()
+
+
+class AssignmentCosts(NamedTuple):
     """Node v earns ``reward[i]`` in ``zone[i]``, for i in ``offsets[v]:offsets[v + 1]``."""
 
-    pinned: Ints  # the zone that each node must be in, or −1
+    fixed: Ints  # the zone that each node must be in, or −1
     offsets: Ints
     zone: Ints
     reward: Floats
 
     @classmethod
-    def of(cls, nodes: int, pinned: Ints | None = None, rewards: Any = None) -> "Ties":
-        """`rewards` is a sparse matrix of nodes × zones."""
-        pinned = np.full(nodes, -1, np.int64) if pinned is None else pinned
+    def of(
+        cls, nodes: int, fixed: Ints | None = None, rewards: RewardMatrix | None = None
+    ) -> "AssignmentCosts":
+        if fixed is None:
+            fixed = np.full(nodes, -1, np.int64)
         if rewards is None:
-            return cls(pinned, np.zeros(nodes + 1, np.int64), np.empty(0, np.int64), np.empty(0))
-        rows = rewards.tocsr()
-        return cls(pinned, rows.indptr.astype(np.int64), rows.indices.astype(np.int64), rows.data)
+            return cls(fixed, np.zeros(nodes + 1, np.int64), np.empty(0, np.int64), np.empty(0))
+        offsets = rewards.indptr.astype(np.int64)
+        return cls(fixed, offsets, rewards.indices.astype(np.int64), rewards.data)
 
     @property
-    def bind(self) -> bool:
-        return len(self.zone) > 0 or bool((self.pinned >= 0).any())
+    def has_rewards(self) -> bool:
+        return len(self.zone) > 0
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no node cares which zone it is in."""
+        return not self.has_rewards and not (self.fixed >= 0).any()
 
     def nodes(self) -> Ints:
-        """Of each reward."""
-        return np.repeat(np.arange(len(self.pinned), dtype=np.int64), np.diff(self.offsets))
+        """The node of each reward."""
+        return np.repeat(np.arange(len(self.fixed), dtype=np.int64), np.diff(self.offsets))
 
-    def earned(self, labels: Ints) -> float:
-        if len(self.zone) == 0:
+    def total_reward(self, labels: Ints) -> float:
+        if not self.has_rewards:
             return 0.0
-        return float(self.reward[labels[self.nodes()] == self.zone].sum())
+        is_earned = labels[self.nodes()] == self.zone
+        return float(self.reward[is_earned].sum())
 
-    def contracted(self, group: Ints, count: int) -> "Ties":
-        """Nodes in group −1 are left out."""
-        pinned, held = np.full(count + 1, -1, np.int64), self.pinned >= 0
-        pinned[group[held]] = self.pinned[held]
-        if len(self.zone) == 0 or not (kept := (rows := group[self.nodes()]) >= 0).any():
-            return Ties.of(count, pinned[:-1])
-        from scipy.sparse import coo_array
+    def contracted(self, coarse_node: Ints, count: int) -> "AssignmentCosts":
+        """Those of `count` coarse nodes. A node whose coarse node is −1 is left out."""
+        is_fixed = (self.fixed >= 0) & (coarse_node >= 0)
+        fixed = np.full(count, -1, np.int64)
+        fixed[coarse_node[is_fixed]] = self.fixed[is_fixed]
+        if not self.has_rewards:
+            return AssignmentCosts.of(count, fixed)
+        rows = coarse_node[self.nodes()]
+        kept = rows >= 0
+        if not kept.any():
+            return AssignmentCosts.of(count, fixed)
+        shape = count, int(self.zone.max()) + 1
+        rewards = reward_matrix(self.reward[kept], rows[kept], self.zone[kept], shape)
+        return AssignmentCosts.of(count, fixed, rewards)
 
-        entries = self.reward[kept], (rows[kept], self.zone[kept])
-        return Ties.of(count, pinned[:-1], coo_array(entries, (count, self.zone.max() + 1)))
-
-    def among(self, zones: Ints) -> "Ties":
+    def among(self, zones: Ints) -> "AssignmentCosts":
         """With these zones numbered from 0, and no others."""
-        if not self.bind:
+        if self.is_empty:
             return self
-        most = max(zones.max(), self.zone.max(initial=0), self.pinned.max())
-        number = np.full(most + 2, -1, np.int64)
-        number[zones] = np.arange(len(zones), dtype=np.int64)
+        last_zone = max(zones.max(), self.zone.max(initial=0), self.fixed.max())
+        number = renumbering(zones, last_zone + 1)
         kept = number[self.zone] >= 0
-        offsets = offsets_of(np.bincount(self.nodes()[kept], minlength=len(self.pinned)))
-        return Ties(number[self.pinned], offsets, number[self.zone[kept]], self.reward[kept])
+        rewards_per_node = np.bincount(self.nodes()[kept], minlength=len(self.fixed))
+        return AssignmentCosts(
+            fixed=number[self.fixed],
+            offsets=offsets_of(rewards_per_node),
+            zone=number[self.zone[kept]],
+            reward=self.reward[kept],
+        )
+
+
+def renumbering(chosen: Ints, count: int) -> Ints:
+    """For each of `count` items, its position among the `chosen`, or −1. It maps −1 to itself."""
+    number = np.full(count + 1, -1, np.int64)
+    number[chosen] = np.arange(len(chosen), dtype=np.int64)
+    return number
 
 
 @inlined
-def gain(ties: Ties, node: int, leaves: int, joins: int) -> float:
-    """What a node earns more in one zone than in another."""
-    more = 0.0
-    for i in range(ties.offsets[node], ties.offsets[node + 1]):
-        more += ties.reward[i] * (int(ties.zone[i] == joins) - int(ties.zone[i] == leaves))
-    return more
+def reward_gain(costs: AssignmentCosts, node: int, source: int, target: int) -> float:
+    """What a node earns more in the `target` zone than in the `source`."""
+    gain = 0.0
+    for i in range(costs.offsets[node], costs.offsets[node + 1]):
+        sign = int(costs.zone[i] == target) - int(costs.zone[i] == source)
+        gain += costs.reward[i] * sign
+    return gain

@@ -1,7 +1,7 @@
-"""Prove that a graph has no balanced districts, where one node is in the way.
+"""Prove that a graph has no feasible partition, where one node is in the way.
 
-If taking a node out leaves pieces that are each too light for a district, they must all share its
-district. That is so at the hub of a star.
+If taking out an articulation point leaves pieces that are each too light for a zone, they must all
+share its zone. That is so at the hub of a star.
 """
 
 from typing import NamedTuple
@@ -17,68 +17,77 @@ from squarepants._zones.solvers.multilevel.graph import Graph
 class Bottleneck(NamedTuple):
     node: int
     column: int  # of the load
-    overfill: float  # what it would bring to its district, over the most that any may hold
+    overload: float  # what it would bring to its zone, over the most that any may hold
 
 
 def worst_bottleneck(graph: Graph, bounds: Bounds) -> Bottleneck | None:
-    """A node that would overfill any district, with all that hangs on it."""
+    """A node that would overload any zone, with all that hangs on it."""
     for column, loads in enumerate(graph.loads.T):
-        forced, least = loads.copy(), float(bounds.least[:, column].min())
-        entered, low, stack = np.zeros((3, len(loads)), np.int64)
-        _force(graph, least, graph.offsets[:-1].copy(), entered, low, stack, loads.copy(), forced)
-        if forced.max() > (most := bounds.most[:, column].max()):
-            return Bottleneck(int(forced.argmax()), column, float(forced.max() / most))
+        least = float(bounds.least[:, column].min())
+        most = bounds.most[:, column].max()
+        next_arc = graph.offsets[:-1].copy()
+        discovery, low, stack = np.zeros((3, len(loads)), np.int64)
+        subtree_load, forced_load = loads.copy(), loads.copy()
+        _add_forced_loads(graph, least, next_arc, discovery, low, stack, subtree_load, forced_load)
+        if forced_load.max() > most:
+            return Bottleneck(int(forced_load.argmax()), column, float(forced_load.max() / most))
     return None
 
 
-def fewest_districts(graph: Graph, column: int, most: float) -> int:
-    """A lower bound: each leaf that its neighbour's district has no room for is a district."""
-    every = graph.loads[:, column]
+def fewest_zones(graph: Graph, column: int, most: float) -> int:
+    """A lower bound: each leaf that its neighbour's zone has no room for is a zone."""
+    loads = graph.loads[:, column]
     is_leaf = np.diff(graph.offsets) == 1
     leaves = np.flatnonzero(is_leaf)
-    leaves = leaves[~is_leaf[graph.head[graph.offsets[leaves]]]]
-    hubs, loads = graph.head[graph.offsets[leaves]], every[leaves]
-    order = np.lexsort((loads, hubs))
-    hubs, loads = hubs[order], loads[order]
-    before = np.cumsum(loads, dtype=np.float64) - loads
-    held = every[hubs] + before + loads - before[np.searchsorted(hubs, hubs)]
-    return 1 + int(((held > most + 1e-9 * every.sum()) & (loads > 0)).sum())
+    hubs = graph.head[graph.offsets[leaves]]
+    has_hub = ~is_leaf[hubs]
+    hubs, leaf_loads = hubs[has_hub], loads[leaves[has_hub]]
+    # Each hub takes its lightest leaves first.
+    order = np.lexsort((leaf_loads, hubs))
+    hubs, leaf_loads = hubs[order], leaf_loads[order]
+    before_leaf = np.cumsum(leaf_loads, dtype=np.float64) - leaf_loads
+    before_hub = before_leaf[np.searchsorted(hubs, hubs)]
+    zone_load = loads[hubs] + before_leaf + leaf_loads - before_hub
+    is_left_out = (zone_load > most + 1e-9 * loads.sum()) & (leaf_loads > 0)
+    return 1 + int(is_left_out.sum())
 
 
 @kernel
-def _force(
+def _add_forced_loads(
     graph: Graph,
     least: float,
-    cursor: Ints,
-    entered: Ints,
+    next_arc: Ints,
+    discovery: Ints,
     low: Ints,
     stack: Ints,
-    below: Floats,
-    forced: Floats,
+    subtree_load: Floats,
+    forced_load: Floats,
 ) -> None:
     """Hopcroft and Tarjan's search: a subtree hangs on its parent if no edge leads above that."""
     time = 0
-    for root in range(len(cursor)):
-        if entered[root]:
+    for root in range(len(next_arc)):
+        if discovery[root]:
             continue
         time += 1
-        stack[0], height, entered[root], low[root] = root, 1, time, time
+        discovery[root] = low[root] = time
+        stack[0] = root
+        height = 1
         while height > 0:
             node = stack[height - 1]
-            if cursor[node] < graph.offsets[node + 1]:
-                head = graph.head[cursor[node]]
-                cursor[node] += 1
-                if not entered[head]:
+            if next_arc[node] < graph.offsets[node + 1]:
+                head = graph.head[next_arc[node]]
+                next_arc[node] += 1
+                if not discovery[head]:
                     time += 1
-                    stack[height], entered[head], low[head], height = head, time, time, height + 1
-                low[node] = min(low[node], entered[head])
+                    discovery[head] = low[head] = time
+                    stack[height] = head
+                    height += 1
+                low[node] = min(low[node], discovery[head])
                 continue
             height -= 1
             if height > 0:
                 parent = stack[height - 1]
-                below[parent], low[parent] = (
-                    below[parent] + below[node],
-                    min(low[parent], low[node]),
-                )
-                if low[node] >= entered[parent] and below[node] < least:
-                    forced[parent] += below[node]
+                subtree_load[parent] += subtree_load[node]
+                low[parent] = min(low[parent], low[node])
+                if low[node] >= discovery[parent] and subtree_load[node] < least:
+                    forced_load[parent] += subtree_load[node]

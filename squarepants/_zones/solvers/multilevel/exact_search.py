@@ -1,6 +1,6 @@
-"""The last resort for a small graph: list every district that would do, and cover it with those.
+"""The last resort for a small graph: list every feasible zone, and find the best exact cover.
 
-Annealing fails only where balanced districts are rare, which is just when listing them is quick.
+Annealing fails only where feasible zones are rare, which is just when listing them is quick.
 Sets of nodes are bit masks.
 """
 
@@ -13,65 +13,77 @@ import numpy as np
 from squarepants._structures.arrays import Ints
 from squarepants._zones.solvers.multilevel.graph import Graph
 
-MOST_NODES = 40
-_MOST_STEPS = 300_000
+MAX_EXACT_NODES = 40
+_MAX_STEPS = 300_000
 
 
 class OutOfSteps(Exception):
-    """The listing was given up, and so proves nothing."""
+    """The search was given up, and so proves nothing."""
 
 
 def cover_exactly(graph: Graph, zones: int, least: float, most: float) -> Ints | None:
-    """The labels of least border within the bounds; None if there are none."""
-    n, loads, steps = len(graph.loads), graph.loads[:, 0].tolist(), iter(range(_MOST_STEPS))
-    arcs = list(zip(graph.head.tolist(), graph.price.tolist(), strict=True))
-    around = [arcs[graph.offsets[node] : graph.offsets[node + 1]] for node in range(n)]
-    beside = [sum(1 << head for head, _ in own) for own in around]
+    """The labels of least edge cut within the bounds; None if there are none."""
+    n, loads = len(graph.loads), graph.loads[:, 0].tolist()
+    arcs = list(zip(graph.head.tolist(), graph.edge_weight.tolist(), strict=True))
+    arcs_from = [arcs[graph.offsets[node] : graph.offsets[node + 1]] for node in range(n)]
+    neighbours = [sum(1 << head for head, _ in own) for own in arcs_from]
+    steps = 0
 
-    def step() -> None:
-        if next(steps, None) is None:
+    def count_step() -> None:
+        nonlocal steps
+        steps += 1
+        if steps > _MAX_STEPS:
             raise OutOfSteps
 
-    def grow(
-        members: int, load: float, border: float, edge: int, barred: int
+    def supersets(
+        members: int, load: float, cut: float, frontier: int, barred: int
     ) -> Iterator[tuple[int, float]]:
-        """Each connected superset once, by taking a node on the edge or barring it."""
+        """Each feasible connected one with its cut, once: a frontier node is taken or barred."""
         if least <= load <= most:
-            yield members, border
-        while edge := edge & ~barred:
-            step()
-            node = edge.bit_length() - 1
+            yield members, cut
+        while frontier := frontier & ~barred:
+            count_step()
+            node = frontier.bit_length() - 1
             barred |= 1 << node
             if load + loads[node] <= most:
-                more = sum(-price if members >> head & 1 else price for head, price in around[node])
-                yield from grow(
-                    members | 1 << node,
+                cut_delta = sum(
+                    -weight if members & (1 << head) else weight for head, weight in arcs_from[node]
+                )
+                yield from supersets(
+                    members | (1 << node),
                     load + loads[node],
-                    border + more,
-                    edge | beside[node],
+                    cut + cut_delta,
+                    frontier | neighbours[node],
                     barred,
                 )
 
     @functools.cache
-    def districts_from(first: int) -> list[tuple[int, float]]:
-        girth = sum(price for _, price in around[first])
-        return list(grow(1 << first, loads[first], girth, beside[first], (2 << first) - 1))
+    def zones_from(lowest: int) -> list[tuple[int, float]]:
+        """The feasible zones whose lowest node is this."""
+        weighted_degree = sum(weight for _, weight in arcs_from[lowest])
+        barred = (1 << (lowest + 1)) - 1
+        return list(
+            supersets(1 << lowest, loads[lowest], weighted_degree, neighbours[lowest], barred)
+        )
 
     @functools.cache
-    def cover(left: int, count: int) -> tuple[float, tuple[int, ...]]:
-        if left == 0 or count == 0:
-            return (0.0 if left == count else math.inf), ()
+    def cover(uncovered: int, count: int) -> tuple[float, tuple[int, ...]]:
+        """The least sum of cuts of so many zones, and those zones."""
+        if uncovered == 0 and count == 0:
+            return 0.0, ()
         best: tuple[float, tuple[int, ...]] = math.inf, ()
-        for members, border in districts_from((left & -left).bit_length() - 1):
-            step()
-            if members & left == members:
-                rest, others = cover(left ^ members, count - 1)
-                best = min(best, (border + rest, (members, *others)))
+        if uncovered == 0 or count == 0:
+            return best
+        lowest = (uncovered & -uncovered).bit_length() - 1
+        for members, cut in zones_from(lowest):
+            count_step()
+            if members & uncovered == members:
+                other_cuts, other_zones = cover(uncovered ^ members, count - 1)
+                best = min(best, (cut + other_cuts, (members, *other_zones)))
         return best
 
-    border, districts = cover((1 << n) - 1, zones)
-    if border == math.inf:
+    total_cut, masks = cover((1 << n) - 1, zones)
+    if total_cut == math.inf:
         return None
-    return (np.array(districts, np.int64)[:, None] >> np.arange(n, dtype=np.int64) & 1).argmax(
-        axis=0
-    )
+    is_member = (np.array(masks, np.int64)[:, None] >> np.arange(n, dtype=np.int64)) & 1
+    return is_member.argmax(axis=0)

@@ -1,9 +1,17 @@
-"""Districts under search. Each is connected at all times, but its loads may miss their bounds.
+"""A partition under search. Each zone is connected at all times, but may violate its bounds.
 
-A miss is paid for in border, at a rate of its own for each district and load. That rises while it
-misses and falls while it does not, so the search keeps crossing the edge of what is allowed.
+Of a zone's load L, with the bounds `least` and `most`:
+
+    excess    = max(L − most, least − L, 0) / scale
+    violation = excess × (1 + excess)
+    penalty   = penalty weight × violation
+
+The scale is a typical node's load. The violation grows faster than the excess, so that an excess
+is passed on to where there is room. Each zone and load has a penalty weight of its own. It rises
+while the load is infeasible and falls while it is not, so the search keeps crossing between both.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,100 +20,143 @@ from squarepants._runtime.jit import inlined
 from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._zones.model.problem import Bounds, summed
 from squarepants._zones.solvers.multilevel.graph import Graph, cost_of
-from squarepants._zones.solvers.multilevel.random_state import Dice
+from squarepants._zones.solvers.multilevel.random_state import (
+    RandomState,
+    random_below,
+    random_fraction,
+)
 
-COST, MISSED, BEST_COST, BEST_MISSED = range(4)
-"""The entries of `State.totals`. The cost is the border, less the rewards."""
+COST, VIOLATION, BEST_COST, BEST_VIOLATION = range(4)
+"""The entries of `PartitionState.totals`. The cost is the edge cut, less the rewards."""
 
-LISTED, VISIT, ASTRAY, WAYS = range(4)
-"""The entries of `State.counters`: nodes on the frontier, searches made, loads out of bounds, and
-the ways to give two parts to two districts that differ."""
+BOUNDARY_SIZE, STAMP, INFEASIBLE_LOADS, ORIENTATIONS = range(4)
+"""The entries of `PartitionState.counters`: the nodes in the boundary list; the last stamp in
+`visited`; the loads out of bounds; and the distinct ways to give two parts to two zones."""
 
-LOAD, LEAST, MOST, GRAIN, RATE = range(5)
-"""The entries of an *account*, which is kept for each district and load. The grain is a load by
-which to measure misses."""
+LOAD, LEAST, MOST, SCALE, PENALTY_WEIGHT = range(5)
+"""The entries of `PartitionState.balance`, for each zone and load."""
 
 
-class State(NamedTuple):
+class PartitionState(NamedTuple):
     labels: Ints
-    accounts: Floats  # districts × loads × entries
-    best: Ints  # the labels that missed least so far, and of those cost least
-    frontier: Ints  # a list that holds every node with a neighbour in another district
-    listed: Flags
-    seen: Ints  # for each node, the last search that reached it
-    queue: Ints
+    balance: Floats  # zones × loads × entries
+    best_labels: Ints  # those of least violation so far, and among them of least cost
+    boundary: Ints  # a list that holds every node with a neighbour in another zone
+    in_boundary: Flags
+    visited: Ints  # for each node, the stamp of the last breadth-first search that reached it
+    queue: Ints  # of that search
     totals: Floats
     counters: Ints
-    dice: Dice
+    rng: RandomState
 
 
-def new_state(graph: Graph, labels: Ints, bounds: Bounds, grain: Floats, dice: Dice) -> State:
-    n, loads = len(labels), summed(labels, graph.loads, len(bounds.target))
-    misses, ways = misses_of(loads, bounds, grain), 1 if bounds.alike and not graph.ties.bind else 2
-    return State(
+def new_state(
+    graph: Graph, labels: Ints, bounds: Bounds, scale: Floats, rng: RandomState
+) -> PartitionState:
+    n = len(labels)
+    loads = summed(labels, graph.loads, len(bounds.target))
+    violations = violations_of(loads, bounds, scale)
+    cost, total_violation = cost_of(graph, labels), violations.sum()
+    orientations = 1 if are_interchangeable(graph, bounds) else 2
+    entries = np.broadcast_arrays(loads, bounds.least, bounds.most, scale, 1.0)
+    return PartitionState(
         labels=labels.copy(),
-        accounts=np.stack(np.broadcast_arrays(loads, bounds.least, bounds.most, grain, 1.0), 2),
-        best=labels.copy(),
-        frontier=np.arange(n, dtype=np.int64),
-        listed=np.ones(n, np.bool_),
-        seen=np.zeros(n, np.int64),
+        balance=np.stack(entries, axis=2),
+        best_labels=labels.copy(),
+        boundary=np.arange(n, dtype=np.int64),
+        in_boundary=np.ones(n, np.bool_),
+        visited=np.zeros(n, np.int64),
         queue=np.empty(n, np.int64),
-        totals=np.array([cost_of(graph, labels), misses.sum()] * 2, np.float64),
-        counters=np.array([n, 0, np.count_nonzero(misses), ways], np.int64),
-        dice=dice,
+        totals=np.array([cost, total_violation, cost, total_violation], np.float64),
+        counters=np.array([n, 0, np.count_nonzero(violations), orientations], np.int64),
+        rng=rng,
     )
 
 
-def misses_of(loads: Floats, bounds: Bounds, grain: Floats) -> Floats:
-    """`miss`, for a table of loads."""
-    over = bounds.excess(loads) / grain
-    return over * (1 + over)
+def are_interchangeable(graph: Graph, bounds: Bounds) -> bool:
+    """Whether it makes no difference which zone has which number."""
+    return bounds.alike and graph.costs.is_empty
+
+
+def violations_of(loads: Floats, bounds: Bounds, scale: Floats) -> Floats:
+    """`violation`, for a table of zones × loads."""
+    excess = bounds.excess(loads) / scale
+    return excess * (1 + excess)
 
 
 @inlined
-def miss(accounts: Floats, district: int, j: int, load: float) -> float:
-    """It grows faster than the excess, so that an excess is passed on to where there is room."""
-    over = max(load - accounts[district, j, MOST], accounts[district, j, LEAST] - load, 0.0)
-    over /= accounts[district, j, GRAIN]
-    return over * (1 + over)
+def violation(balance: Floats, zone: int, j: int, load: float) -> float:
+    """If a zone's load j were `load`."""
+    excess = max(load - balance[zone, j, MOST], balance[zone, j, LEAST] - load, 0.0)
+    excess /= balance[zone, j, SCALE]
+    return excess * (1 + excess)
 
 
 @inlined
-def fine(accounts: Floats, district: int, j: int, more: float) -> float:
-    """For a district's load j, if it held so much more."""
-    load = accounts[district, j, LOAD] + more
-    return accounts[district, j, RATE] * miss(accounts, district, j, load)
+def penalty(balance: Floats, zone: int, j: int, added: float) -> float:
+    """If so much were added to a zone's load j."""
+    load = balance[zone, j, LOAD] + added
+    return balance[zone, j, PENALTY_WEIGHT] * violation(balance, zone, j, load)
 
 
 @inlined
-def set_load(state: State, district: int, j: int, load: float) -> None:
-    before = miss(state.accounts, district, j, state.accounts[district, j, LOAD])
-    after, state.accounts[district, j, LOAD] = miss(state.accounts, district, j, load), load
-    state.counters[ASTRAY] += int(after > 0) - int(before > 0)
-    state.totals[MISSED] = state.totals[MISSED] + after - before if state.counters[ASTRAY] else 0.0
+def set_load(state: PartitionState, zone: int, j: int, load: float) -> None:
+    before = violation(state.balance, zone, j, state.balance[zone, j, LOAD])
+    after = violation(state.balance, zone, j, load)
+    state.balance[zone, j, LOAD] = load
+    state.counters[INFEASIBLE_LOADS] += int(after > 0) - int(before > 0)
+    if state.counters[INFEASIBLE_LOADS]:
+        state.totals[VIOLATION] = state.totals[VIOLATION] + after - before
+    else:
+        state.totals[VIOLATION] = 0.0  # without the roundoff of the running sum
 
 
 @inlined
-def relabel(graph: Graph, state: State, node: int, district: int) -> None:
-    state.labels[node] = district
-    _enlist(state, node)
+def relabel(graph: Graph, state: PartitionState, node: int, zone: int) -> None:
+    state.labels[node] = zone
+    _add_to_boundary(state, node)
     for arc in range(graph.offsets[node], graph.offsets[node + 1]):
-        _enlist(state, graph.head[arc])
+        _add_to_boundary(state, graph.head[arc])
 
 
 @inlined
-def _enlist(state: State, node: int) -> None:
-    if not state.listed[node]:
-        state.listed[node], state.frontier[state.counters[LISTED]] = True, node
-        state.counters[LISTED] += 1
+def _add_to_boundary(state: PartitionState, node: int) -> None:
+    if not state.in_boundary[node]:
+        state.in_boundary[node] = True
+        state.boundary[state.counters[BOUNDARY_SIZE]] = node
+        state.counters[BOUNDARY_SIZE] += 1
 
 
 @inlined
-def keep_if_best(state: State) -> None:
-    totals, blur = state.totals, 1e-9 * state.totals[BEST_MISSED]
-    if totals[MISSED] < totals[BEST_MISSED] - blur or (
-        totals[MISSED] <= totals[BEST_MISSED] + blur and totals[COST] < totals[BEST_COST] - 1e-9
-    ):
-        totals[BEST_COST], totals[BEST_MISSED] = totals[COST], totals[MISSED]
-        for node in range(len(state.best)):
-            state.best[node] = state.labels[node]
+def adjacent_zone(graph: Graph, state: PartitionState, node: int) -> int:
+    """The zone of a random neighbour that is in another than the node's, or −1."""
+    first, stop = graph.offsets[node], graph.offsets[node + 1]
+    arc = first + random_below(state.rng, stop - first)
+    for _ in range(stop - first):
+        if state.labels[graph.head[arc]] != state.labels[node]:
+            return state.labels[graph.head[arc]]
+        arc = arc + 1 if arc + 1 < stop else first
+    return -1
+
+
+@inlined
+def accepts(state: PartitionState, delta: float, temperature: float) -> bool:
+    """Metropolis's rule, for a move that adds `delta` to the penalised cost."""
+    if delta <= 0:
+        return True
+    is_possible = delta < 12 * temperature  # which spares most random numbers
+    return is_possible and random_fraction(state.rng) < math.exp(-delta / temperature)
+
+
+@inlined
+def keep_if_best(state: PartitionState) -> None:
+    totals = state.totals
+    roundoff = 1e-9 * totals[BEST_VIOLATION]
+    violates_less = totals[VIOLATION] < totals[BEST_VIOLATION] - roundoff
+    violates_no_more = totals[VIOLATION] <= totals[BEST_VIOLATION] + roundoff
+    costs_less = totals[COST] < totals[BEST_COST] - 1e-9
+    if violates_less or (violates_no_more and costs_less):
+        totals[BEST_COST] = totals[COST]
+        totals[BEST_VIOLATION] = totals[VIOLATION]
+        for node in range(len(state.labels)):
+            state.best_labels[node] = state.labels[node]

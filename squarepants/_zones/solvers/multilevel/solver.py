@@ -1,7 +1,23 @@
-"""Districts of any graph: level by level, and component by component."""
+"""Multilevel partitioning of any graph: component by component, and level by level of zones.
+
+It chooses a zone z(v) for each node v, to
+
+    minimise    Σ w(u, v) over the edges with z(u) ≠ z(v)  −  Σ r(v, z(v)) over the nodes
+    subject to  least[i, j] ≤ Σ loads[v, j] over z(v) = i ≤ most[i, j]  for each zone i and load j,
+                z(v) = fixed[v] wherever that is not −1, and each zone being connected.
+
+The first sum is the edge cut. The bounds are soft during the search: `partition` has the penalty.
+
+    labels        nodes           z, the zone of each node (METIS's part, KaHIP's block)
+    edge_weight   arcs            w, scaled to a mean of 1
+    reward        nodes × zones   r, for staying in today's zone or near a depot: see `objective`
+    loads         nodes × loads   the weights of the nodes, one for each balance constraint
+    least, most   zones × loads   the bounds
+    fixed         nodes           the zone that a node must be in, or −1
+"""
 
 import contextlib
-from typing import Any
+import itertools
 
 import numpy as np
 
@@ -19,39 +35,30 @@ from squarepants._zones.model.problem import (
     summed,
 )
 from squarepants._zones.solvers.apportionment import no_allotment_fits, tied_parts
-from squarepants._zones.solvers.multilevel.bottlenecks import fewest_districts, worst_bottleneck
-from squarepants._zones.solvers.multilevel.components import Parts, needed_links, share_out
-from squarepants._zones.solvers.multilevel.exact_search import MOST_NODES
-from squarepants._zones.solvers.multilevel.fixed_vertices import Entangled, pieces_of
+from squarepants._zones.solvers.multilevel.assignment_costs import renumbering
+from squarepants._zones.solvers.multilevel.bottlenecks import fewest_zones, worst_bottleneck
+from squarepants._zones.solvers.multilevel.components import apportion_components, needed_links
+from squarepants._zones.solvers.multilevel.contiguity import keeps_fixed, pieces_of
 from squarepants._zones.solvers.multilevel.graph import Graph, graph_of, induced
-from squarepants._zones.solvers.multilevel.objective import Aim, aims_of
-from squarepants._zones.solvers.multilevel.v_cycle import AMPLE, EFFORTS, HOPELESS, Effort, Search
+from squarepants._zones.solvers.multilevel.graph_growing import ConflictingFixedVertices
+from squarepants._zones.solvers.multilevel.nested_bounds import bounds_within, with_node_counts
+from squarepants._zones.solvers.multilevel.objective import Objective, objectives_of
+from squarepants._zones.solvers.multilevel.presets import (
+    HOPELESS,
+    PRESETS,
+    SMALL_GRAPH,
+    Preset,
+    default_preset,
+)
+from squarepants._zones.solvers.multilevel.v_cycle import Partitioner
 
 CONNECTED = "a district must be connected"
-
-_SPENT = 0.4
-"""The share of its slack that a region may use, if it is to be divided further."""
-
-_SMALL = 600
-"""A graph of so many nodes can afford a longer search, above all before a limit is refused."""
 
 _TINY = 16
 """A graph of so few nodes is soon searched exhaustively, so no count need be given up unproven."""
 
 _PROMISING = 0.02
-"""While the number of districts is sought, one is given up if a probe misses by more than this."""
-
-
-def default_effort(nodes: int, zones: int) -> Effort:
-    if MOST_NODES < nodes <= _SMALL and zones <= 12:
-        return AMPLE
-    return EFFORTS["low" if zones > 100 or nodes > 200_000 else "medium"]
-
-
-def _miss(problem: BoundedProblem, answer: Solution) -> float:
-    """How far the districts are out of bounds in all, as a share of their load."""
-    excess = problem.bounds.excess(summed(answer.labels, problem.loads, problem.zones))
-    return float((excess.sum(axis=0) / np.maximum(problem.totals, 1e-300)).sum())
+"""While the number of districts is sought, one is given up if a probe's violation is above this."""
 
 
 class MultilevelSolver:
@@ -59,9 +66,11 @@ class MultilevelSolver:
 
     def __init__(self, problem: Problem) -> None:
         assert problem.neighbours is not None
-        ends, prices = problem.neighbours.edges
-        prices = np.ldexp(prices, -np.frexp(prices.max(initial=0))[1])  # so that no sum overflows
-        edges = Edges(ends, prices / (prices.mean() if prices.any() else 1.0))
+        ends, weights = problem.neighbours.edges
+        weights = np.ldexp(
+            weights, -np.frexp(weights.max(initial=0))[1]
+        )  # so that no sum overflows
+        edges = Edges(ends, weights / (weights.mean() if weights.any() else 1.0))
         self._problem, self._neighbours = problem, problem.neighbours._replace(edges=edges)
         self._component = components(ends, len(problem.loads))
 
@@ -79,8 +88,10 @@ class MultilevelSolver:
             alone = not (self._neighbours.joined or self._neighbours.spanned)
             return int(self._component.max()) + 1 if alone else 1
         capped = [j for j, limit in enumerate(limits) if limit.max_load is not None]
-        graph = graph_of(self._neighbours.edges, loads) if capped else None
-        return max((fewest_districts(graph, j, limits[j].most) for j in capped if graph), default=1)
+        if not capped:
+            return 1
+        graph = graph_of(self._neighbours.edges, loads)
+        return max(fewest_zones(graph, j, limits[j].most) for j in capped)
 
     def __call__(self, problem: BoundedProblem) -> Solution:
         neighbours = self._neighbours
@@ -88,201 +99,174 @@ class MultilevelSolver:
             return self._by_effort(problem, neighbours, self._component)
         needed = needed_links(problem, neighbours, self._component)
         if not needed.all():
-            with contextlib.suppress(ValueError):  # a zone's pins may lie across a link
-                answer = self._spanning(problem, neighbours.links.ends[needed])
-                if _miss(problem, answer) == 0:
-                    return answer
-        return self._spanning(problem, neighbours.links.ends)
+            with contextlib.suppress(ValueError):  # a zone's fixed nodes may lie across a link
+                solution = self._with_links(problem, neighbours.links.ends[needed])
+                if problem.violation(solution.labels) == 0:
+                    return solution
+        return self._with_links(problem, neighbours.links.ends)
 
-    def _spanning(self, problem: BoundedProblem, links: Ints) -> Solution:
+    def _with_links(self, problem: BoundedProblem, links: Ints) -> Solution:
         neighbours = Neighbours(with_free_edges(self._neighbours.edges, links))
         component = components(neighbours.edges.ends, len(problem.loads))
-        answer, (ends, lengths) = (
-            self._by_effort(problem, neighbours, component),
-            self._neighbours.links,
-        )
-        used = np.flatnonzero(answer.labels[ends[:, 0]] == answer.labels[ends[:, 1]])
+        solution = self._by_effort(problem, neighbours, component)
+        ends, lengths = self._neighbours.links
+        used = np.flatnonzero(solution.labels[ends[:, 0]] == solution.labels[ends[:, 1]])
         if len(used) == 0:
-            return answer
+            return solution
+        linked_zones = len(np.unique(solution.labels[ends[used, 0]]))
         link, names = used[lengths[used].argmax()], problem.names
         note = (
-            f"{len(np.unique(answer.labels[ends[used, 0]])):,} of the zones hold together only by "
+            f"{linked_zones:,} of the zones hold together only by "
             "a link across a gap that is far wider than their polygons. The longest, in "
-            f"{names.zone(answer.labels[ends[link, 0]])}, runs "
+            f"{names.zone(solution.labels[ends[link, 0]])}, runs "
             f"{with_unit(lengths[link], names.length)} from {names.unit(ends[link, 0])} to "
             f"{names.unit(ends[link, 1])}. Pass allow_disconnected=True to give separate areas "
             "zones of their own, or leave the remote polygons out."
         )
-        return answer._replace(notes=(*answer.notes, note))
+        return solution._replace(notes=(*solution.notes, note))
 
     def _by_effort(
         self, problem: BoundedProblem, neighbours: Neighbours, component: Ints
     ) -> Solution:
-        task = _Task(problem, neighbours, component)
-        effort = (
-            EFFORTS[problem.settings.effort]
-            if problem.settings.effort
-            else default_effort(*problem.size)
-        )
+        attempt, effort = _Attempt(problem, neighbours, component), problem.settings.effort
+        preset = PRESETS[effort] if effort else default_preset(*problem.size)
         if self._problem.counts:
-            if problem.size[0] <= _SMALL and any(limit.hard for limit in problem.limits):
-                effort = effort._replace(mending=4 * effort.mending)
-            return task.answer(effort)
-        # A miss takes far longer than a hit, and the search for a count has many.
-        probe = task.answer(EFFORTS["low"]._replace(mending=0))
-        missed = _miss(problem, probe)
-        if missed > _PROMISING and len(problem.loads) <= _TINY:
-            return task.answer(EFFORTS["low"]._replace(mending=1))
-        if missed > _PROMISING or (missed == 0 and effort == EFFORTS["low"]):
+            if problem.size[0] <= SMALL_GRAPH and any(limit.hard for limit in problem.limits):
+                preset = preset._replace(repair=4 * preset.repair)
+            return attempt.solve(preset)
+        # An infeasible count takes far longer than a feasible one, and there are many.
+        probe = attempt.solve(PRESETS["low"]._replace(repair=0))
+        violation = problem.violation(probe.labels)
+        if violation > _PROMISING and len(problem.loads) <= _TINY:
+            return attempt.solve(PRESETS["low"]._replace(repair=1))
+        if violation > _PROMISING or (violation == 0 and preset == PRESETS["low"]):
             return probe
-        answer = task.answer(effort if missed else effort._replace(mending=0))
-        return answer if _miss(problem, answer) <= missed else probe
+        solution = attempt.solve(preset if violation else preset._replace(repair=0))
+        return solution if problem.violation(solution.labels) <= violation else probe
 
 
-class _Task:
-    """All that searches of any effort share."""
+class _Attempt:
+    """All that searches of any effort share, under one set of bounds."""
 
     def __init__(self, problem: BoundedProblem, neighbours: Neighbours, component: Ints) -> None:
-        self._problem, self._components = problem, int(component.max()) + 1
-        self._parts: Parts = share_out(problem, neighbours, component)
+        self._problem = problem
+        self._components = int(component.max()) + 1
+        self._parts = apportion_components(problem, neighbours, component)
         edges = with_free_edges(neighbours.edges, self._parts.links)
         self._graph = graph_of(edges, problem.loads, problem.fixed)
-        self._neck = worst_bottleneck(self._graph, problem.bounds)
-        self._aims, self._lower_bound = aims_of(problem, self._graph)
-        self._exhausted = False
+        self._bottleneck = worst_bottleneck(self._graph, problem.bounds)
+        self._objectives, self._lower_bound = objectives_of(problem, self._graph)
+        self._proved_infeasible = False
 
-    def answer(self, effort: Effort) -> Solution:
-        problem, parts, neck = self._problem, self._parts, self._neck
-        if neck is not None:
-            effort = (
-                HOPELESS
-                if len(problem.loads) > 1000 and neck.overfill > 2
-                else effort._replace(mending=0)
-            )
-        labels = problem.home if self._is_settled() else None
-        for aim in self._aims if labels is None else []:
-            labels = self._levels(aim if labels is None else aim._replace(wanted=labels), effort)
-        assert labels is not None
-        answer = Solution(
-            labels, CONNECTED, lower_bound=self._lower_bound, **self._obstacle(labels)
-        )
+    def solve(self, preset: Preset) -> Solution:
+        problem, parts = self._problem, self._parts
+        if self._bottleneck is not None:
+            is_hopeless = len(problem.loads) > 1000 and self._bottleneck.overload > 2
+            preset = HOPELESS if is_hopeless else preset._replace(repair=0)
+        if problem.home is not None and self._is_feasible(problem.home):
+            labels = problem.home
+        else:
+            labels = self._partition(self._objectives[0], preset)
+            for objective in self._objectives[1:]:
+                labels = self._partition(objective._replace(initial=labels), preset)
+        solution = self._diagnosed(Solution(labels, CONNECTED, lower_bound=self._lower_bound))
         if joined := len(parts.links):
             note = (
                 f"{joined:,} of the graph's {self._components:,} components are too small for a "
                 "district. Each has joined another, so those districts are not connected."
             )
-            return answer._replace(notes=(note,))
-        return answer
+            return solution._replace(notes=(note,))
+        return solution
 
-    def _is_settled(self) -> bool:
-        """Whether today's plan meets every rule."""
-        problem, home = self._problem, self._problem.home
-        if home is None or home.min() < 0 or _miss(problem, Solution(home, "")) > 0:
+    def _is_feasible(self, labels: Ints) -> bool:
+        problem = self._problem
+        if labels.min() < 0 or problem.violation(labels) > 0:
             return False
-        pinned, pieces = self._graph.ties.pinned, pieces_of(self._graph, home).max() + 1
-        connected = pieces == problem.zones == len(np.unique(home))
-        return bool(connected and ((pinned < 0) | (pinned == home)).all())
+        pieces = pieces_of(self._graph, labels).max() + 1
+        is_connected = bool(pieces == problem.zones == len(np.unique(labels)))
+        return is_connected and keeps_fixed(labels, self._graph.costs.fixed)
 
-    def _obstacle(self, labels: Ints) -> dict[str, Any]:
-        """Only what the answer bears out."""
-        problem, neck, parts = self._problem, self._neck, self._parts
-        loads = summed(labels, problem.loads, problem.zones)
+    def _diagnosed(self, solution: Solution) -> Solution:
+        """With any obstacle that its labels bear out."""
+        problem, bottleneck, parts = self._problem, self._bottleneck, self._parts
+        loads = summed(solution.labels, problem.loads, problem.zones)
         can_prove = len(parts.links) == 0  # small components might have joined elsewhere
         side = np.repeat(parts.of_zones, problem.zones // problem.counts[0])
-        held, *bounds = (summed(side, t, int(side.max()) + 1) for t in (loads, *problem.bounds))
-        if side.max() > 0 and Bounds(*bounds).excess(held).any():
+        sides = int(side.max()) + 1
+        side_loads = summed(side, loads, sides)
+        side_bounds = Bounds(*(summed(side, table, sides) for table in problem.bounds))
+        if sides > 1 and side_bounds.excess(side_loads).any():
             tied = tied_parts(problem, parts.of_nodes, problem.names.part)
-            return {
-                "obstacle": f"Each {problem.names.part} gets a whole number of districts.",
-                "sides": side,
-                "proved": can_prove and no_allotment_fits(held, *problem.bounds[:2], tied),
-            }
-        if neck is not None:
-            zone, most = labels[neck.node], problem.bounds.most[:, neck.column]
-            words = (
-                f"More than a district may hold hangs on {problem.names.unit(neck.node)} alone, in "
-                "pieces too light for districts of their own."
+            least, most, _ = problem.bounds
+            return solution._replace(
+                obstacle=f"Each {problem.names.part} gets a whole number of districts.",
+                sides=side,
+                proved=can_prove and no_allotment_fits(side_loads, least, most, tied),
             )
-            overfull = bool(loads[zone, neck.column] > most[zone])
-            return {"obstacle": words * overfull, "proved": can_prove}
-        return {"proved": can_prove and self._exhausted}
+        if bottleneck is None:
+            return solution._replace(proved=can_prove and self._proved_infeasible)
+        zone, column = solution.labels[bottleneck.node], bottleneck.column
+        obstacle = ""
+        if loads[zone, column] > problem.bounds.most[zone, column]:
+            obstacle = (
+                f"More than a district may hold hangs on {problem.names.unit(bottleneck.node)} "
+                "alone, in pieces too light for districts of their own."
+            )
+        return solution._replace(obstacle=obstacle, proved=can_prove)
 
-    def _levels(self, aim: Aim, effort: Effort) -> Ints:
-        graph = self._graph._replace(ties=aim.ties)
-        labels, region_of, above = self._parts.of_nodes, self._parts.of_zones, 0
-        for count in self._problem.counts:
-            if above:
-                region_of = np.arange(count, dtype=np.int64) // (count // above)
-            labels, above = self._divide(graph, labels, region_of, aim.wanted, effort), count
+    def _partition(self, objective: Objective, preset: Preset) -> Ints:
+        """The zones of each level are the regions of the next."""
+        graph, counts = self._graph._replace(costs=objective.costs), self._problem.counts
+        parts, initial = self._parts, objective.initial
+        labels = self._divide(graph, parts.of_nodes, parts.of_zones, initial, preset)
+        for regions, zones in itertools.pairwise(counts):
+            region_of_zone = np.arange(zones, dtype=np.int64) // (zones // regions)
+            labels = self._divide(graph, labels, region_of_zone, initial, preset)
         return labels
 
     def _divide(
-        self, graph: Graph, regions: Ints, region_of: Ints, wanted: Ints | None, effort: Effort
+        self,
+        graph: Graph,
+        region_of_node: Ints,
+        region_of_zone: Ints,
+        initial: Ints | None,
+        preset: Preset,
     ) -> Ints:
         """Divide each region among its zones of one level."""
-        problem, level, count = self._problem, len(region_of), int(region_of.max()) + 1
-        labels = np.empty(len(regions), np.int64)
-        for nodes, zones in zip(split_by(regions, count), split_by(region_of, count), strict=True):
+        problem = self._problem
+        level_zones, regions = len(region_of_zone), int(region_of_zone.max()) + 1
+        subzones = problem.zones // level_zones
+        labels = np.empty(len(region_of_node), np.int64)
+        members = zip(
+            split_by(region_of_node, regions), split_by(region_of_zone, regions), strict=True
+        )
+        for nodes, zones in members:
             if len(nodes) < len(zones):
                 raise InfeasibleError(
                     f"No districts were found: a region of {len(nodes):,} {problem.names.kind}s "
                     f"would need {len(zones):,}. Use fewer, or a single level.",
                     proven=False,
                 )
-            own, number = graph if count == 1 else induced(graph, nodes, zones), None
-            if wanted is not None:
-                number = np.full(level + 1, -1, np.int64)
-                number[zones] = np.arange(len(zones), dtype=np.int64)
-                number = number[wanted[nodes]]
-            bounds, seed = (
-                _bounds_within(problem, own, zones, level),
-                (problem.settings.seed, level, int(zones[0])),
-            )
-            search, inner = Search(own, bounds, effort, number), problem.zones // level
+            subgraph = graph if regions == 1 else induced(graph, nodes, zones)
+            own_initial = None
+            if initial is not None:
+                own_initial = renumbering(zones, level_zones)[initial[nodes]]
+            bounds = bounds_within(problem, subgraph, zones, subzones)
+            seeds = problem.settings.seed, level_zones, int(zones[0])
+            partitioner = Partitioner(subgraph, bounds, preset, own_initial)
             try:
-                found = search.run(seed)
-                if np.bincount(found).min() < inner:
-                    found = Search(*_with_nodes_for(own, bounds, inner), effort, number).run(seed)
-                labels[nodes] = zones[found]
-            except Entangled as error:
+                own_labels = partitioner.run(seeds)
+                if np.bincount(own_labels).min() < subzones:
+                    subgraph, bounds = with_node_counts(subgraph, bounds, subzones)
+                    own_labels = Partitioner(subgraph, bounds, preset, own_initial).run(seeds)
+            except ConflictingFixedVertices as error:
                 raise InfeasibleError(
                     f"No connected districts were found in which "
-                    f"{problem.names.zone(zones[error.args[0]])} holds all that is fixed to it: "
+                    f"{problem.names.zone(zones[error.zone])} holds all that is fixed to it: "
                     "rows that are fixed to other zones are in the way. Free some of them.",
                     proven=False,
                 ) from None
-            if count == 1 and level == problem.zones:  # so its bounds are the problem's own
-                self._exhausted = search.exhausted
+            labels[nodes] = zones[own_labels]
+            if regions == 1 and subzones == 1:  # so its bounds are the problem's own
+                self._proved_infeasible = partitioner.proved_infeasible
         return labels
-
-
-def _with_nodes_for(region: Graph, bounds: Bounds, districts: int) -> tuple[Graph, Bounds]:
-    """One more load, under which each part has the nodes to be divided into so many districts."""
-    nodes, parts = len(region.loads), len(bounds.target)
-    counted = region._replace(loads=np.column_stack([region.loads, np.ones(nodes)]))
-    # The loads are off already, and must not stand in the way of any answer at all.
-    loose = (
-        np.zeros_like(bounds.least),
-        np.tile(region.loads.sum(axis=0), (parts, 1)),
-        bounds.target,
-    )
-    counts = np.tile([districts, nodes, nodes / parts], (parts, 1)).T
-    return counted, Bounds(*(np.column_stack(both) for both in zip(loose, counts, strict=True)))
-
-
-def _bounds_within(problem: BoundedProblem, region: Graph, zones: Ints, level: int) -> Bounds:
-    """Those of a region's zones, each of which stands for a group of the finest level's."""
-    group = problem.zones // level
-    least, most, aim = problem.bounds.of(zones * group)
-    totals = np.array([column.sum() for column in region.loads.T], np.float64)
-    sizes = aim / np.maximum(aim.max(axis=0), 1e-300)
-    mean = totals / np.maximum(sizes.sum(axis=0) * group, 1e-300) * sizes
-    off = (totals < group * least.sum(axis=0)) | (totals > group * most.sum(axis=0))
-    if group > 1:
-        least, most = (group * (mean + _SPENT * (bound - mean)) for bound in (least, most))
-    # A region that is off its share can only pass that on evenly.
-    least, most = (
-        np.where(off, group * mean * 0.99, least),
-        np.where(off, group * mean * 1.01, most),
-    )
-    return Bounds(least, most, group * mean)

@@ -1,6 +1,11 @@
-"""Divide a connected graph: search on a coarse copy, and refine on each finer one in turn."""
+"""Partition a connected graph by V-cycles: coarsen, partition, and refine on each finer level.
+
+The first levels of a large graph are made once. Below them run several independent starts, and
+then further V-cycles of the best two. What is infeasible on the finest graph is then repaired.
+"""
 
 import contextlib
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,204 +13,192 @@ import numpy as np
 from squarepants._runtime import progress, threads
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._zones.model.problem import Bounds, blended, summed
-from squarepants._zones.solvers.multilevel.exact_search import MOST_NODES, OutOfSteps, cover_exactly
-from squarepants._zones.solvers.multilevel.fixed_vertices import completed, held_labels
-from squarepants._zones.solvers.multilevel.graph import Graph, contracted, cost_of, induced, pair_up
-from squarepants._zones.solvers.multilevel.initial_partition import first_districts
-from squarepants._zones.solvers.multilevel.partition import misses_of, new_state
-from squarepants._zones.solvers.multilevel.random_state import Dice, new_dice
-from squarepants._zones.solvers.multilevel.refinement import Schedule, anneal
-from squarepants._zones.solvers.multilevel.ruin_and_recreate import patch_around_a_miss
+from squarepants._zones.solvers.multilevel.coarsening import COARSEST, Contraction, coarsen
+from squarepants._zones.solvers.multilevel.exact_search import (
+    MAX_EXACT_NODES,
+    OutOfSteps,
+    cover_exactly,
+)
+from squarepants._zones.solvers.multilevel.fixed_vertices import connected_cores
+from squarepants._zones.solvers.multilevel.graph import Graph, cost_of, total_loads
+from squarepants._zones.solvers.multilevel.graph_growing import grow_partition
+from squarepants._zones.solvers.multilevel.initial_partition import initial_partition
+from squarepants._zones.solvers.multilevel.partition import (
+    are_interchangeable,
+    new_state,
+    violations_of,
+)
+from squarepants._zones.solvers.multilevel.presets import Preset
+from squarepants._zones.solvers.multilevel.random_state import RandomState, new_random_state
+from squarepants._zones.solvers.multilevel.refinement import HOT, MILD, WARM, Schedule, refine
+from squarepants._zones.solvers.multilevel.ruin_and_recreate import ruin_and_recreate
+
+_SHARED_LEVELS_END = 400
+"""The nodes for each zone at which the independent starts begin."""
+
+_ELITE = 2
+"""How many partitions are kept for further V-cycles."""
 
 
-class Effort(NamedTuple):
-    starts: int  # independent searches
-    cycles: int  # how often the best is coarsened and refined again
-    sweeps: int  # on the coarsest graph
-    mending: int = 5  # the most work to spend on districts that miss their bounds, in searches
-
-
-EFFORTS = {
-    "low": Effort(2, 0, 240),
-    "medium": Effort(6, 3, 600),
-    "high": Effort(24, 12, 1500),
-}
-
-AMPLE = Effort(28, 4, 600, 2)
-"""The default for a small graph."""
-
-HOPELESS = Effort(2, 0, 60, 0)
-"""For a large graph that is proved to have no balanced districts."""
-
-_COARSEST, _SEARCHED = 16, 400
-"""In nodes for each district: where coarsening ends, and where the independent searches begin."""
-
-_HOT, _WARM, _MILD, _COLD = 1.5, 0.8, 0.5, 0.1
-"""Temperatures: to begin a start, a cycle and a refinement, and to end each."""
-
-
-_PATCHES = (3, 4, 6, 3, 5, 8)
-"""How many districts are drawn anew around one that misses its bounds, in turn."""
-
-
-class Found(NamedTuple):
-    missed: float
+class ScoredPartition(NamedTuple):
+    violation: float
     cost: float
     labels: Ints
 
 
-class _Level(NamedTuple):
-    graph: Graph
-    group: Ints  # the node of the next coarser graph that holds each
+def _rank(partition: ScoredPartition) -> tuple[float, float]:
+    return partition.violation, partition.cost
 
 
-class Search:
-    """Nodes that have ties start from the labels that they have `wanted`.
+class Partitioner:
+    """Zones start from the `initial` labels, if there are any; −1 there stands for none.
 
-    After a run, `exhausted` says whether every division was tried, and none met the bounds.
+    After a run, `proved_infeasible` says whether every partition was tried, and none was feasible.
     """
 
     def __init__(
-        self, graph: Graph, bounds: Bounds, effort: Effort, wanted: Ints | None = None
+        self, graph: Graph, bounds: Bounds, preset: Preset, initial: Ints | None = None
     ) -> None:
-        self._graph, self._bounds, self._effort, self._wanted = graph, bounds, effort, wanted
-        self._zones, self._aims = len(bounds.target), blended(bounds.target)
-        self._totals = np.array([column.sum() for column in graph.loads.T], np.float64)
-        self.exhausted = False
+        self._graph = graph
+        self._bounds = bounds
+        self._preset = preset
+        self._initial = initial
+        self._zones = len(bounds.target)
+        self._totals = total_loads(graph)
+        self.proved_infeasible = False
 
     def run(self, seeds: tuple[int, ...]) -> Ints:
-        n, effort = len(self._graph.loads), self._effort
-        if self._zones == 1 or (self._zones == n and self._is_plain):
-            only = np.arange(n, dtype=np.int64) % self._zones
-            self.exhausted = self._judged(self._graph, only).missed > 0
-            return only
-        dice, held = new_dice(*seeds), np.full(n, -1, np.int64)
-        if self._wanted is not None:
-            held = held_labels(self._graph, self._wanted, self._zones)
-        levels, graph, held = self._coarsen(self._graph, held, _SEARCHED, dice)
-        found: list[Found] = []
-        with progress.stage("districts", effort.starts + effort.cycles + 1) as advance:
-            rolls = [(i, new_dice(*seeds, 0, i + 1)) for i in range(effort.starts)]
-            for result in threads.stream(lambda roll: self._start(graph, held, *roll), rolls):
-                found = sorted([*found, result], key=_rank)[:2]
+        graph, zones, preset = self._graph, self._zones, self._preset
+        n = len(graph.loads)
+        if zones == 1 or (zones == n and are_interchangeable(graph, self._bounds)):
+            only_partition = np.arange(n, dtype=np.int64) % zones
+            self.proved_infeasible = self._scored(graph, only_partition).violation > 0
+            return only_partition
+        if self._initial is None:
+            cores = np.full(n, -1, np.int64)
+        else:
+            cores = connected_cores(graph, self._initial, zones)
+        rng = new_random_state(*seeds)
+        levels, coarse, cores = coarsen(graph, cores, self._totals, zones, _SHARED_LEVELS_END, rng)
+        with progress.stage("districts", preset.starts + preset.v_cycles + 1) as advance:
+            elite: list[ScoredPartition] = []
+            first_cycle = partial(self._first_cycle, coarse, cores, seeds)
+            for partition in threads.stream(first_cycle, list(range(preset.starts))):
+                elite = sorted([*elite, partition], key=_rank)[:_ELITE]
                 advance(1)
-            for cycle in range(effort.cycles):
-                tasks = [(old, new_dice(*seeds, cycle, i, 1)) for i, old in enumerate(found)]
-                found += threads.run(lambda task: self._cycle(graph, *task), tasks)
-                found = sorted(found, key=_rank)[:2]
+            for cycle in range(preset.v_cycles):
+                tasks = [
+                    (partition.labels, new_random_state(*seeds, cycle, i, 1))
+                    for i, partition in enumerate(elite)
+                ]
+                elite += threads.run(lambda task: self._further_cycle(coarse, *task), tasks)
+                elite = sorted(elite, key=_rank)[:_ELITE]
                 advance(1)
-            best = self._judged(self._graph, self._refine(levels, found[0].labels, dice))
-            if best.missed > 0 and effort.mending:
-                best = self._mended(best, seeds)
+            best = self._scored(graph, self._uncoarsen(levels, elite[0].labels, rng))
+            if best.violation > 0 and preset.repair:
+                best = self._solved_exactly() or self._repaired(best, seeds)
             advance(1)
         return best.labels
 
-    @property
-    def _is_plain(self) -> bool:
-        return self._bounds.alike and not self._graph.ties.bind
-
-    def _coarsen(
-        self, graph: Graph, labels: Ints, nodes: int, dice: Dice
-    ) -> tuple[list[_Level], Graph, Ints]:
-        """Down to about so many nodes for each district, keeping these labels apart."""
-        levels, several = [], len(self._totals) > 1
-        mean = (1.0 if several else self._totals[0]) / self._zones
-        while len(labels) > 1.5 * nodes * self._zones:
-            loads = graph.loads[:, 0]
-            if several:
-                loads = (graph.loads / np.maximum(self._totals, 1e-300)).max(axis=1)
-            group = pair_up(graph, labels, loads, 3 * mean / nodes, dice)
-            if not self._zones <= group.max() + 1 < 0.93 * len(group):
-                break
-            levels.append(_Level(graph, group))
-            graph, finer = contracted(graph, group), labels
-            labels = np.empty(len(graph.loads), np.int64)
-            labels[group] = finer
-        return levels, graph, labels
-
-    def _start(self, graph: Graph, held: Ints, turn: int, dice: Dice) -> Found:
-        if not graph.ties.bind and (held.max() < 0 or turn % 3 == 1):  # labels are a mere hint
-            levels, coarse, _ = self._coarsen(graph, np.zeros_like(held), _COARSEST, dice)
-            labels = first_districts(coarse, self._aims, dice)
+    def _first_cycle(
+        self, graph: Graph, cores: Ints, seeds: tuple[int, ...], start: int
+    ) -> ScoredPartition:
+        rng = new_random_state(*seeds, 0, start + 1)
+        # Without assignment costs, cores are a mere hint, which every third start ignores.
+        if graph.costs.is_empty and (cores.max() < 0 or start % 3 == 1):
+            one_zone = np.zeros_like(cores)
+            levels, coarse, _ = coarsen(graph, one_zone, self._totals, self._zones, COARSEST, rng)
+            labels = initial_partition(coarse, blended(self._bounds.target), rng)
         else:
-            # Coarse moves suit a large change to a plan, and fine ones a small change.
-            nodes = _COARSEST * 4 ** (turn % 3 if len(graph.ties.zone) else 0)
-            labels = completed(graph, held, self._bounds, dice)
-            levels, coarse, labels = self._coarsen(graph, labels, nodes, dice)
-        labels = self._anneal(coarse, labels, _HOT, 1.0, dice)
-        return self._judged(graph, self._refine(levels, labels, dice))
+            nodes_per_zone = COARSEST
+            if graph.costs.has_rewards:
+                # Coarse moves suit a large change to a plan, and fine ones a small change.
+                nodes_per_zone *= 4 ** (start % 3)
+            labels = grow_partition(graph, cores, self._bounds, rng)
+            levels, coarse, labels = coarsen(
+                graph, labels, self._totals, self._zones, nodes_per_zone, rng
+            )
+        labels = self._refine(coarse, labels, rng, temperature=HOT, sweep_share=1.0)
+        return self._scored(graph, self._uncoarsen(levels, labels, rng))
 
-    def _cycle(self, graph: Graph, old: Found, dice: Dice) -> Found:
-        levels, coarse, labels = self._coarsen(graph, old.labels, _COARSEST, dice)
-        labels = self._anneal(coarse, labels, _WARM, 0.5, dice)
-        return self._judged(graph, self._refine(levels, labels, dice))
+    def _further_cycle(self, graph: Graph, labels: Ints, rng: RandomState) -> ScoredPartition:
+        levels, coarse, labels = coarsen(graph, labels, self._totals, self._zones, COARSEST, rng)
+        labels = self._refine(coarse, labels, rng, temperature=WARM, sweep_share=0.5)
+        return self._scored(graph, self._uncoarsen(levels, labels, rng))
 
-    def _refine(self, levels: list[_Level], labels: Ints, dice: Dice) -> Ints:
-        for graph, group in levels[::-1]:
-            labels = self._anneal(graph, labels[group], _MILD, 0.4, dice)
+    def _uncoarsen(self, levels: list[Contraction], labels: Ints, rng: RandomState) -> Ints:
+        for fine_graph, coarse_node in reversed(levels):
+            projected = labels[coarse_node]
+            labels = self._refine(fine_graph, projected, rng, temperature=MILD, sweep_share=0.4)
         return labels
 
-    def _anneal(self, graph: Graph, labels: Ints, hot: float, share: float, dice: Dice) -> Ints:
-        nodes = len(labels) / self._zones
-        sweeps = int(share * self._effort.sweeps * min(len(labels) / 60, 1.0))
+    def _refine(
+        self, graph: Graph, labels: Ints, rng: RandomState, temperature: float, sweep_share: float
+    ) -> Ints:
+        sweeps = int(sweep_share * self._preset.sweeps * min(len(labels) / 60, 1.0))
+        nodes_per_zone = len(labels) / self._zones
         # A random tree of a large region has only ragged cuts, so there flips do all the work.
-        recombinations = min(_COARSEST * 1.5 / nodes, 1.0) ** 2 if nodes < 6 * _COARSEST else 0.0
-        state = new_state(graph, labels, *self._bounds_on(graph), dice)
-        anneal(graph, state, Schedule(sweeps, recombinations, hot, _COLD))
-        return state.best
+        recombinations = 0.0
+        if nodes_per_zone < 6 * COARSEST:
+            recombinations = min(COARSEST * 1.5 / nodes_per_zone, 1.0) ** 2
+        bounds, scale = self._bounds_and_scale(graph)
+        state = new_state(graph, labels, bounds, scale, rng)
+        return refine(graph, state, Schedule(sweeps, recombinations, temperature))
 
-    def _mended(self, best: Found, seeds: tuple[int, ...]) -> Found:
-        """Draw a few districts anew around one that misses, again and again."""
-        graph, bounds, effort = self._graph, self._bounds, self._effort
-        if len(graph.loads) <= MOST_NODES and self._is_plain and len(self._totals) == 1:
+    def _solved_exactly(self) -> ScoredPartition | None:
+        """The optimum, if the problem is small and plain enough, and has one."""
+        graph, bounds = self._graph, self._bounds
+        is_small = len(graph.loads) <= MAX_EXACT_NODES
+        if is_small and len(self._totals) == 1 and are_interchangeable(graph, bounds):
             with contextlib.suppress(OutOfSteps):
-                exact = cover_exactly(graph, self._zones, bounds.least[0, 0], bounds.most[0, 0])
-                if exact is not None:
-                    return self._judged(graph, exact)
-                self.exhausted = True
-        budget, turn = effort.mending * (effort.starts + effort.cycles) * self._zones, 0
-        while best.missed > 0 and budget > 0:
-            tasks = [(best.labels, t, (*seeds, t, 0, 2)) for t in (turn, turn + 1)]
-            for nodes, labels in threads.run(lambda task: self._patch(*task), tasks):
-                budget -= len(np.unique(labels))
-                if np.array_equal(np.isin(best.labels, labels).nonzero()[0], nodes):
-                    patched = best.labels.copy()
-                    patched[nodes] = labels
-                    best = min(best, self._judged(graph, patched), key=_rank)
-            turn += 2
+                labels = cover_exactly(graph, self._zones, bounds.least[0, 0], bounds.most[0, 0])
+                if labels is not None:
+                    return self._scored(graph, labels)
+                self.proved_infeasible = True
+        return None
+
+    def _repaired(self, best: ScoredPartition, seeds: tuple[int, ...]) -> ScoredPartition:
+        """Ruin and recreate, two attempts at a time, until all is feasible or the budget spent."""
+        preset = self._preset
+        budget = preset.repair * (preset.starts + preset.v_cycles) * self._zones
+        attempt = 0
+        while best.violation > 0 and budget > 0:
+            recreate = partial(self._recreate, best.labels, seeds)
+            for nodes, new_labels in threads.run(recreate, [attempt, attempt + 1]):
+                budget -= len(np.unique(new_labels))
+                # The other attempt may have changed some of the same zones.
+                nodes_now = np.flatnonzero(np.isin(best.labels, new_labels))
+                if np.array_equal(nodes_now, nodes):
+                    labels = best.labels.copy()
+                    labels[nodes] = new_labels
+                    best = min(best, self._scored(self._graph, labels), key=_rank)
+            attempt += 2
         return best
 
-    def _patch(self, labels: Ints, turn: int, seeds: tuple[int, ...]) -> tuple[Ints, Ints]:
-        """Some nodes, and new labels for them."""
-        random, (bounds, grain) = np.random.default_rng(seeds), self._bounds_on(self._graph)
-        zones = patch_around_a_miss(
-            self._graph, labels, bounds, grain, _PATCHES[turn % len(_PATCHES)], random
+    def _recreate(self, labels: Ints, seeds: tuple[int, ...], attempt: int) -> tuple[Ints, Ints]:
+        own_seeds, sweeps = (*seeds, attempt, 0, 2), self._preset.sweeps
+
+        def partition_afresh(subgraph: Graph, bounds: Bounds) -> Ints:
+            one_start = Preset(starts=1, v_cycles=0, sweeps=sweeps, repair=0)
+            return Partitioner(subgraph, bounds, one_start).run(own_seeds)
+
+        bounds, scale = self._bounds_and_scale(self._graph)
+        return ruin_and_recreate(
+            self._graph, labels, bounds, scale, attempt, sweeps, own_seeds, partition_afresh
         )
-        nodes = np.flatnonzero(np.isin(labels, zones))
-        graph, own = induced(self._graph, nodes, zones), np.searchsorted(zones, labels[nodes])
-        effort = Effort(1, 0, self._effort.sweeps, 0)
-        search = Search(graph, bounds.of(zones), effort)
-        if random.random() < 0.5 and not graph.ties.bind:
-            own = search.run(seeds)
-            if not bounds.of(zones).excess(summed(own, graph.loads, len(zones))).any():
-                return nodes, zones[own]
-        # Recombining on the graph itself can move what no flip can, such as a dead end.
-        state = new_state(graph, own, bounds.of(zones), grain, new_dice(*seeds))
-        sweeps = min(effort.sweeps, max(150_000 * len(zones) // len(nodes) // 8, 24))
-        anneal(graph, state, Schedule(sweeps, 1.0, _MILD * (1 + 3 * random.random()), _COLD))
-        return nodes, zones[state.best]
 
-    def _bounds_on(self, graph: Graph) -> tuple[Bounds, Floats]:
-        """With the grain. A coarse graph is allowed the error that finer ones can easily mend."""
-        whole = self._totals / self._zones * self._zones
-        node, finest = whole / len(graph.loads), whole / len(self._graph.loads)
-        (least, most, aim), slack = self._bounds, 0.2 * (node - finest)
-        return Bounds(least - slack, most + slack, aim), np.where(node > 0, node, 1.0)
+    def _bounds_and_scale(self, graph: Graph) -> tuple[Bounds, Floats]:
+        """A coarse graph is allowed the error that finer ones can easily repair."""
+        totals = self._totals / self._zones * self._zones  # rounded as the zones' targets are
+        mean_load = totals / len(graph.loads)
+        finest_mean_load = totals / len(self._graph.loads)
+        slack = 0.2 * (mean_load - finest_mean_load)
+        least, most, targets = self._bounds
+        return Bounds(least - slack, most + slack, targets), np.where(mean_load > 0, mean_load, 1.0)
 
-    def _judged(self, graph: Graph, labels: Ints) -> Found:
-        misses = misses_of(summed(labels, graph.loads, self._zones), *self._bounds_on(graph))
-        return Found(float(np.float32(misses.sum())), cost_of(graph, labels), labels)
-
-
-def _rank(found: Found) -> tuple[float, float]:
-    return found.missed, found.cost
+    def _scored(self, graph: Graph, labels: Ints) -> ScoredPartition:
+        bounds, scale = self._bounds_and_scale(graph)
+        violations = violations_of(summed(labels, graph.loads, self._zones), bounds, scale)
+        # In single precision, so that the cost decides where only roundoff differs.
+        violation = float(np.float32(violations.sum()))
+        return ScoredPartition(violation, cost_of(graph, labels), labels)
