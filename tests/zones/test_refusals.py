@@ -13,7 +13,7 @@ import shapely
 import gpd_squarepants  # noqa: F401
 import squarepants
 from squarepants import InfeasibleError
-from squarepants._zones.solvers.apportionment import no_allotment_fits
+from squarepants._zones.solvers.apportionment import no_apportionment_fits
 
 from samples import squares, uniform
 
@@ -95,7 +95,7 @@ def test_the_proof_for_sides_agrees_with_trying_every_allotment():
             )
             for way in ways
         )
-        assert no_allotment_fits(loads, least, most, tied) == (not fits)
+        assert no_apportionment_fits(loads, least, most, tied) == (not fits)
         found.append(fits)
     assert 30 < sum(found) < 270
 

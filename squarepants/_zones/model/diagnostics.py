@@ -58,7 +58,7 @@ def _explain(evaluation: Evaluation) -> str:
     )
     deviation = abs(deviations[problem.parts[:, load] < np.inf, load]).max()
     name = problem.names.zone(zone)
-    cause, proved = _cause(evaluation, zone, load)
+    cause, proven = _cause(evaluation, zone, load)
     worst = f"{name} holds {amount(loads[zone])}{limit.of}"
     if not limit.hard:
         centre = "mean" if np.ptp(problem.parts) == 0 else "targets"
@@ -67,7 +67,7 @@ def _explain(evaluation: Evaluation) -> str:
             f"{percent(DEFAULT_TOLERANCE)} was the aim: {worst}. {cause} Use fewer zones, finer "
             "data or fewer rules, or give a tolerance."
         )
-    if not proved:
+    if not proven:
         seed = "" if evaluation.solution.constraint == CONVEX else " or another seed"
         cause += f" The search gave up with no proof that there are none; effort='high'{seed} may"
         cause += " find some."
@@ -78,19 +78,19 @@ def _explain(evaluation: Evaluation) -> str:
             f"No zones were found within tolerance={limit.tolerance:g}; the best deviation "
             f"reached is {percent(deviation)}, where {worst}. {cause} Raise the tolerance, leave "
             "it out, or use fewer zones.",
-            proven=proved,
+            proven=proven,
         )
     if limit.capacities is not None and loads[zone] > limit.capacities[zone]:
         raise InfeasibleError(
             f"No zones were found within the capacities. At best, {worst}, where it may hold "
             f"{amount(limit.capacities[zone])}. {cause} Raise the capacities.",
-            proven=proved,
+            proven=proven,
         )
     raise InfeasibleError(
         f"No zones were found with loads from {limit.least:g} to {limit.most:g}. The best "
         f"{len(loads):,} run from {amount(loads.min())} to {amount(loads.max())}, and {worst}. "
         f"{cause} Widen the limits.",
-        proven=proved,
+        proven=proven,
     )
 
 
@@ -104,17 +104,17 @@ def _cause(evaluation: Evaluation, zone: int, load: int) -> tuple[str, bool]:
     which = heaviest_unit(problem, loads)
     heavy = f"One {kind} holds {percent(share)} of {of}{which} and cannot be parted"
     if share > 1 + DEFAULT_TOLERANCE and solution.labels[loads.argmax()] == zone:
-        return f"{heavy}.", solution.proved
+        return f"{heavy}.", solution.proven
     if solution.sides is not None:
-        return _loads_of_sides(evaluation, solution.sides, zone, load), solution.proved
+        return _loads_of_sides(evaluation, solution.sides, zone, load), solution.proven
     if solution.obstacle:
-        return solution.obstacle, solution.proved
+        return solution.obstacle, solution.proven
     if problem.fixed is not None:
         held = loads[problem.fixed == zone].sum()
         if held * parts[zone] > problem.totals[load] * (1 + DEFAULT_TOLERANCE):
-            return f"Of that, {amount(held)} is fixed to it.", solution.proved
+            return f"Of that, {amount(held)} is fixed to it.", solution.proven
     others = ", while every load is balanced" * (len(problem.limits) > 1)
-    return f"{heavy}, and {solution.constraint}{others}.", solution.proved
+    return f"{heavy}, and {solution.constraint}{others}.", solution.proven
 
 
 def _loads_of_sides(evaluation: Evaluation, sides: Ints, worst: int, load: int) -> str:

@@ -37,8 +37,8 @@ class Evaluation(NamedTuple):
         """Less is better."""
         return self.hard_violation, float(self.violations.max())
 
-    def with_proof(self, proved: bool) -> "Evaluation":
-        return self._replace(solution=self.solution._replace(proved=proved))
+    def with_proof(self, proven: bool) -> "Evaluation":
+        return self._replace(solution=self.solution._replace(proven=proven))
 
 
 def deviations_of(loads: Floats, parts: Floats) -> Floats:

@@ -197,7 +197,7 @@ class Solution(NamedTuple):
     constraint: str  # what keeps the solver from any balance that it likes
     cuts: tuple[Cuts, ...] = ()  # if straight cuts made the zones: a tree for each group
     obstacle: str = ""  # a sentence on why these loads are not balanced, if it knows
-    proved: bool = False  # whether no solution is feasible
+    proven: bool = False  # whether no solution is feasible
     sides: Ints | None = None  # the part that each zone is in, if their loads are the obstacle
     notes: tuple[str, ...] = ()  # warnings, should this solution be the one
     loads: Floats | None = None  # of the zones, if the units were only a sample

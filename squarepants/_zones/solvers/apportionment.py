@@ -18,7 +18,7 @@ from squarepants._zones.model.problem import Problem, blended, summed
 from squarepants._zones.solvers.overlaps import Overlaps
 
 _TRIED_IN_FULL = 50_000
-"""Up to this many ways to allot unequal zones are all compared."""
+"""Up to this many ways to apportion unequal zones are all compared."""
 
 _STARTS = 20
 _MOST_PASSES = 20
@@ -48,7 +48,7 @@ def tied_parts(problem: Problem, part: Ints, what: str) -> Ints:
     return tied
 
 
-def allot(
+def apportion(
     problem: Problem, part: Ints, loads: Floats, room: Ints, tied: Ints, quotas: Ints | None = None
 ) -> Ints:
     """The part of each zone of the coarsest level.
@@ -95,25 +95,25 @@ def _quotas(problem: Problem, loads: Floats, room: Ints, tied: Ints) -> Ints:
 def _in_turn(tied: Ints, quotas: Ints) -> Ints:
     """The zones that are not tied fill the quotas in order."""
     held = np.bincount(tied[tied >= 0], minlength=len(quotas))
-    allotted = tied.copy()
-    allotted[tied < 0] = np.repeat(np.arange(len(quotas), dtype=np.int64), quotas - held)
-    return allotted
+    part_of = tied.copy()
+    part_of[tied < 0] = np.repeat(np.arange(len(quotas), dtype=np.int64), quotas - held)
+    return part_of
 
 
-def _will_do(problem: Problem, loads: Floats, allotted: Ints, best: Ints) -> bool:
+def _will_do(problem: Problem, loads: Floats, part_of: Ints, best: Ints) -> bool:
     """Whether the parts' loads fit these zones; or, if the `best` miss too, about as well."""
-    limits, balance = _violations(problem, loads, allotted)
+    limits, balance = _violations(problem, loads, part_of)
     best_limits, best_balance = _violations(problem, loads, best)
     leeway = DEFAULT_TOLERANCE if best_balance > 0 else 0.0
     return limits <= best_limits and balance <= best_balance + leeway
 
 
-def _violations(problem: Problem, loads: Floats, allotted: Ints) -> tuple[float, float]:
+def _violations(problem: Problem, loads: Floats, part_of: Ints) -> tuple[float, float]:
     """How far any part lies beyond its zones' limits on load, and beyond their tolerance."""
     parts, scale = len(loads), np.maximum(problem.totals, 1e-300)
-    least, most = (summed(allotted, own, parts) for own in limits_on_loads(problem))
+    least, most = (summed(part_of, own, parts) for own in limits_on_loads(problem))
     beyond = np.maximum(least - loads, loads - most) / scale
-    targets = summed(allotted, problem.totals / problem.parts, parts)
+    targets = summed(part_of, problem.totals / problem.parts, parts)
     tolerances = []
     for limit in problem.limits:
         by_default = np.inf if limit.bounded else DEFAULT_TOLERANCE
@@ -128,7 +128,7 @@ def limits_on_loads(problem: Problem) -> tuple[Floats, Floats]:
     return least, np.column_stack([limit.ceilings(problem.zones) for limit in problem.limits])
 
 
-def no_allotment_fits(loads: Floats, least: Floats, most: Floats, tied: Ints) -> bool:
+def no_apportionment_fits(loads: Floats, least: Floats, most: Floats, tied: Ints) -> bool:
     """Whether it is proven that some part's `loads` lie outside the sum of its zones' bounds."""
     parts, free = len(loads), np.flatnonzero(tied < 0)
     most = np.minimum(most, loads.sum(axis=0)) * (1 + ROUNDOFF)

@@ -11,7 +11,7 @@ from squarepants._zones.geometry.barriers import meets_hull
 from squarepants._zones.model.bounds import bounds_of_part
 from squarepants._zones.model.evaluation import CONVEX
 from squarepants._zones.model.problem import BoundedProblem, Problem, Solution, summed
-from squarepants._zones.solvers.apportionment import no_allotment_fits
+from squarepants._zones.solvers.apportionment import no_apportionment_fits
 from squarepants._zones.solvers.bisection.solver import BisectionSolver
 from squarepants._zones.solvers.decomposition import subproblems
 from squarepants._zones.solvers.delaunay.solver import DelaunaySolver
@@ -60,5 +60,5 @@ class BarrierSolver:
         ceilings = summed(side_of_zone, most, self._sides)
         if self._sides == 1 or ((floors <= held) & (held <= ceilings)).all():
             return Solution(labels, CONVEX), is_balanced
-        proved = no_allotment_fits(held, least, most, np.full(problem.zones, -1, np.int64))
-        return Solution(labels, CONVEX, sides=side_of_zone, proved=proved), is_balanced
+        proven = no_apportionment_fits(held, least, most, np.full(problem.zones, -1, np.int64))
+        return Solution(labels, CONVEX, sides=side_of_zone, proven=proven), is_balanced

@@ -12,9 +12,9 @@ from squarepants._structures.graphs import Edges
 from squarepants._structures.groups import split_by
 from squarepants._zones.model.problem import Problem, summed
 from squarepants._zones.solvers.apportionment import (
-    allot,
+    apportion,
     limits_on_loads,
-    no_allotment_fits,
+    no_apportionment_fits,
     tied_parts,
 )
 
@@ -127,7 +127,7 @@ def _groups_of_zones(problem: Problem) -> Ints:
             proven=True,
         )
     loads = summed(group, problem.loads, len(names))
-    return allot(problem, group, loads, np.bincount(group), tied, quotas)
+    return apportion(problem, group, loads, np.bincount(group), tied, quotas)
 
 
 def any_apportionment_fails(problem: Problem) -> bool:
@@ -143,4 +143,4 @@ def any_apportionment_fails(problem: Problem) -> bool:
         return True
     least, most = limits_on_loads(problem)
     excused = np.minimum(problem.loads, [limit.most for limit in problem.limits])
-    return no_allotment_fits(summed(group, excused, len(names)), least, most, tied)
+    return no_apportionment_fits(summed(group, excused, len(names)), least, most, tied)

@@ -36,53 +36,53 @@ class Overlaps:
         self.shares: Floats = np.zeros((problem.zones, parts))
         self.shares[self._zone, self._part] = self._loads
 
-    def moved(self, allotted: Ints) -> float:
+    def moved(self, part_of: Ints) -> float:
         """The share of the load that is in orphans."""
-        return float(self._loads[allotted[self._zone] != self._part].sum())
+        return float(self._loads[part_of[self._zone] != self._part].sum())
 
     def likeliest(self, otherwise: Ints) -> Ints:
         """The part with most of each zone. New zones go where `otherwise` has zones to spare."""
         parts, is_new = self.shares.shape[1], ~self.shares.any(axis=1)
-        allotted = self.shares.argmax(axis=1)
+        part_of = self.shares.argmax(axis=1)
         lacking = np.bincount(otherwise, minlength=parts)
-        lacking -= np.bincount(allotted[~is_new], minlength=parts)
+        lacking -= np.bincount(part_of[~is_new], minlength=parts)
         for zone in np.flatnonzero(is_new).tolist():
-            allotted[zone] = lacking.argmax()
-            lacking[allotted[zone]] -= 1
-        return allotted
+            part_of[zone] = lacking.argmax()
+            lacking[part_of[zone]] -= 1
+        return part_of
 
-    def matched(self, allotted: Ints, is_free: Flags) -> Ints:
+    def matched(self, part_of: Ints, is_free: Flags) -> Ints:
         """The same number of zones in each part, with the free ones so placed that little moves."""
         from scipy.optimize import linear_sum_assignment
 
-        free, matched = np.flatnonzero(is_free), allotted.copy()
-        seats = allotted[free]
+        free, matched = np.flatnonzero(is_free), part_of.copy()
+        seats = part_of[free]
         _, seat_of = linear_sum_assignment(self.shares[free][:, seats], maximize=True)
         matched[free] = seats[seat_of]
         return self._spread(matched, is_free) if self.moved(matched) > 0 else matched
 
-    def _spread(self, allotted: Ints, is_free: Flags) -> Ints:
+    def _spread(self, part_of: Ints, is_free: Flags) -> Ints:
         """Swap zones that straddle the same parts, while that brings remote orphans in reach."""
-        cost, budget, improved = self._cost(allotted), _MOST_SWAPS_TRIED, True
+        cost, budget, improved = self._cost(part_of), _MOST_SWAPS_TRIED, True
         while improved:
             improved = False
-            for fragment in np.flatnonzero(self._remote(allotted) & is_free[self._zone]).tolist():
+            for fragment in np.flatnonzero(self._remote(part_of) & is_free[self._zone]).tolist():
                 zone, part = self._zone[fragment], self._part[fragment]
-                partners = is_free & (allotted == part) & (self.shares[:, allotted[zone]] > 0)
-                best = allotted
+                partners = is_free & (part_of == part) & (self.shares[:, part_of[zone]] > 0)
+                best = part_of
                 for other in np.flatnonzero(partners)[: max(budget, 0)].tolist():
-                    swapped, budget = allotted.copy(), budget - 1
-                    swapped[[zone, other]] = allotted[[other, zone]]
+                    swapped, budget = part_of.copy(), budget - 1
+                    swapped[[zone, other]] = part_of[[other, zone]]
                     if (new_cost := self._cost(swapped)) < cost - 1e-12:
                         best, cost, improved = swapped, new_cost, True
-                allotted = best
-        return allotted
+                part_of = best
+        return part_of
 
-    def _cost(self, allotted: Ints) -> float:
-        return self.moved(allotted) + _REMOTE * float(self._loads[self._remote(allotted)].sum())
+    def _cost(self, part_of: Ints) -> float:
+        return self.moved(part_of) + _REMOTE * float(self._loads[self._remote(part_of)].sum())
 
-    def _remote(self, allotted: Ints) -> Flags:
-        stays = allotted[self._zone] == self._part
+    def _remote(self, part_of: Ints) -> Flags:
+        stays = part_of[self._zone] == self._part
         in_reach = stays.copy()
         in_reach[self._neighbours[stays[self._neighbours].any(axis=1)]] = True
         return ~in_reach

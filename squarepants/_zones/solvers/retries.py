@@ -25,7 +25,7 @@ def solve_with_retries(problem: Problem, solver: Solver, fewest: int = 1) -> Eva
     check_possible(problem)
     best = _with_relaxed_retry(problem, problem, solver)
     is_loose = all((limit.tolerance or 0.0) > DEFAULT_TOLERANCE for limit in problem.limits)
-    if best.hard_violation > 0 and not best.solution.proved and is_loose:
+    if best.hard_violation > 0 and not best.solution.proven and is_loose:
         # Searches are not monotonic, and what the default call meets must not be refused.
         default = replace(problem, limits=tuple(LoadLimit(limit.of) for limit in problem.limits))
         best = min(best, _with_relaxed_retry(problem, default, solver), key=Evaluation.rank)
@@ -55,8 +55,8 @@ def _best_attempt(problem: Problem, posed: Problem, solver: Solver) -> Evaluatio
         if evaluations[-1].hard_violation == 0:
             break
     # Only a proof for the widest bounds, and those the caller's own, holds for the problem.
-    proved = evaluations[-1].solution.proved and posed is problem
-    return min(evaluations, key=Evaluation.rank).with_proof(proved)
+    proven = evaluations[-1].solution.proven and posed is problem
+    return min(evaluations, key=Evaluation.rank).with_proof(proven)
 
 
 def _search_counts(problem: Problem, solver: Solver, fewest: int) -> Evaluation:
@@ -74,7 +74,7 @@ def _search_counts(problem: Problem, solver: Solver, fewest: int) -> Evaluation:
     def attempt(steps: int) -> Evaluation:
         counted = replace(problem, counts=(first + direction * steps,))
         evaluation = _best_attempt(counted, counted, solver)
-        if evaluation.solution.proved:
+        if evaluation.solution.proven:
             refuted.add(steps)
         return evaluation
 

@@ -146,9 +146,9 @@ class DelaunaySolver:
         if problem.distances is not None and len(xy) < len(node):
             lower_bound = solve_transport(problem).lower_bound
         # What holds for this mesh need not hold for the points, but the sides are their own.
-        proved = solution.proved and solution.sides is not None
+        proved = solution.proven and solution.sides is not None
         return solution._replace(
-            labels=solution.labels[node], constraint=COMPACT, lower_bound=lower_bound, proved=proved
+            labels=solution.labels[node], constraint=COMPACT, lower_bound=lower_bound, proven=proved
         )
 
     @cached_property

@@ -10,7 +10,7 @@ from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._structures.graphs import attaching, components
 from squarepants._structures.groups import groups_of
 from squarepants._zones.model.problem import BoundedProblem, Neighbours, blended, summed
-from squarepants._zones.solvers.apportionment import allot, tied_parts
+from squarepants._zones.solvers.apportionment import apportion, tied_parts
 
 
 class ComponentShares(NamedTuple):
@@ -45,7 +45,7 @@ def apportion_components(
     chosen, host = attaching(component[links], number[:-1] >= 0)
     part = number[host]
     loads = summed(part + 1, component_loads, len(hosts) + 1)[1:]
-    of_zones = allot(problem, part[component], loads, sizes[hosts] // subzones, number[tied])
+    of_zones = apportion(problem, part[component], loads, sizes[hosts] // subzones, number[tied])
     added = [
         *links[chosen].tolist(),
         *_attach_remaining(problem, component, host, hosts, part, of_zones),

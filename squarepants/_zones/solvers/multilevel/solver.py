@@ -34,7 +34,7 @@ from squarepants._zones.model.problem import (
     Solution,
     summed,
 )
-from squarepants._zones.solvers.apportionment import no_allotment_fits, tied_parts
+from squarepants._zones.solvers.apportionment import no_apportionment_fits, tied_parts
 from squarepants._zones.solvers.multilevel.assignment_costs import renumbering
 from squarepants._zones.solvers.multilevel.bottlenecks import fewest_zones, worst_bottleneck
 from squarepants._zones.solvers.multilevel.components import apportion_components, needed_links
@@ -201,10 +201,10 @@ class _Attempt:
             return solution._replace(
                 obstacle=f"Each {problem.names.part} gets a whole number of districts.",
                 sides=side,
-                proved=can_prove and no_allotment_fits(side_loads, least, most, tied),
+                proven=can_prove and no_apportionment_fits(side_loads, least, most, tied),
             )
         if bottleneck is None:
-            return solution._replace(proved=can_prove and self._proved_infeasible)
+            return solution._replace(proven=can_prove and self._proved_infeasible)
         zone, column = solution.labels[bottleneck.node], bottleneck.column
         obstacle = ""
         if loads[zone, column] > problem.bounds.most[zone, column]:
@@ -212,7 +212,7 @@ class _Attempt:
                 f"More than a district may hold hangs on {problem.names.unit(bottleneck.node)} "
                 "alone, in pieces too light for districts of their own."
             )
-        return solution._replace(obstacle=obstacle, proved=can_prove)
+        return solution._replace(obstacle=obstacle, proven=can_prove)
 
     def _partition(self, objective: Objective, preset: Preset) -> Ints:
         """The zones of each level are the regions of the next."""
