@@ -46,7 +46,8 @@ def find_blocks(
 
 def _has_enough_clusters(booked: list[int], i: int) -> bool:
     """At each level, the booked vertices must lie in different clusters, and the rest pair up."""
-    clusters, masks = len(booked), list(filter(None, booked))
+    clusters = len(booked)
+    masks = list(filter(None, booked))
     for level in range(i):
         away = sum(mask >> level & 1 for mask in masks)
         if away > clusters or (clusters - away) % 2:
@@ -58,7 +59,10 @@ def _has_enough_clusters(booked: list[int], i: int) -> bool:
 def _search(n: int, ends: Ints, tick: Callable[[], None]) -> Iterator[tuple[int, int, list[int]]]:
     """Hopcroft and Tarjan's: each block's top vertex, how many hang on it there, and its edges."""
     offsets, head, edge = (array.tolist() for array in adjacency_of(ends, n))
-    cursor, entered, low, size = offsets[:-1], [0] * n, [0] * n, [1] * n
+    cursor = offsets[:-1]
+    entered = [0] * n
+    low = [0] * n
+    size = [1] * n
     time, met = 0, list[int]()
     for root in range(n):
         if entered[root]:

@@ -72,7 +72,8 @@ def _joined(i: int, first: int, second: int) -> Ints:
 def _rooted(i: int, code: int) -> Ints:
     """The edges of the rooted tree whose digits are the bits of `code`."""
     packed = np.frombuffer(code.to_bytes(_bits(i) // 8 + 1, "little"), np.uint8)
-    bits, vertices = np.unpackbits(packed, bitorder="little"), np.arange(1, 2**i, dtype=np.int64)
+    bits = np.unpackbits(packed, bitorder="little")
+    vertices = np.arange(1, 2**i, dtype=np.int64)
     parents = vertices - (vertices & -vertices)
     for level in range(1, i):
         digits, bits = np.split(bits, [level << (i - level - 1)])

@@ -47,10 +47,12 @@ class Bisection:
         self.sites = count = len(ends) + 1
         rows, first_id = [np.empty((0, 2), np.int64)], 0
         while count > 1:
-            pairs, merged = ends[levels == 0], np.empty(count, np.int64)
+            pairs = ends[levels == 0]
+            merged = np.empty(count, np.int64)
             rows.append(first_id + pairs)
             merged[pairs] = np.arange(len(pairs), dtype=np.int64)[:, None]
-            ends, levels = merged[ends[levels > 0]], levels[levels > 0] - 1
+            ends = merged[ends[levels > 0]]
+            levels = levels[levels > 0] - 1
             first_id, count = first_id + count, count // 2
         self.children = np.concatenate(rows)
 

@@ -48,7 +48,8 @@ def decide(block: BiconnectedComponent, i: int, tick: Callable[[], None]) -> lis
     with tempfile.TemporaryFile() as question:
         pickle.dump((block, i), question)
         question.seek(0)
-        command, environment = [sys.executable, "-c", _CHILD], os.environ | {"PYTHONPATH": path}
+        command = [sys.executable, "-c", _CHILD]
+        environment = os.environ | {"PYTHONPATH": path}
         with subprocess.Popen(
             command, stdin=question, stdout=subprocess.PIPE, env=environment
         ) as child:
@@ -68,7 +69,9 @@ def decide(block: BiconnectedComponent, i: int, tick: Callable[[], None]) -> lis
 
 
 def solve(block: BiconnectedComponent, i: int, tick: Callable[[], None]) -> list[int] | None:
-    solvers, fresh, ends = require("pysat.solvers", extra="solver"), itertools.count(1), block.ends
+    solvers = require("pysat.solvers", extra="solver")
+    fresh = itertools.count(1)
+    ends = block.ends
     lower = [next(fresh)] * len(ends)
     # On the main thread, the solver would meet Ctrl-C by jumping out of its own code.
     with solvers.Cadical195(bootstrap_with=[[-1]]) as solver, ThreadPoolExecutor(1) as pool:

@@ -86,11 +86,13 @@ def _match_and_contract(
 ) -> tuple[list[int], int]:
     """The edges chosen, and how many levels they complete."""
     order = np.random.default_rng(random.getrandbits(64)).permutation(len(block.ends))
-    edges, booked = np.column_stack([block.ends[order], order]), np.array(block.booked, np.int64)
+    edges = np.column_stack([block.ends[order], order])
+    booked = np.array(block.booked, np.int64)
     chosen: list[int] = []
     for level in range(i):
         # A booked cluster is its own mate, and two that are booked at one later level stay apart.
-        masks, free = booked[edges[:, :2]], np.flatnonzero(booked & 1 == 0)
+        masks = booked[edges[:, :2]]
+        free = np.flatnonzero(booked & 1 == 0)
         usable = edges[((masks[:, 0] | masks[:, 1]) & 1 == 0) & (masks[:, 0] & masks[:, 1] == 0)]
         if len(free) < len(booked):
             usable[:, :2] = np.searchsorted(free, usable[:, :2])

@@ -110,7 +110,8 @@ def _check_regions(
             )
     if outside == outer:  # no curve is needed unless there are three sites
         wanted[0] = min(len(rows), 2)
-    order, starts = np.argsort(site_home, kind="stable"), np.cumsum(sites, dtype=np.int64) - sites
+    order = np.argsort(site_home, kind="stable")
+    starts = np.cumsum(sites, dtype=np.int64) - sites
     for region in np.flatnonzero(curves + sites != wanted):
         held = order[starts[region] : starts[region] + sites[region]]
         if curves[region] + count_apart(held) <= wanted[region] < curves[region] + len(held):

@@ -9,7 +9,8 @@ from squarepants._structures.arrays import Ints, Objects
 
 def related(these: Objects, those: Objects, predicate: str) -> Ints:
     """The pairs of indices for which the predicate holds, in order, as two rows."""
-    tree, found = shapely.STRtree(those), [np.empty((2, 0), np.int64)]
+    tree = shapely.STRtree(those)
+    found = [np.empty((2, 0), np.int64)]
     for start, stop in threads.spans(len(these), 1024):
         found.append(
             tree.query(these[start:stop], predicate) + np.array([[start], [0]], dtype=np.int64)

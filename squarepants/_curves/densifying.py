@@ -45,7 +45,9 @@ def ready_to_project(
     heights = layers[rings.owner[rings.part[rings.ring]]] * _UNEARTHLY
     rings = rings._replace(xy=np.column_stack([rings.xy, heights]))
     obstacles = _index(np.concatenate([np.column_stack([sites, np.zeros(len(sites))]), rings.xy]))
-    pending, settled, added = rings.edges(), np.empty(0, np.int64), np.empty((0, 3))
+    pending = rings.edges()
+    settled = np.empty(0, np.int64)
+    added = np.empty((0, 3))
     while len(pending):
         pending, bends = _worth_testing(rings.xy, pending, datum)
         halved = _holds_any(rings.xy, pending, bends, obstacles)
@@ -54,9 +56,11 @@ def ready_to_project(
         crowded = np.zeros(len(edges), np.bool_)
         if len(added):  # a new vertex may lie in a lens that was empty
             crowded = _holds_any(rings.xy, edges, _bends(rings.xy, edges, datum), _index(added))
-        split, settled = np.sort(np.concatenate([pending[halved], edges[crowded]])), edges[~crowded]
+        split = np.sort(np.concatenate([pending[halved], edges[crowded]]))
+        settled = edges[~crowded]
         middles = (rings.xy[split] + rings.xy[split + 1]) / 2
-        rings, added = rings.with_vertices(split, middles), np.concatenate([added, middles])
+        rings = rings.with_vertices(split, middles)
+        added = np.concatenate([added, middles])
         settled += np.searchsorted(split, settled)
         first = split + np.arange(len(split), dtype=np.int64)
         pending = np.concatenate([first, first + 1])
@@ -106,7 +110,9 @@ def _test_lenses(
 def _lens_holds_any(xy: Floats, a: int, b: int, bend: float, tree: KDTree, stack: Ints) -> bool:
     ax, ay, bx, by, layer = xy[a, 0], xy[a, 1], xy[b, 0], xy[b, 1], xy[a, 2]
     length = math.hypot(bx - ax, by - ay)
-    ux, uy, width = (bx - ax) / length, (by - ay) / length, bend * length * length / 8
+    ux = (bx - ax) / length
+    uy = (by - ay) / length
+    width = bend * length * length / 8
     stack[0], height = 0, 1
     while height > 0:
         height -= 1

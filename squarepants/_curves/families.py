@@ -18,7 +18,8 @@ _NO_RING = np.empty(0, np.complex128)
 
 def with_relatives(nodes: Ints, children: Ints, layout: Layout, fused: Flags) -> Ints:
     """The nodes, their ancestors but the root, and those of their siblings that are clusters."""
-    sites, wanted = len(children) + 1, np.zeros(len(fused) + 1, np.bool_)
+    sites = len(children) + 1
+    wanted = np.zeros(len(fused) + 1, np.bool_)
     parents = np.zeros_like(wanted)
     level = nodes
     while len(level := np.unique(layout.parent[level])):
@@ -36,8 +37,10 @@ def families_of(nodes: Ints, children: Ints, layout: Layout) -> Ints:
 
     A ring that holds no other is a family with the sites in it, given as itself again.
     """
-    sites, parents = len(children) + 1, np.unique(layout.parent[nodes])
-    lowest, parents = np.setdiff1d(nodes, parents), parents[parents >= 0]
+    sites = len(children) + 1
+    parents = np.unique(layout.parent[nodes])
+    lowest = np.setdiff1d(nodes, parents)
+    parents = parents[parents >= 0]
     families = [np.column_stack([parents, children[parents - sites]])]
     families.append(np.column_stack([lowest, lowest, np.full(len(lowest), -1, np.int64)]))
     if len(nodes) and nodes[-1] == 2 * sites - 2:

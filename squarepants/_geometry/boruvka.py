@@ -87,7 +87,8 @@ def _start_round(tree: KDTree, forest: _Components, edges: Ints, first: int, cou
 
 @kernel
 def _search(tree: KDTree, forest: _Components, skipped: int, start: int, stop: int) -> None:
-    nodes, bounds = np.empty(kdtree.SEARCH_DEPTH, np.int64), np.empty(kdtree.SEARCH_DEPTH)
+    nodes = np.empty(kdtree.SEARCH_DEPTH, np.int64)
+    bounds = np.empty(kdtree.SEARCH_DEPTH)
     for i in range(start, stop):
         own = forest.parent[i]
         if own != skipped and forest.floor[i] < forest.shortest[own]:

@@ -57,7 +57,8 @@ def merge_all(merger: Merger, sites: int, rows: int, *, keep: bool) -> Hulls:
 
 
 def new_hulls(sites: int, room: int, keep: bool) -> Hulls:
-    start, stop = np.arange(2 * sites - 1, dtype=np.int64), np.arange(1, 2 * sites, dtype=np.int64)
+    start = np.arange(2 * sites - 1, dtype=np.int64)
+    stop = np.arange(1, 2 * sites, dtype=np.int64)
     vertices = np.empty(room, np.int64)
     vertices[:sites] = start[:sites]
     return Hulls(start, stop, vertices, np.zeros(2 * sites - 1), keep)

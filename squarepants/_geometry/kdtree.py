@@ -40,7 +40,8 @@ def build(cloud: Cloud) -> KDTree:
     n = len(cloud.points)
     levels = ((n - 1) // _LEAF).bit_length() + 1
     nodes = 2**levels - 1
-    lo, hi = np.zeros(nodes, np.int64), np.full(nodes, n, dtype=np.int64)
+    lo = np.zeros(nodes, np.int64)
+    hi = np.full(nodes, n, dtype=np.int64)
     boxes = np.empty((2, nodes, 3))
     tree = KDTree(
         cloud.points.copy(), np.arange(n, dtype=np.int64), lo, hi, boxes[0], boxes[1], cloud.curved

@@ -82,9 +82,7 @@ def _take(
                     if gaps[i] > widest[node]:
                         widest[node], where[node] = gaps[i], i
             else:
-                stack[height], stack[height + 1], stack[height + 2] = (
-                    ~node,
-                    2 * node + 1,
-                    2 * node + 2,
-                )
+                stack[height] = ~node
+                stack[height + 1] = 2 * node + 1
+                stack[height + 2] = 2 * node + 2
                 height += 3

@@ -31,7 +31,8 @@ def optimal_tree(lengths: Floats, cuts: Ints | None = None) -> tuple[Ints, float
     row does.
     """
     n = len(lengths).bit_length() - 1
-    cost, part = lengths.copy(), np.zeros(len(lengths), np.int64)
+    cost = lengths.copy()
+    part = np.zeros(len(lengths), np.int64)
     allowed = np.empty((0, 2), np.int64) if cuts is None else cuts
     with progress.stage("subsets", len(cost)) as advance:
         for start, stop in threads.spans(len(cost), SUBSETS_PER_CALL):

@@ -32,7 +32,8 @@ def onto_map(geometries: Objects, west: float, turn: float) -> Objects:
 
 
 def _split(geometry: shapely.Geometry, edge: float, turn: float) -> shapely.Geometry:
-    dimension, pieces = shapely.get_dimensions(geometry), []
+    dimension = shapely.get_dimensions(geometry)
+    pieces = []
     for turns in (0, 1):
         window = shapely.box(edge + turn * (turns - 1), -turn, edge + turn * turns, turn)
         side = shapely.intersection(geometry, window)

@@ -71,7 +71,8 @@ class Datum(NamedTuple):
         """A length in the map over that on the ground, at its worst among these points."""
         if not self.projected or len(xy) == 0:
             return 1.0
-        probes, step = xy[np.linspace(0, len(xy) - 1, _PROBES).astype(np.int64)], 10 / self.metres
+        probes = xy[np.linspace(0, len(xy) - 1, _PROBES).astype(np.int64)]
+        step = 10 / self.metres
         here = np.tile(self._degrees(probes), (2, 1))
         there = self._degrees(np.concatenate([probes + offset for offset in step * np.eye(2)]))
         with np.errstate(all="ignore"):

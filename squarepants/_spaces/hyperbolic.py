@@ -66,7 +66,8 @@ class HyperbolicSites(Sites):
 
     def _warn_if_blurred(self, model: str) -> None:
         """Turning rounds the angles, which can change the hull of far sites nearly in line."""
-        angle, blur = self.polar[:, 1], 2.0**-52 * abs(self.bearing)
+        angle = self.polar[:, 1]
+        blur = 2.0**-52 * abs(self.bearing)
         far = blur * self.polar[:, 2] > 1e-6
         spans = abs(np.sin((angle[2:] - angle[:-2]) / 2))
         count = int(

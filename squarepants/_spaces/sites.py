@@ -69,7 +69,10 @@ class ChartedSites(Sites):
         stretch: float = 1.0,
         least: float = LEAST_MAGNITUDE,
     ) -> None:
-        self.xy, self.groups, self.domain, self.datum = xy, groups, domain, domain.datum
+        self.xy = xy
+        self.groups = groups
+        self.domain = domain
+        self.datum = domain.datum
         self.stretch, self.least = stretch, least
 
     def chart(self, axes_only: bool) -> Chart:

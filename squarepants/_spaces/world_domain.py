@@ -32,8 +32,12 @@ class WorldDomain(MapDomain):
         self, datum: Datum, west: float, left: float, right: float, taken: tuple[bool, bool]
     ) -> None:
         super().__init__(datum)
-        self._turn, self._west, self._left, self._right = datum.turn, west, left, right
-        self._seam, self._taken = (left + right) / 2 - 180, taken
+        self._turn = datum.turn
+        self._west = west
+        self._left = left
+        self._right = right
+        self._seam = (left + right) / 2 - 180
+        self._taken = taken
 
     @property
     def west(self) -> float:
@@ -63,7 +67,10 @@ class WorldDomain(MapDomain):
 
     def borders(self, xy: Floats, children: Ints) -> Floats:
         """Keep curves off the seam, and on the map unless a site is at its very edge."""
-        left, right, bottom, top = self._left, self._right, xy[:, 1].min(), xy[:, 1].max()
+        left = self._left
+        right = self._right
+        bottom = xy[:, 1].min()
+        top = xy[:, 1].max()
         margin = (left + 360 - right) / 2 - CLEAR_DEGREES
         edges = self._west + 360.0 * np.arange(-2, 4, dtype=np.int64)
         west = max(left - margin, edges[edges < left - CLEAR_DEGREES].max())
@@ -73,7 +80,8 @@ class WorldDomain(MapDomain):
             polar = abs(xy[:, 1]) > 90 - CLEAR_DEGREES
             lanes = layout_of(children, len(xy)).depth[: len(xy)][polar].max()
             room = max(room, (lanes + 4) * 360 * LANE)
-        south, north = min(-90.0, bottom - room), max(90.0, top + room)
+        south = min(-90.0, bottom - room)
+        north = max(90.0, top + room)
         return np.array(
             [(-1, 0, west, 0), (1, 0, east, 0), (0, -1, 0, south), (0, 1, 0, north)], float
         )

@@ -69,7 +69,9 @@ def _fill_arcs(ends: Ints, cursor: Ints, adjacency: Adjacency) -> None:
 
 def root_forest(ends: Ints, n: int) -> tuple[Ints, Ints, Ints]:
     """A forest's vertices in depth-first order, and each one's parent and edge to it, or −1."""
-    order, parent, edge = np.empty(n, np.int64), np.full(n, -1, np.int64), np.full(n, -1, np.int64)
+    order = np.empty(n, np.int64)
+    parent = np.full(n, -1, np.int64)
+    edge = np.full(n, -1, np.int64)
     _descend(adjacency_of(ends, n), order, parent, edge)
     return order, parent, edge
 
@@ -127,7 +129,8 @@ def attaching(ends: Ints, is_host: Flags) -> tuple[Flags, Ints]:
     if len(ends) == 0:
         return np.empty(0, np.bool_), np.where(is_host, np.arange(n, dtype=np.int64), -1)
     chosen = forest_of(np.where(is_host[ends], n, ends), n + 1)
-    tree, host = components(ends[chosen], n), np.full(n, -1, np.int64)
+    tree = components(ends[chosen], n)
+    host = np.full(n, -1, np.int64)
     host[tree[hosts]] = hosts
     return chosen & (host[tree[ends[:, 0]]] >= 0), host[tree]
 
@@ -136,14 +139,16 @@ def distances_from(arcs: Edges, n: int, sources: Ints) -> Floats:
     """Vertices × sources: the lengths of the shortest paths along some directed edges."""
     order = np.argsort(arcs.ends[:, 0], kind="stable")
     offsets = offsets_of(np.bincount(arcs.ends[:, 0], minlength=n))
-    heads, weights = arcs.ends[order, 1], arcs.weights[order]
+    heads = arcs.ends[order, 1]
+    weights = arcs.weights[order]
     table = np.empty((n, len(sources)))
 
     def search(span: tuple[int, int]) -> None:
         start, stop = span
         distances = np.full((stop - start, n), np.inf)
         no_owners = np.empty(0, np.int64)
-        keys, items = np.empty(len(heads) + 1), np.empty(len(heads) + 1, np.int64)
+        keys = np.empty(len(heads) + 1)
+        items = np.empty(len(heads) + 1, np.int64)
         for distance, source in zip(distances, sources[start:stop], strict=True):
             threads.checkpoint()
             only_source = np.array([source], np.int64)
@@ -166,7 +171,8 @@ def graph_voronoi(
     owner = np.full(n, -1, np.int64)
     owner[sources] = np.arange(len(sources), dtype=np.int64)
     capacity = len(heads) + len(sources)
-    keys, items = np.empty(capacity), np.empty(capacity, np.int64)
+    keys = np.empty(capacity)
+    items = np.empty(capacity, np.int64)
     _dijkstra(offsets, heads, weights, sources, distance, owner, keys, items)
     return distance, owner
 

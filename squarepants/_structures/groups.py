@@ -22,7 +22,8 @@ class Groups(NamedTuple):
 
     def labels(self) -> Ints:
         """The group of each row."""
-        labels, sizes = np.empty(len(self.rows), np.int64), np.diff(self.offsets)
+        labels = np.empty(len(self.rows), np.int64)
+        sizes = np.diff(self.offsets)
         labels[self.rows] = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
         return labels
 

@@ -31,7 +31,9 @@ class SiteTree(NamedTuple):
 
 def large_subtrees(children: Ints, least: int) -> list[tuple[int, int]]:
     """The rows of a few disjoint subtrees of a `SiteTree`, in order, for threads to take."""
-    found, pending, sites = [], [(0, len(children))], len(children) + 1
+    found = []
+    pending = [(0, len(children))]
+    sites = len(children) + 1
     for _ in range(32):
         if not pending:
             break
@@ -68,7 +70,8 @@ class Forest(NamedTuple):
 
     def joined(self, top: Ints) -> SiteTree:
         """The whole, once the spans are filled. The leaves of `top` are the runs."""
-        n, first = len(self.children) + 1, len(self.children) - len(top)
+        n = len(self.children) + 1
+        first = len(self.children) - len(top)
         ids = np.append(self.tops, np.arange(n + first, 2 * n - 1, dtype=np.int64))
         self.children[first:] = ids[top]
         return in_postorder(self.children)[0]
@@ -104,7 +107,9 @@ def _fill_layout(children: Ints, layout: Layout) -> None:
     for row in range(len(children)):
         size[n + row] = size[children[row, 0]] + size[children[row, 1]]
     for row in range(len(children) - 1, -1, -1):
-        node, left, right = n + row, children[row, 0], children[row, 1]
+        node = n + row
+        left = children[row, 0]
+        right = children[row, 1]
         parent[left] = parent[right] = node
         depth[left] = depth[right] = depth[node] + 1
         start[left], start[right] = start[node], start[node] + size[left]
@@ -137,7 +142,8 @@ def pruned(children: Ints, nodes: Ints) -> Ints:
     below = np.zeros(2 * n - 1, np.bool_)
     below[nodes] = True
     spread_down(children, below)
-    rows, new = np.flatnonzero(~below[n:]), np.empty(2 * n - 1, np.int64)
+    rows = np.flatnonzero(~below[n:])
+    new = np.empty(2 * n - 1, np.int64)
     new[np.append(nodes, n + rows)] = np.arange(2 * len(nodes) - 1, dtype=np.int64)
     return new[children[rows]]
 
@@ -198,7 +204,8 @@ def join_evenly(nodes: Ints, offsets: Ints, children: Ints, first_id: int, tops:
     """
     row = 0
     for run in range(len(tops)):
-        lo, count = offsets[run], offsets[run + 1] - offsets[run]
+        lo = offsets[run]
+        count = offsets[run + 1] - offsets[run]
         while count > 1:
             for pair in range(count // 2):
                 children[row, 0], children[row, 1] = nodes[lo + 2 * pair], nodes[lo + 2 * pair + 1]

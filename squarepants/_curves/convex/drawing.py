@@ -36,7 +36,8 @@ class ConvexDrawing(Drawing):
 
     def _batch(self, nodes: Ints) -> Objects:
         vertices, offsets, steps = trace(self.plan, nodes)
-        counts, pairs = np.diff(offsets), vertices.view(np.complex128)[:, 0]
+        counts = np.diff(offsets)
+        pairs = vertices.view(np.complex128)[:, 0]
         rings = np.empty(len(nodes), object)
         # Shapely builds lines of equal length more than twice as fast as ragged ones.
         for count in np.flatnonzero(np.bincount(counts)).tolist():

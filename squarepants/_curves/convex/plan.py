@@ -64,7 +64,8 @@ def plan_nested(
     lines, gaps = separators(xy, children, hulls, chart.axes_only)
     borders = domain.borders(xy, children)
     plan = new_plan(xy, hulls, np.concatenate([lines, borders]) if len(borders) else lines, chart)
-    most, depth = np.full(2, np.inf), np.zeros(2 * len(xy) - 1, np.int64)
+    most = np.full(2, np.inf)
+    depth = np.zeros(2 * len(xy) - 1, np.int64)
     if style.margin is not None:
         most = (
             style.margin / domain.units(xy[:, 1].min(keepdims=True), xy[:, 1].max(keepdims=True))[0]
@@ -86,7 +87,8 @@ def plan_nested(
     )
     if fused.any():  # which is rare, so most first calls need not compile this
         spread_down(children, fused)
-    plan, none = put_up_fences(plan, children, fused, subtrees), np.empty(0, np.int64)
+    plan = put_up_fences(plan, children, fused, subtrees)
+    none = np.empty(0, np.int64)
     # Tracing needs none of these, and memory peaks while it runs.
     return plan._replace(
         hulls=hulls._replace(perimeters=np.empty(0)), height=none, size=none
@@ -98,7 +100,8 @@ def new_plan(xy: Floats, hulls: Hulls, lines: Floats, chart: Chart) -> OutlineLa
     nodes = 2 * len(xy) - 1
     first, last, height = (np.zeros(nodes, np.int64) for _ in range(3))
     fences = Fences(first, last, *_slots(3 * nodes + 64))
-    magnitude, size = np.zeros(nodes), np.ones(nodes, np.int64)
+    magnitude = np.zeros(nodes)
+    size = np.ones(nodes, np.int64)
     magnitude[: len(xy)] = np.maximum(np.maximum(abs(xy[:, 0]), abs(xy[:, 1])), chart.least)
     radius = np.zeros((nodes, 2))
     return OutlineLayout(xy, hulls, lines, fences, radius, magnitude, height, size, chart.axes_only)
@@ -131,10 +134,8 @@ def _fenced(
     plan: OutlineLayout, children: Ints, fused: Flags, subtrees: Sequence[tuple[int, int]]
 ) -> bool:
     """Whether the slots sufficed. Each subtree has its share, and the rows above have the rest."""
-    borders, slots = (
-        np.arange(len(children), len(plan.lines), dtype=np.int64),
-        len(plan.fences.code),
-    )
+    borders = np.arange(len(children), len(plan.lines), dtype=np.int64)
+    slots = len(plan.fences.code)
     plan.fences.stop[-1] = len(borders)
     plan.fences.code[: len(borders)], plan.fences.limit[: len(borders)] = 2 * borders, 0.0
 
@@ -178,7 +179,9 @@ def _grow_radii(
     """
     xy, hulls, radius = plan.xy, plan.hulls, plan.radius
     for row in range(start, stop):
-        node, left, right = len(xy) + row, children[row, 0], children[row, 1]
+        node = len(xy) + row
+        left = children[row, 0]
+        right = children[row, 1]
         plan.height[node] = max(plan.height[left], plan.height[right]) + 1
         plan.size[node] = plan.size[left] + plan.size[right]
         plan.magnitude[node] = max(plan.magnitude[left], plan.magnitude[right])

@@ -18,7 +18,8 @@ Vector = tuple[float, float]
 
 def separators(xy: Floats, children: Ints, hulls: Hulls, axes_only: bool) -> tuple[Floats, Floats]:
     """Each row's line, as a unit normal towards the right child and a point; and its gap."""
-    lines, gaps = np.empty((len(children), 4)), np.empty(len(children))
+    lines = np.empty((len(children), 4))
+    gaps = np.empty(len(children))
     threads.run(
         lambda span: _separate(xy, children, hulls, axes_only, lines, gaps, *span),
         threads.spans(len(children)),

@@ -25,7 +25,8 @@ def trace(plan: OutlineLayout, nodes: Ints) -> tuple[Floats, Ints, Floats]:
     """The nodes' closed anticlockwise rings: vertices, offsets, and each one's longest step."""
     most = (plan.hulls.stop[nodes] - plan.hulls.start[nodes]) + _CORNERS + 3
     most += 2 * (plan.fences.stop[nodes] - plan.fences.start[nodes])
-    vertices, offsets = np.empty((most.sum(), 2)), np.zeros(len(nodes) + 1, np.int64)
+    vertices = np.empty((most.sum(), 2))
+    offsets = np.zeros(len(nodes) + 1, np.int64)
     steps = np.zeros(len(nodes))
     _trace(plan, nodes, np.empty((2, 2 * most.max(), 2)), vertices, offsets, steps)
     return vertices, offsets, steps
@@ -62,7 +63,8 @@ def _box(plan: OutlineLayout, node: int, ring: Floats) -> int:
 def _rounded(plan: OutlineLayout, node: int, ring: Floats) -> int:
     """The Minkowski sum: merge the edges of the hull and of the polygon, by direction."""
     xy, vertices = plan.xy, plan.hulls.vertices
-    first, count = plan.hulls.start[node], plan.hulls.stop[node] - plan.hulls.start[node]
+    first = plan.hulls.start[node]
+    count = plan.hulls.stop[node] - plan.hulls.start[node]
     rx, ry = plan.radius[node, 0], plan.radius[node, 1]
     edges = count if count > 1 else 0
     size = corner = 0

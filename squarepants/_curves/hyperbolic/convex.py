@@ -62,10 +62,12 @@ class ConvexOutlines:
     ) -> None:
         self.points, self.children, self.view = points, children, view
         self.margin = math.inf if margin is None else max(margin, _LEAST_MARGIN)
-        self.layout, self._hulls = layout_of(children, len(points)), hulls
+        self.layout = layout_of(children, len(points))
+        self._hulls = hulls
         self._corners = points[hulls.vertices[: hulls.stop[-1]]]
         spacing = hulls.perimeters / (2 * np.sqrt(np.maximum(self.layout.size - 1, 1)))
-        self.radius, self.height = np.zeros(len(fused)), np.zeros(len(fused), np.int64)
+        self.radius = np.zeros(len(fused))
+        self.height = np.zeros(len(fused), np.int64)
         _grow_radii(children, padding * np.minimum(spacing, 1.0), fused, self.radius, self.height)
         self.radius[-1] = self.radius[-1] or 0.01
         alone = self.radius == 0
@@ -106,7 +108,9 @@ class ConvexOutlines:
 
     def _fenced(self, nodes: Ints) -> _CurveLayout:
         """Only the clusters above these nodes have their lines found."""
-        sites, roots, parent = len(self.points), list(self._roots), self.layout.parent
+        sites = len(self.points)
+        roots = list(self._roots)
+        parent = self.layout.parent
         first, last = np.full((2, len(parent)), -1, np.int64)
         offsets = offsets_of(np.array([len(fences) for fences in self._roots.values()], np.int64))
         first[roots], last[roots] = offsets[:-1], offsets[1:]
@@ -144,7 +148,9 @@ class ConvexOutlines:
 @kernel
 def _grow_radii(children: Ints, steps: Floats, fused: Flags, radius: Floats, height: Ints) -> None:
     for row in range(len(children)):
-        node, left, right = len(children) + 1 + row, children[row, 0], children[row, 1]
+        node = len(children) + 1 + row
+        left = children[row, 0]
+        right = children[row, 1]
         if not fused[node]:
             inner = max(radius[left], radius[right])
             radius[node] = inner + max(steps[node], inner / 64)

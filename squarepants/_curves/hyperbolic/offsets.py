@@ -63,7 +63,8 @@ def outline(hull: np.ndarray, radius: float, lane: float, fences: Floats, view: 
     corners = _distinct(hull, lane / 16)
     # A chord of length h sags from the true curve by h² sinh(2r) / 16.
     bend = math.sinh(2 * radius) / 16
-    step, sag = min(math.sqrt(3 * lane / 16 / bend), 1.0), VISIBLE * _extent(corners, radius, view)
+    step = min(math.sqrt(3 * lane / 16 / bend), 1.0)
+    sag = VISIBLE * _extent(corners, radius, view)
     points = corners
     count = -64 * len(corners) - int(400 / step)
     while count < 0:
@@ -93,7 +94,8 @@ def _distinct(hull: np.ndarray, least: float) -> np.ndarray:
 @routine
 def _extent(corners: np.ndarray, radius: float, view: View) -> float:
     """Roughly how wide the outline is as drawn."""
-    first, extent = project(view, corners[0]), 2 * radius * scales(view, corners[0])[1]
+    first = project(view, corners[0])
+    extent = 2 * radius * scales(view, corners[0])[1]
     for corner in corners:
         extent = max(extent, abs(project(view, corner) - first))
     return extent
@@ -115,7 +117,9 @@ def _grow(
     """
     count, cosh, sinh = 0, math.cosh(radius), math.sinh(radius)
     for i in range(len(corners)):
-        before, a, b = corners[i - 1], corners[i], corners[(i + 1) % len(corners)]
+        before = corners[i - 1]
+        a = corners[i]
+        b = corners[(i + 1) % len(corners)]
         start = bearing(a, before) + math.pi / 2
         sweep = (
             math.tau
@@ -141,16 +145,16 @@ def _grow(
         if length == 0:
             continue
         # 1 / y and x / y are linear coordinates of the hyperboloid, where the edge has one normal.
-        dx, rise = b.real - a.real, (b.imag - a.imag) * (b.imag + a.imag)
+        dx = b.real - a.real
+        rise = (b.imag - a.imag) * (b.imag + a.imag)
         out = sinh / math.hypot(dx * dx + rise, 2 * dx * a.imag)
-        out_y, out_x, on = (
-            2 * dx * out,
-            (dx * (a.real + b.real) + rise) * out,
-            cosh / math.sinh(length),
-        )
+        out_y = 2 * dx * out
+        out_x = (dx * (a.real + b.real) + rise) * out
+        on = cosh / math.sinh(length)
         s = 0.0
         while s < length:
-            from_a, from_b = on * math.sinh(length - s) / a.imag, on * math.sinh(s) / b.imag
+            from_a = on * math.sinh(length - s) / a.imag
+            from_b = on * math.sinh(s) / b.imag
             y = 1 / (from_a + from_b + out_y)
             point = complex((from_a * a.real + from_b * b.real + out_x) * y, y)
             points[count], count = point, count + 1
@@ -164,7 +168,8 @@ def _clip(points: np.ndarray, axis: Axis, limit: float, kept: np.ndarray) -> int
     if len(points) == 0:
         return 0
     count, growth = 0, math.exp(limit)
-    a, a_past = points[-1], overshoot(axis, growth, points[-1])
+    a = points[-1]
+    a_past = overshoot(axis, growth, points[-1])
     for b in points:
         b_past = overshoot(axis, growth, b)
         if (a_past > 0) != (b_past > 0):
@@ -180,7 +185,8 @@ def _tolerate(points: np.ndarray, lane: float, fences: Floats, tolerance: Floats
     for i in range(len(points)):
         tolerance[i] = lane / 4
     for fence in range(len(fences)):
-        axis, growth = axis_of(fences[fence]), math.exp(fences[fence, LIMIT])
+        axis = axis_of(fences[fence])
+        growth = math.exp(fences[fence, LIMIT])
         for i in range(len(points)):
             room = fences[fence, LANE] + abs(overshoot(axis, growth, points[i]))
             tolerance[i] = min(tolerance[i], room / 4)

@@ -23,20 +23,21 @@ _THINNING = 0.4
 def polyline(loop: Loop, view: View, fineness: float) -> np.ndarray:
     """A closed ring of x + iy, using this share of each tolerance; empty if the loop is."""
     size = len(loop.points)
-    drawn, stack = (
-        np.empty(size + _MOST_HALVINGS + 2, np.complex128),
-        np.empty(_MOST_HALVINGS + 2, np.complex128),
-    )
+    drawn = np.empty(size + _MOST_HALVINGS + 2, np.complex128)
+    stack = np.empty(_MOST_HALVINGS + 2, np.complex128)
     if size < 3:
         return drawn[:0]
     extent = 0.0
     for i in range(size):
         drawn[i] = project(view, loop.points[i])
         extent = max(extent, abs(drawn[i].real - drawn[0].real), abs(drawn[i].imag - drawn[0].imag))
-    ring, slack, count = drawn, loop.tolerance, -2 * size - 64
+    ring = drawn
+    slack = loop.tolerance
+    count = -2 * size - 64
     depths = np.empty(len(stack), np.int64)
     while count < 0:
-        ring, slack = np.empty(-count, np.complex128), np.empty(-count)
+        ring = np.empty(-count, np.complex128)
+        slack = np.empty(-count)
         count = _halve_edges(
             loop, drawn, view, fineness, VISIBLE * extent, stack, depths, ring, slack
         )
@@ -135,7 +136,8 @@ def _thin(ring: np.ndarray, slack: Floats) -> int:
             ring[kept], kept, reach = ring[i - 1], kept + 1, 0.0
             length = math.sqrt(step.real**2 + step.imag**2)
         spread = min(slack[i] / length, 0.25) if length > 0 else 0.0
-        low, high = step * complex(1, -spread), step * complex(1, spread)
+        low = step * complex(1, -spread)
+        high = step * complex(1, spread)
         right = low if reach == 0 or _cross(right, low) > 0 else right
         left = high if reach == 0 or _cross(high, left) > 0 else left
         reach = length

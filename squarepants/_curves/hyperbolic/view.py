@@ -31,7 +31,10 @@ def view_of(model: str, zero: float, sign: float, size: float) -> View:
 
 @inlined
 def project(view: View, point: complex) -> complex:
-    x, y, c, s = view.sign * point.real, point.imag, view.cosine, view.sine
+    x = view.sign * point.real
+    y = point.imag
+    c = view.cosine
+    s = view.sine
     if view.model == HALFPLANE:
         square = (c - x * s) ** 2 + (y * s) ** 2
         return complex(((x * c + s) * (c - x * s) - y * y * s * c) / square, y / square)

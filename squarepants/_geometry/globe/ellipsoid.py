@@ -98,7 +98,8 @@ def _merge(
         start = store(hulls, children, row, workspace, size)
         hulls.perimeters[node] = 0.0 if size else equator
         for i in range(size):
-            a, b = hulls.vertices[start + i], hulls.vertices[start + (i + 1 if i + 1 < size else 0)]
+            a = hulls.vertices[start + i]
+            b = hulls.vertices[start + (i + 1 if i + 1 < size else 0)]
             length = _short_geodesic(normals, positions, a, b)
             if length >= 0:
                 hulls.perimeters[node] += length

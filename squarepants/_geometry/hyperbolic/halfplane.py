@@ -42,7 +42,8 @@ def between(a: complex, b: complex, length: float, s: float) -> complex:
     if s <= 0 or s >= length:
         return a if s <= 0 else b
     # 1 / y and x / y are linear coordinates of the hyperboloid.
-    from_a, from_b = math.sinh(length - s) / a.imag, math.sinh(s) / b.imag
+    from_a = math.sinh(length - s) / a.imag
+    from_b = math.sinh(s) / b.imag
     x = (from_a * a.real + from_b * b.real) / (from_a + from_b)
     return complex(x, math.sinh(length) / (from_a + from_b))
 
@@ -76,7 +77,8 @@ def reversed_axis(axis: Axis) -> Axis:
 @inlined
 def ahead_and_behind(axis: Axis, point: complex) -> tuple[float, float]:
     """e^s cosh d and e^−s cosh d, for a point at distance d from the axis, s along it."""
-    u, v = (point.real - axis.x) / axis.y, point.imag / axis.y
+    u = (point.real - axis.x) / axis.y
+    v = point.imag / axis.y
     ahead = (u * axis.sine + axis.cosine) ** 2 + (v * axis.sine) ** 2
     return ahead / v, ((u * axis.cosine - axis.sine) ** 2 + (v * axis.cosine) ** 2) / v
 
@@ -111,7 +113,8 @@ def overshoot(axis: Axis, growth: float, point: complex) -> float:
 @routine
 def klein(centre: complex, point: complex) -> tuple[float, float]:
     """Coordinates in the Klein disk around `centre`."""
-    x, y = (point.real - centre.real) / centre.imag, point.imag / centre.imag
+    x = (point.real - centre.real) / centre.imag
+    y = point.imag / centre.imag
     scale = 1 / (x * x + y * y + 1)
     return 2 * x * scale, (x * x + (y - 1) * (y + 1)) * scale
 
@@ -119,7 +122,9 @@ def klein(centre: complex, point: complex) -> tuple[float, float]:
 @routine
 def zero_between(a: complex, b: complex, off_a: float, off_b: float) -> complex:
     """Where a segment crosses a geodesic, given sinh of its ends' distances from it."""
-    length, near, far = distance(a, b), abs(off_a), abs(off_b)
+    length = distance(a, b)
+    near = abs(off_a)
+    far = abs(off_b)
     if near == 0:
         return a
     s = math.log1p(2 * near * math.sinh(length) / (near * math.exp(-length) + far)) / 2

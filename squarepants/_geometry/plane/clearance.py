@@ -62,13 +62,12 @@ def clear_cuts(xy: Floats, least: float, axes_only: bool) -> Ints:
         along /= np.hypot(*along.T)[:, None]
         directions = np.concatenate([directions, along, along[:, ::-1] * (1, -1)])
     ahead = np.einsum("dc,ijc->dij", directions, xy[None] - xy[:, None])
-    bits, magnitudes = (
-        1 << np.arange(len(xy), dtype=np.int64),
-        np.maximum(abs(xy).max(axis=1), least),
-    )
+    bits = 1 << np.arange(len(xy), dtype=np.int64)
+    magnitudes = np.maximum(abs(xy).max(axis=1), least)
     cuts = []
     for size in np.unique(magnitudes):
-        gap, present = CLEARANCE * size, bits * (magnitudes <= size)
+        gap = CLEARANCE * size
+        present = bits * (magnitudes <= size)
         cuts.append(np.stack([(ahead <= gap / 64) @ present, (ahead > gap) @ present], axis=-1))
     pairs = np.unique(np.sort(np.reshape(cuts, (-1, 2)), axis=1), axis=0)
     pairs = pairs[pairs[:, 0] > 0]

@@ -23,7 +23,8 @@ def hull_corners(xy: Floats, labels: Ints) -> Ints:
     """The rows that are corners of their label's hull, in order. Labels need not all occur."""
     if len(xy) == 0:
         return np.empty(0, np.int64)
-    extremes, outer = np.full((labels.max() + 1, 8), -1, np.int64), np.empty(len(xy), np.bool_)
+    extremes = np.full((labels.max() + 1, 8), -1, np.int64)
+    outer = np.empty(len(xy), np.bool_)
     _mark_outer(xy, labels, extremes, np.full(extremes.shape, -np.inf), outer)
     rows = np.flatnonzero(outer)
     children, tops = join_groups(

@@ -59,9 +59,11 @@ def triangulate(xy: Floats, frame: Floats) -> Triangulation:
     """
     n = len(xy)
     order = np.append(_insertion_order(xy), n + np.arange(CORNERS, dtype=np.int64))
-    vertices, size = np.concatenate([xy, frame]), half_edges_for(n + CORNERS)
+    vertices = np.concatenate([xy, frame])
+    size = half_edges_for(n + CORNERS)
     origin, twin = np.empty(size, np.int64), np.empty(size, np.int64)
-    mesh, cavity = Triangulation(vertices[order], origin, twin), new_cavity(n + CORNERS)
+    mesh = Triangulation(vertices[order], origin, twin)
+    cavity = new_cavity(n + CORNERS)
     _split_frame(mesh, n, cavity.expansion)
     for start, stop in threads.spans(n, 4 * threads.GRAIN):
         threads.checkpoint()

@@ -33,7 +33,8 @@ def hulls_in_parallel(xy: Floats, children: Ints, subtrees: list[tuple[int, int]
     """
     if not subtrees:
         return flat_hulls(xy, children, keep=True)
-    sites, firsts = len(xy), [0, *(start for start, _ in subtrees), len(children)]
+    sites = len(xy)
+    firsts = [0, *(start for start, _ in subtrees), len(children)]
     offsets = [sites * (i + 1) + 8 * first for i, first in enumerate(firsts)]
     hulls = new_hulls(sites, offsets[-1], True)
 
@@ -42,7 +43,8 @@ def hulls_in_parallel(xy: Floats, children: Ints, subtrees: list[tuple[int, int]
         workspace, before = workspace_for(sites), -1
         while before < row < stop:
             threads.checkpoint()
-            before, row = row, _merge(xy, children[:stop], own, workspace, row)
+            before = row
+            row = _merge(xy, children[:stop], own, workspace, row)
         return row >= stop
 
     stretches = list(enumerate(subtrees, 1))

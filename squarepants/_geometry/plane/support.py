@@ -88,7 +88,8 @@ def union(first: Support, second: Support) -> Support:
 def _perimeter(typing: TypingContext, support: types.Type) -> Lowering:
     def emit(_: BaseContext, builder: ir.IRBuilder, total: ir.Value) -> ir.Value:
         while (half := total.type.count // 2) > 0:
-            low, high = list(range(half)), list(range(half, 2 * half))
+            low = list(range(half))
+            high = list(range(half, 2 * half))
             total = builder.fadd(pick(builder, total, low), pick(builder, total, high))
         total = builder.extract_element(total, ir.IntType(32)(0))
         return builder.fmul(total, total.type(2 * math.pi / DIRECTIONS))

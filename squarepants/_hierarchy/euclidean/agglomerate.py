@@ -97,16 +97,10 @@ def _merge_pieces(block: Block, work: Merging, side: int, count: int, used: int)
         join(block, node, pieces[tip], pieces[previous])
         used, count, chained = used + 1, count - 1, chained - 2
         kept, dropped = min(tip, previous), max(tip, previous)
-        pieces[kept], work.x[kept], work.y[kept] = (
-            node,
-            block.anchor[node, 0],
-            block.anchor[node, 1],
-        )
-        pieces[dropped], work.x[dropped], work.y[dropped] = (
-            pieces[count],
-            work.x[count],
-            work.y[count],
-        )
+        pieces[kept] = node
+        work.x[kept], work.y[kept] = block.anchor[node, 0], block.anchor[node, 1]
+        pieces[dropped] = pieces[count]
+        work.x[dropped], work.y[dropped] = work.x[count], work.y[count]
         for link in range(chained):
             if chain[link] == count:
                 chain[link] = dropped
@@ -128,7 +122,8 @@ def _nearest(block: Block, work: Merging, pieces: Ints, count: int, tip: int, pr
         for known in (tip, best):
             near &= ~((known // WIDTH == batch) << known % WIDTH)
         while near:
-            i, near = batch * WIDTH + lowest_bit(near), near & (near - 1)
+            i = batch * WIDTH + lowest_bit(near)
+            near = near & (near - 1)
             length = perimeter(union(own, load(block.support, pieces[i])))
             best = i if length < shortest else best
             shortest = length if length < shortest else shortest

@@ -32,7 +32,8 @@ class ChartAlgorithms(Algorithms):
 
     def drawing(self, tree: SiteTree, style: Style) -> Drawing:
         sites = self.sites
-        xy, chart = sites.xy.take(tree.order, axis=0), sites.chart(style.shape == "box")
+        xy = sites.xy.take(tree.order, axis=0)
+        chart = sites.chart(style.shape == "box")
         plan, fused = plan_nested(xy, tree.children, chart, sites.domain, style)
         return ConvexDrawing(plan, fused, tree.children, sites.domain)
 

@@ -119,7 +119,9 @@ def _sites(block: Block, node: int) -> int:
 
 @routine
 def _place(block: Block, node: int, canvas: Canvas, lo: int, base: int) -> None:
-    old_lo, old_base, sites = block.span[node, LO], block.span[node, BASE], _sites(block, node)
+    old_lo = block.span[node, LO]
+    old_base = block.span[node, BASE]
+    sites = _sites(block, node)
     put_span(block, node, lo, lo + sites, base)
     if node >= BLOCK:
         return

@@ -92,7 +92,8 @@ def _partition(rows: Floats, lo: int, hi: int, frame: Frame, axis: int, cut: flo
         low = reach < cut
         swap_rows(rows, i, middle)  # unconditional, because the branch cannot be predicted
         middle += low
-        lower, higher = (reach if low else -np.inf), (np.inf if low else reach)
+        lower = reach if low else -np.inf
+        higher = np.inf if low else reach
         below = lower if lower > below else below
         above = higher if higher < above else above
     return middle if lo < middle < hi and above - below > frame.gap else -1

@@ -49,7 +49,8 @@ def improve_crowns(canvas: Canvas, chart: Chart, spans: Ints, width: int, grain:
     def improve(wider: int, batch: Ints) -> Ints:
         sizes = batch[:, HI] - batch[:, LO]
         below = np.empty((sizes.sum() // _SITES_PER_LEAF, 3), np.int64)
-        treelet, runs = new_treelet(width + wider), aligned_table(sizes.max() // _RUN + 1)
+        treelet = new_treelet(width + wider)
+        runs = aligned_table(sizes.max() // _RUN + 1)
         return below[: _improve_batch(canvas, chart, new_block(), treelet, runs, batch, below)]
 
     wider = 3 if len(spans) == 1 else 1  # with heavy tails, the very top is most of the cost
@@ -125,7 +126,9 @@ def _open(canvas: Canvas, block: Block, leaf: int, new: int) -> None:
 @routine
 def _measure(rows: Floats, block: Block, frame: Frame, runs: Floats, first: int, leaf: int) -> None:
     """Find a leaf's support and length. The runs start at the site `first`."""
-    support, lo, hi = constant(-np.inf), block.span[leaf, LO], block.span[leaf, HI]
+    support = constant(-np.inf)
+    lo = block.span[leaf, LO]
+    hi = block.span[leaf, HI]
     while lo < hi:
         run, within = (lo - first) // _RUN, (lo - first) % _RUN
         stop = min(lo + _RUN - within, hi)

@@ -33,14 +33,16 @@ _CORE_SCALE = 2.0**-32
 
 def quadtree(xy: Floats, least: float, stretch: float) -> SiteTree:
     """Cluster sites sorted by x. One unit of x is `stretch` times as long as one of y."""
-    rows, children = numbered(xy), np.empty((len(xy) - 1, 2), np.int64)
+    rows = numbered(xy)
+    children = np.empty((len(xy) - 1, 2), np.int64)
     grow_quadtrees(rows, children, np.array([[0, len(xy), 0]], dtype=np.int64), least, stretch)
     return SiteTree(rows[:, NUMBER].astype(np.int64), children)
 
 
 def grow_quadtrees(rows: Floats, children: Ints, spans: Ints, least: float, stretch: float) -> None:
     """Cluster each (lo, hi, base) range of the rows. Each must be sorted by x."""
-    cells, spare = np.zeros((len(spans), _CELL_WIDTH)), np.empty_like(rows)
+    cells = np.zeros((len(spans), _CELL_WIDTH))
+    spare = np.empty_like(rows)
     cells[:, :3] = spans
     _plant(rows, cells, stretch, workspace_for(2 * len(rows)))
     split_all(lambda *task: _split_squares(rows, spare, children, least, *task), cells, "quadtree")
@@ -172,7 +174,8 @@ def _halve(
     lo, hi, _ = cell_range(stack, slot)
     below, above, low_first = -np.inf, np.inf, True
     if stack[slot, _CORE_SIZE] > 0:
-        least, most = stack[slot, _CORE_BOX + 2 * axis], stack[slot, _CORE_BOX + 2 * axis + 1]
+        least = stack[slot, _CORE_BOX + 2 * axis]
+        most = stack[slot, _CORE_BOX + 2 * axis + 1]
         if _is_low(most, cut, axis):
             below, low_first = most, False
         elif not _is_low(least, cut, axis):
@@ -185,7 +188,8 @@ def _halve(
         low = _is_low(value, cut, axis)
         swap_rows(rows, i, middle)  # unconditional, because the branch cannot be predicted
         middle += low == low_first
-        lower, higher = (value if low else -np.inf), (np.inf if low else value)
+        lower = value if low else -np.inf
+        higher = np.inf if low else value
         below = lower if lower > below else below
         above = higher if higher < above else above
     if above - below > gap:

@@ -71,7 +71,8 @@ def best_cut(
     """
     bins, side, total = sweep.bins, constant(-np.inf), 0.0
     for i in range(sites):
-        side, total = union(side, load(sweep.sites.support, i)), total + sweep.sites.amount[i]
+        side = union(side, load(sweep.sites.support, i))
+        total = total + sweep.sites.amount[i]
     save(sweep.whole, 0, side)
     best, least = (-1, 0.0, 0.0), np.inf
     for axis in range(0, AXES, stride):
@@ -79,12 +80,14 @@ def best_cut(
         side, weight = constant(-np.inf), 0.0
         for i in range(count - 1, 0, -1):
             row = bins.filled[i]
-            side, weight = union(side, load(bins.support, row)), weight + bins.weight[row]
+            side = union(side, load(bins.support, row))
+            weight = weight + bins.weight[row]
             bins.after[i - 1] = _score(side, weight) if weight >= fewest else np.inf
         side, weight, damage = constant(-np.inf), 0.0, 0.0
         for i in range(count - 1):
             row = bins.filled[i]
-            side, weight = union(side, load(bins.support, row)), weight + bins.weight[row]
+            side = union(side, load(bins.support, row))
+            weight = weight + bins.weight[row]
             damage += bins.damage[row]
             score = (_score(side, weight) + bins.after[i]) * 2 / total + damage
             if score < least * (1 - 1e-9):  # several axes may give one split: take the first

@@ -31,10 +31,12 @@ class Annuli(NamedTuple):
 def find_cells(points: np.ndarray, r: Floats, angle: Floats, delta: float) -> tuple[Annuli, Ints]:
     """The centres of sites sorted by bearing, and for each site the index of its nearest."""
     ring = (r / delta).astype(np.int64)
-    order, cell_of = np.argsort(ring.astype(np.int16), kind="stable"), np.empty(len(r), np.int64)
+    order = np.argsort(ring.astype(np.int16), kind="stable")
+    cell_of = np.empty(len(r), np.int64)
     start, stop = np.zeros((2, ring.max() + 1), np.int64)
     annuli = Annuli(points, r, angle, delta, np.empty(len(r), np.int64), start, stop)
-    count, spans = 0, threads.spans(len(r), 4 * threads.GRAIN)
+    count = 0
+    spans = threads.spans(len(r), 4 * threads.GRAIN)
     for lo, hi in spans:
         count = _choose(annuli, order[lo:hi], count)
     annuli = annuli._replace(centres=annuli.centres[:count])
@@ -72,7 +74,8 @@ def centres_within(annuli: Annuli, point: complex, reach: float, found: Ints) ->
     r, heading, count = distance(1j, point), bearing(1j, point), 0
     innermost = max(int((r - reach) / annuli.delta), 0)
     for ring in range(innermost, min(int((r + reach) / annuli.delta) + 1, len(annuli.start))):
-        start, size = annuli.start[ring], annuli.stop[ring] - annuli.start[ring]
+        start = annuli.start[ring]
+        size = annuli.stop[ring] - annuli.start[ring]
         if size == 0:
             continue
         girth = math.sqrt(math.sinh(r) * math.sinh(ring * annuli.delta))

@@ -65,7 +65,8 @@ def walk(tour: Tour, rings: Ragged, ribbons: Ribbons) -> Loop:
     incoming = _lane(ribbons, tour.edge[-1], tour.share[-1], tour.lanes[-1])
     for i in range(len(tour.ring)):
         outgoing = _lane(ribbons, tour.edge[i], tour.share[i], tour.lanes[i])
-        lo, hi = rings.offsets[tour.ring[i]], rings.offsets[tour.ring[i] + 1]
+        lo = rings.offsets[tour.ring[i]]
+        hi = rings.offsets[tour.ring[i] + 1]
         if hi == lo:
             return Loop(points[:0], tolerance[:0])
         ring = Loop(rings.points[lo:hi], rings.tolerance[lo:hi])
@@ -84,9 +85,13 @@ def walk(tour: Tour, rings: Ragged, ribbons: Ribbons) -> Loop:
 @kernel
 def _lane(ribbons: Ribbons, edge: int, share: float, lanes: int) -> Loop:
     """The open path at this share of the width, to the right of the edge."""
-    a, b, first = ribbons.ends[edge, 0], ribbons.ends[edge, 1], ribbons.offsets[edge]
-    size, length = ribbons.offsets[edge + 1] - first, distance(a, b)
-    points, tolerance = np.empty(size, np.complex128), np.empty(size)
+    a = ribbons.ends[edge, 0]
+    b = ribbons.ends[edge, 1]
+    first = ribbons.offsets[edge]
+    size = ribbons.offsets[edge + 1] - first
+    length = distance(a, b)
+    points = np.empty(size, np.complex128)
+    tolerance = np.empty(size)
     for i in range(size):
         station = first + (i if share > 0 else size - 1 - i)
         point, heading = course(a, b, length, ribbons.stations[station])
@@ -106,7 +111,8 @@ def _follow(ring: Loop, centre: complex, source: complex, target: complex, step:
         angles[i] = step * (bearing(centre, ring.points[i]) - start) % math.tau
         if angles[i] < angles[nearest]:
             nearest = i
-    points, tolerance = np.empty(size + 2, np.complex128), np.empty(size + 2)
+    points = np.empty(size + 2, np.complex128)
+    tolerance = np.empty(size + 2)
     points[0], tolerance[0] = _crossing(ring, (nearest - step) % size, nearest, centre, start)
     count, i = 1, nearest
     while count <= size and angles[i] < sweep:

@@ -170,7 +170,9 @@ def _best_cut(sweep: _BearingSweep, count: int) -> tuple[float, int]:
 @routine
 def _measure_prefixes(sweep: _BearingSweep, count: int, backward: int) -> None:
     """Andrew's chains, with their lengths: the perimeter of the first 1, 2, … rows from one end."""
-    rows, chain, running = sweep.workspace.rows, sweep.workspace.chain, sweep.running
+    rows = sweep.workspace.rows
+    chain = sweep.workspace.chain
+    running = sweep.running
     for side in (1, -1):
         size = 0
         for step in range(count):

@@ -58,7 +58,8 @@ def make_ribbons(
     `rings` is how far each cell's rings reach, and two cells meet `borders` past an edge's middle.
     """
     centres, (offsets, head, edge) = tree.annuli.points[tree.annuli.centres], tree.arcs
-    lengths, ends = tree.edges.weights, head[pairs[:, ::-1]]
+    lengths = tree.edges.weights
+    ends = head[pairs[:, ::-1]]
     clear = 1.01 * rings[ends]
     long = lengths > clear.sum(axis=1) + 2 * _FUNNEL + 1
     tail = np.repeat(np.arange(len(centres), dtype=np.int64), np.diff(offsets))
@@ -67,17 +68,22 @@ def make_ribbons(
         - math.pi
     )
     fan = _FAN * (even - tree.bearings) * long[edge]
-    wedges, ports = _wedges(tree.bearings, offsets), _wedges(tree.bearings + fan, offsets)
+    wedges = _wedges(tree.bearings, offsets)
+    ports = _wedges(tree.bearings + fan, offsets)
     ribbons = []
     for i, (there, back) in enumerate(pairs):
-        length, middle = lengths[i], lengths[i] / 2 + borders[i]
-        first, last = min(clear[i, 0], middle), max(length - clear[i, 1], middle)
-        start, stop = first + _FUNNEL * long[i], last - _FUNNEL * long[i]
+        length = lengths[i]
+        middle = lengths[i] / 2 + borders[i]
+        first = min(clear[i, 0], middle)
+        last = max(length - clear[i, 1], middle)
+        start = first + _FUNNEL * long[i]
+        stop = last - _FUNNEL * long[i]
         stations = np.linspace(start, stop, 1 + math.ceil(stop - start - 1e-9))
         widths = np.minimum(
             wedges[there] * np.sinh(stations), wedges[back] * np.sinh(length - stations)
         )
-        widths, drifts = np.minimum(widths, width), np.zeros(len(stations))
+        widths = np.minimum(widths, width)
+        drifts = np.zeros(len(stations))
         if long[i]:
             near, far = math.sinh(first), math.sinh(length - last)
             stations = np.concatenate([first + _STEPS, stations, last - _STEPS[::-1]])
@@ -96,7 +102,8 @@ def make_ribbons(
 def _funnelled(first: float, middle: Floats, last: float) -> Floats:
     """Extend offsets from an edge through both funnels, as geodesics to the ports would run."""
     inner, port = np.sinh([_STEPS, _FUNNEL - _STEPS]) / math.sinh(_FUNNEL)
-    before, after = first * port + middle[0] * inner, last * port + middle[-1] * inner
+    before = first * port + middle[0] * inner
+    after = last * port + middle[-1] * inner
     return np.concatenate([before, middle, after[::-1]])
 
 
@@ -118,7 +125,8 @@ def _keep_off_other_edges(
 
     Between two stations a distance changes by at most a factor e, which the share allows for.
     """
-    found, length = np.empty(len(annuli.centres), np.int64), distance(ribbon.a, ribbon.b)
+    found = np.empty(len(annuli.centres), np.int64)
+    length = distance(ribbon.a, ribbon.b)
     for i, station in enumerate(ribbon.stations):
         point = between(ribbon.a, ribbon.b, length, station)
         reach = min(station, length - station) + 14 * ribbon.widths[i]

@@ -39,7 +39,9 @@ class TourOutlines:
     """Rings for every node of a `CellTree`."""
 
     def __init__(self, tree: CellTree, convex: ConvexOutlines) -> None:
-        self._tree, self._convex, layout = tree, convex, convex.layout
+        self._tree = tree
+        self._convex = convex
+        layout = convex.layout
         self._centres = tree.annuli.points[tree.annuli.centres]
         self._tail = np.repeat(
             np.arange(len(self._centres), dtype=np.int64), np.diff(tree.arcs.offsets)
@@ -88,9 +90,11 @@ class TourOutlines:
         for _ in range(len(turns) - 1):
             ordered.append(turns[self._twin[ordered[-1].departure]])
         _, arrivals, arcs, forward = np.array(ordered, np.int64).T
-        cells, edges = self._tail[arrivals], self._tree.arcs.edge[arcs]
+        cells = self._tail[arrivals]
+        edges = self._tree.arcs.edge[arcs]
         rings = self._first_ring[cells] + [self._ring_of[turn] for turn in ordered]
-        lanes, outside = self._lane_count[edges], [self._lanes[cluster, e] for e in edges.tolist()]
+        lanes = self._lane_count[edges]
+        outside = [self._lanes[cluster, e] for e in edges.tolist()]
         shares = (lanes - outside - 0.5) / lanes * np.where(arcs < self._twin[arcs], 1.0, -1.0)
         tour = Tour(rings, self._centres[cells], 2 * forward - 1, edges, shares, lanes)
         return polyline(
@@ -99,7 +103,8 @@ class TourOutlines:
 
     def _route(self) -> None:
         """Find every cluster's lanes and turns, then every cell's rings."""
-        children, sites = self._convex.children, len(self._convex.points)
+        children = self._convex.children
+        sites = len(self._convex.points)
         at_cell: list[list[_Turn]] = [[] for _ in self._centres]
         pending = [(len(self._mixed) - 1, set(range(len(self._tail))))]
         while pending:
@@ -163,7 +168,9 @@ class TourOutlines:
         return max((self._ring_of[turn] + 1 for turn in turns), default=0)
 
     def _make_rings(self, cell: int, count: int) -> list[Loop]:
-        convex, top, delta = self._convex, int(self._tops[cell]), self._tree.annuli.delta
+        convex = self._convex
+        top = int(self._tops[cell])
+        delta = self._tree.annuli.delta
         hull, fences = convex.hull(top), self._fences(cell)
         room = self._width + 0.8 * max(delta / 2 - reach_from(self._centres[cell], hull), 0.0)
         room = min(room, convex.margin)

@@ -146,7 +146,8 @@ class SubtreeClustering:
 
     def lower_bound(self) -> float:
         """The paper's: the j-th heaviest edge of a spanning tree counts 1 + ⌊log2(j + 1)⌋ times."""
-        weights, owner = self._forest.weights, self._part_of_edges()
+        weights = self._forest.weights
+        owner = self._part_of_edges()
         order = np.lexsort((-weights, owner))
         rank = np.arange(len(order), dtype=np.int64) - np.searchsorted(owner[order], owner[order])
         return float((weights[order] * (np.frexp(rank + 1)[1] + (self.joins > 0))).sum())
@@ -167,8 +168,10 @@ def _inner_edges(children: Ints, layout: Layout, forest: Edges) -> tuple[Floats,
     """The weight and number of the forest's edges in each cluster, and the lightest it parts."""
     places = np.sort(layout.start[forest.ends], axis=1)
     order = np.argsort(places[:, 1])
-    weight, count = np.zeros(len(children)), np.zeros(len(children), np.int64)
-    lightest, weights = np.full(len(children), np.inf), forest.weights[order]
+    weight = np.zeros(len(children))
+    count = np.zeros(len(children), np.int64)
+    lightest = np.full(len(children), np.inf)
+    weights = forest.weights[order]
     _charge_ancestors(children, layout, places[order], weights, weight, count, lightest)
     return weight, count, lightest
 

@@ -70,10 +70,8 @@ class DenseMetric(Metric):
     def _span(self, members: Ints) -> Edges:
         """Prim's algorithm, with one row of distances at a time."""
         count = max(len(members) - 1, 0)
-        ends, gaps = (
-            np.column_stack([members[1:], members[:1].repeat(count)]),
-            np.full(count, np.inf),
-        )
+        ends = np.column_stack([members[1:], members[:1].repeat(count)])
+        gaps = np.full(count, np.inf)
         newest = members[:1]
         for outside in range(count, 0, -1):
             threads.checkpoint()
@@ -89,7 +87,8 @@ class DenseMetric(Metric):
         return approach(groups_of(labels), self._between)
 
     def pairs_within(self, distance: float) -> Ints | None:
-        everyone, pairs = np.arange(len(self), dtype=np.int64), []
+        everyone = np.arange(len(self), dtype=np.int64)
+        pairs = []
         for point in range(1, len(self)):
             threads.checkpoint()
             near = np.flatnonzero(
@@ -181,7 +180,8 @@ class _MatrixMetric(DenseMetric):
 
 class _ScipyMetric(DenseMetric):
     def __init__(self, X: Observations, name: str) -> None:
-        self._rows, self._name = _as_observations(X, name), name
+        self._rows = _as_observations(X, name)
+        self._name = name
         self.observations = np.arange(len(self._rows), dtype=np.int64)
         # SciPy would estimate these anew from each pair of lists.
         self._options: dict[str, Floats] = {}
@@ -225,7 +225,9 @@ class _PoincareBall(_ScipyMetric):
         refuse(~np.isfinite(rows).all(axis=1), "has a NaN or infinite value", "Drop such rows.")
         self._depth = 1 - (rows * rows).sum(axis=1)
         refuse_beyond_rim(self._depth)
-        self._rows, self._name, self._options = rows, "sqeuclidean", {}
+        self._rows = rows
+        self._name = "sqeuclidean"
+        self._options = {}
         self.observations = np.arange(len(rows), dtype=np.int64)
 
     def _compare(self, these: Ints, those: Ints) -> Floats:
@@ -253,7 +255,8 @@ class _FunctionMetric(DenseMetric):
             )
 
     def _compare(self, these: Ints, those: Ints) -> Floats:
-        items, distances = self._items, np.zeros((len(these), len(those)))
+        items = self._items
+        distances = np.zeros((len(these), len(those)))
         square = np.array_equal(these, those)
         for row, i in enumerate(these.tolist()):
             others = those[:row] if square else those

@@ -77,7 +77,8 @@ def _rearranged(metric: Metric, forest: Edges, gaps: Flags) -> Ints:
     n = len(metric)
     children = split_forest(forest, n, gaps=True).children
     layout = layout_of(children, n)
-    places, heavy = layout.start[forest.ends[gaps]], forest.weights[gaps]
+    places = layout.start[forest.ends[gaps]]
+    heavy = forest.weights[gaps]
 
     def claim(node: int) -> tuple[float, int]:
         inside = (places >= layout.start[node]) & (places < layout.start[node] + layout.size[node])
@@ -144,7 +145,8 @@ class _Pieces(Measure):
 
     def _merge(self) -> Ints:
         """Always the two whose union is shortest."""
-        lengths, between = self._lengths.copy(), self._between + np.diag(np.full(len(self), np.inf))
+        lengths = self._lengths.copy()
+        between = self._between + np.diag(np.full(len(self), np.inf))
         ids, children = list(range(len(self))), []
         for new in range(len(self), 2 * len(self) - 1):
             a, b = np.unravel_index((between + lengths + lengths[:, None]).argmin(), between.shape)

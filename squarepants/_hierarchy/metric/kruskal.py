@@ -16,7 +16,8 @@ def spanning_forest(edges: Edges, n: int) -> Edges:
     ends, weights = edges
     lightest = int(np.searchsorted(weights, weights[:1], side="right").sum())
     if lightest > 2:
-        adjacency, walked = adjacency_of(ends[:lightest], n), np.zeros(lightest, np.bool_)
+        adjacency = adjacency_of(ends[:lightest], n)
+        walked = np.zeros(lightest, np.bool_)
         free = np.diff(adjacency.offsets)
         _walk(adjacency, np.argsort(free, kind="stable"), free, walked)
         ends = np.concatenate([ends[:lightest][walked], ends[:lightest][~walked], ends[lightest:]])

@@ -42,9 +42,13 @@ class _Cells(NamedTuple):
 
 def compact_tree(ends: Ints, n: int) -> Ints | None:
     """The children of a hierarchy on a connected graph, if it is much like a lattice."""
-    arcs, steps = adjacency_of(np.ascontiguousarray(ends), n), np.arange(n, dtype=np.int64)
-    trial, walk, free = steps.copy(), steps.copy(), np.zeros(n, np.int64)
-    distance, children = np.empty((1 + _CORNERS, n), np.int64), np.empty((n - 1, 2), np.int64)
+    arcs = adjacency_of(np.ascontiguousarray(ends), n)
+    steps = np.arange(n, dtype=np.int64)
+    trial = steps.copy()
+    walk = steps.copy()
+    free = np.zeros(n, np.int64)
+    distance = np.empty((1 + _CORNERS, n), np.int64)
+    children = np.empty((n - 1, 2), np.int64)
     cells = _Cells(arcs, steps.copy(), steps, trial, walk, free, distance, children)
     if len(ends) < n or _walk_all(cells) > _MOST_BREAKS * n:
         return None
@@ -85,7 +89,8 @@ def _split_cells(cells: _Cells, stack: Floats, height: int, steps: int) -> int:
         middle = (lo + hi) // 2
         if hi - lo >= _SMALLEST:
             middle = _cut(cells, lo, hi, np.empty((3, 2 * (hi - lo) + 2), np.int64))
-        height, steps = divide(stack, height - 1, middle, cells.children)[0], steps - 1
+        height = divide(stack, height - 1, middle, cells.children)[0]
+        steps = steps - 1
     return height
 
 
@@ -93,7 +98,8 @@ def _split_cells(cells: _Cells, stack: Floats, height: int, steps: int) -> int:
 def _cut(cells: _Cells, lo: int, hi: int, work: Ints) -> int:
     """Reorder a cell for its best cut, and return where that is."""
     breaks, corners = _breaks(cells, lo, hi), _find_corners(cells, lo, hi)
-    best, shortest = (lo + hi) // 2, _crossing(cells, cells.order, lo, (lo + hi) // 2, hi)
+    best = (lo + hi) // 2
+    shortest = _crossing(cells, cells.order, lo, (lo + hi) // 2, hi)
     for corner in range(1, corners + 1):
         for reverse in (1, -1):
             _sort_across(cells, corner, corner % corners + 1, reverse, lo, hi, work)

@@ -107,7 +107,8 @@ def _settle_terminals(
         above = graph.parent[members[i]]
         if above >= 0 and state[above, _VISIT] == search.visit[0]:
             unite(search.component, i, state[above, _OWNER])
-            length, missing = length + graph.parent_weight[members[i]], missing - 1
+            length = length + graph.parent_weight[members[i]]
+            missing = missing - 1
     return length, missing
 
 
@@ -126,7 +127,8 @@ def _grow_regions(
         if size == 0 or taken == allowed:
             return np.inf, taken
         time, event = search.times[0], search.events[0]
-        size, taken = pop(search.times, search.events, size), taken + 1
+        size = pop(search.times, search.events, size)
+        taken = taken + 1
         if event >= _SCAN:
             size = _scan(graph, search, size, event - _SCAN)
         elif event >= _SETTLE:
@@ -174,7 +176,9 @@ def _queue_meeting(graph: SpannedGraph, search: VoronoiSearch, size: int, arc: i
 
 @routine
 def _scan(graph: SpannedGraph, search: VoronoiSearch, size: int, arc: int) -> int:
-    state, tail, head = search.state, graph.tail[arc], graph.head[arc]
+    state = search.state
+    tail = graph.tail[arc]
+    head = graph.head[arc]
     if _is_settled(search, head):
         size = _queue_meeting(graph, search, size, arc)
     else:

@@ -29,7 +29,8 @@ def _prim(table: Floats, kind: int, sets: Sets, gaps: Floats, ends: Ints) -> Non
         if count < 1:
             continue
         # Row i holds a point and its nearest in the tree; rows from `outside` on are final.
-        edges, newest = ends[first : first + count], sets.members[sets.start[s]]
+        edges = ends[first : first + count]
+        newest = sets.members[sets.start[s]]
         for i in range(count):
             edges[i, 0], edges[i, 1], gaps[i] = sets.members[sets.start[s] + 1 + i], newest, np.inf
         for outside in range(count, 0, -1):

@@ -62,7 +62,8 @@ def split_forest(
     _expand(adjacency, forest.weights, tree)
     rows = len(forest.weights)
     # Rows beyond the last cluster receive the roots.
-    children, lengths = np.empty((n, 2), np.int64), np.empty(rows)
+    children = np.empty((n, 2), np.int64)
+    lengths = np.empty(rows)
     pieces = np.empty((n, 2), np.int64)
     trail = np.empty(size if gaps else 0, np.int64)
     waiting = _weigh(tree, pieces, rows)
@@ -80,7 +81,8 @@ def _expand(adjacency: Adjacency, weights: Floats, tree: Expanded) -> None:
     stack = np.empty((64, 3), np.int64)
     copies = tree.points
     for vertex in range(tree.points):
-        first, last = adjacency.offsets[vertex], adjacency.offsets[vertex + 1]
+        first = adjacency.offsets[vertex]
+        last = adjacency.offsets[vertex + 1]
         if first == last:
             continue
         _put(stack, 0, vertex, first, first + 1)
@@ -144,7 +146,8 @@ def _reload(tree: Expanded, vertex: int, parent: int) -> Load:
 def _weigh(tree: Expanded, pieces: Ints, rows: int) -> int:
     """Root and load every tree. A piece is its root, and where in `children` its id will go."""
     size = len(tree.held)
-    order, parent = np.empty(size, np.int64), np.full(size, -1, np.int64)
+    order = np.empty(size, np.int64)
+    parent = np.full(size, -1, np.int64)
     trees = 0
     for root in range(tree.points):
         if parent[root] >= 0:
@@ -226,7 +229,8 @@ def _most_telling_edge(tree: Expanded, near: int, far: int, trail: Ints) -> tupl
     total = tree.length[near] + weight + tree.length[far]
     if total == 0:
         return near, far
-    least, best = _unevenness(tree.length[far], weight, total) - 1e-9, (far, near)
+    least = _unevenness(tree.length[far], weight, total) - 1e-9
+    best = (far, near)
     for start, behind in ((near, far), (far, near)):
         trail[start] = behind  # each vertex's way back to the balanced edge
         vertex, slot = start, 0

@@ -82,7 +82,8 @@ def _children_first(children: Ints, joins: int) -> Ints:
 def _order_rows(children: Ints, rows: Ints, count: int) -> None:
     """List the first `count` rows with each after its children, moving as few as need be."""
     n = len(children) + 1
-    listed, stack = np.zeros(2 * n - 1, np.int64), np.empty(n, np.int64)
+    listed = np.zeros(2 * n - 1, np.int64)
+    stack = np.empty(n, np.int64)
     done = 0
     for first in range(count):
         stack[0], height = n + first, 1 - listed[n + first]
@@ -136,7 +137,8 @@ def _open_treelets(
 @kernel
 def _rebuild(children: Ints, leaves: Ints, clusters: Ints, lengths: Floats) -> None:
     n, width = len(children) + 1, leaves.shape[1]
-    part, masks = np.empty(1 << width, np.int64), np.empty(width, np.int64)
+    part = np.empty(1 << width, np.int64)
+    masks = np.empty(width, np.int64)
     no_cuts = np.empty((0, 2), np.int64)
     for t in range(len(leaves)):
         count = 0
