@@ -105,7 +105,7 @@ def _rays_past_tips(places: Places, barriers: Barriers, longest: float) -> _Rays
 
     # Binary search for where each ray leaves its cell.
     step = sight / np.hypot(*sight.T)[:, None]
-    inside, outside = np.zeros((len(tips), 1)), np.full((len(tips), 1), longest)
+    inside, outside = np.zeros((len(tips), 1)), np.full((len(tips), 1), longest, np.float64)
     for _ in range(40):
         middle = (inside + outside) / 2
         in_cell = (places.row_at(tips + middle * step) == rows)[:, None]

@@ -35,7 +35,7 @@ def with_node_counts(region: Graph, bounds: Bounds, subzones: int) -> tuple[Grap
     nothing = np.zeros_like(bounds.least)
     everything = np.tile(region.loads.sum(axis=0), (zones, 1))
     return counted, Bounds(
-        least=np.column_stack([nothing, np.full(zones, subzones)]),
-        most=np.column_stack([everything, np.full(zones, nodes)]),
-        target=np.column_stack([bounds.target, np.full(zones, nodes / zones)]),
+        least=np.column_stack([nothing, np.full(zones, subzones, np.float64)]),
+        most=np.column_stack([everything, np.full(zones, nodes, np.float64)]),
+        target=np.column_stack([bounds.target, np.full(zones, nodes / zones, np.float64)]),
     )
