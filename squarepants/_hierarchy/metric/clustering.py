@@ -1,4 +1,4 @@
-"""Cluster a metric space by the sum of subtree lengths, and measure the result."""
+"""Cluster a metric space by the sum of subtree lengths."""
 
 import heapq
 import itertools
@@ -6,17 +6,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from squarepants._hierarchy.metric.gaps import find_gaps, plain_gaps, starts_at_gaps
+from squarepants._hierarchy.metric.gaps import find_gaps, starts_at_gaps
 from squarepants._hierarchy.metric.lattice import compact_tree
+from squarepants._hierarchy.metric.measuring import gap_stages, spanning_bound, subtree_lengths
 from squarepants._hierarchy.metric.space import Metric, Sets
 from squarepants._hierarchy.metric.splitting import split_forest
 from squarepants._hierarchy.metric.treelets import optimise_treelets
 from squarepants._hierarchy.subsets import check_exact_size, optimal_tree
-from squarepants._runtime.jit import kernel, lean_kernel
+from squarepants._runtime.jit import kernel
 from squarepants._structures.arrays import Floats, Ints
-from squarepants._structures.graphs import Edges, root_forest
-from squarepants._structures.groups import Groups, groups_of, over_rows, split_by
-from squarepants._structures.trees import Layout, layout_of
+from squarepants._structures.graphs import root_forest
+from squarepants._structures.groups import Groups, groups_of, over_rows
 
 _TIED = 1e-9
 """Weights that differ by this share are equal, but for the roundoff of a lattice's coordinates."""
@@ -122,35 +122,14 @@ class SubtreeClustering:
         return np.concatenate([np.zeros(len(self.children) - len(costs)), costs])
 
     def _measure(self, children: Ints) -> Floats:
-        """The true lengths. A cluster that the whole's tree connects needs no search."""
-        n, layout = self.sites, layout_of(children, self.sites)
-        costs, edges, _ = _inner_edges(children, layout, self._forest)
-        broken = np.flatnonzero(edges < layout.size[n:] - 1)
-        broken = broken[broken < n - 1 - self.joins]
-        start = layout.start[n + broken]
-        costs[broken] = self._metric.tree_lengths(
-            Sets(layout.order, start, start + layout.size[n + broken])
-        )
-        return costs
+        return subtree_lengths(self._metric, self._forest, children)
 
     def stages(self) -> list[Ints]:
-        """For each size of plain gap, widest first, the top rows that part only such gaps."""
-        widths = plain_gaps(self._forest.weights)
-        if len(widths) == 0:
-            return []
-        lightest = _inner_edges(self._tree, layout_of(self._tree, self.sites), self._forest)[2]
-        _least_above(self._tree, lightest)
-        stage = np.searchsorted(-widths, -lightest)
         duplicates = len(self.children) - len(self._tree)
-        return [duplicates + rows for rows in split_by(stage, len(widths) + 1)[:-1] if len(rows)]
+        return [duplicates + rows for rows in gap_stages(self._forest, self._tree)]
 
     def lower_bound(self) -> float:
-        """The paper's: the j-th heaviest edge of a spanning tree counts 1 + ⌊log2(j + 1)⌋ times."""
-        weights = self._forest.weights
-        owner = self._part_of_edges()
-        order = np.lexsort((-weights, owner))
-        rank = np.arange(len(order), dtype=np.int64) - np.searchsorted(owner[order], owner[order])
-        return float((weights[order] * (np.frexp(rank + 1)[1] + (self.joins > 0))).sum())
+        return spanning_bound(self._forest.weights, self._part_of_edges(), self.joins > 0)
 
 
 def _join_parts(roots: Ints, lengths: Floats, first_id: int) -> Ints:
@@ -162,65 +141,6 @@ def _join_parts(roots: Ints, lengths: Floats, first_id: int) -> Ints:
         children[row] = left[2], right[2]
         heapq.heappush(heap, (left[0] + right[0], left[1] + right[1], first_id + row))
     return children
-
-
-def _inner_edges(children: Ints, layout: Layout, forest: Edges) -> tuple[Floats, Ints, Floats]:
-    """The weight and number of the forest's edges in each cluster, and the lightest it parts."""
-    places = np.sort(layout.start[forest.ends], axis=1)
-    order = np.argsort(places[:, 1])
-    weight = np.zeros(len(children))
-    count = np.zeros(len(children), np.int64)
-    lightest = np.full(len(children), np.inf)
-    weights = forest.weights[order]
-    _charge_ancestors(children, layout, places[order], weights, weight, count, lightest)
-    return weight, count, lightest
-
-
-@lean_kernel
-def _least_above(children: Ints, values: Floats) -> None:
-    """Lower each row's value to the least of its ancestors'."""
-    n = len(children) + 1
-    for row in range(n - 2, -1, -1):
-        for side in range(2):
-            below = children[row, side] - n
-            if below >= 0:
-                values[below] = min(values[below], values[row])
-
-
-@kernel
-def _charge_ancestors(
-    children: Ints,
-    layout: Layout,
-    places: Ints,
-    weights: Floats,
-    weight: Floats,
-    count: Ints,
-    lightest: Floats,
-) -> None:
-    """Each cluster parts two adjacent leaves; the highest one between an edge's ends holds it."""
-    n = len(children) + 1
-    parting, stack = np.empty(n, np.int64), np.empty(n, np.int64)
-    for row in range(n - 1):
-        parting[layout.start[children[row, 1]]] = row
-    height = edge = 0
-    for place in range(1, n):
-        while height > 0 and parting[stack[height - 1]] < parting[place]:
-            height -= 1
-        stack[height], height = place, height + 1
-        while edge < len(places) and places[edge, 1] == place:
-            lo, hi = 0, height - 1
-            while lo < hi:
-                middle = (lo + hi) // 2
-                lo, hi = (lo, middle) if stack[middle] > places[edge, 0] else (middle + 1, hi)
-            row = parting[stack[lo]]
-            weight[row] += weights[edge]
-            count[row] += 1
-            lightest[row] = min(lightest[row], weights[edge])
-            edge += 1
-    for row in range(n - 2):
-        above = layout.parent[n + row] - n
-        weight[above] += weight[row]
-        count[above] += count[row]
 
 
 @kernel
