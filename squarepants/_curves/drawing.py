@@ -20,6 +20,20 @@ class Drawing(ABC):
     fused: Flags
 
     @abstractmethod
+    def curves(self, nodes: Ints) -> Objects: ...
+
+    @abstractmethod
+    def filled(self, nodes: Ints) -> Objects: ...
+
+    @abstractmethod
+    def pairs_of_pants(self, nodes: Ints) -> Objects:
+        """Each cluster's outline less its children's. A single site is a mere puncture."""
+
+
+class RingDrawing(Drawing):
+    """One in which every outline is a single ring, whatever others are drawn."""
+
+    @abstractmethod
     def _rings(self, nodes: Ints) -> Objects:
         """The nodes' closed LineStrings."""
 
@@ -35,7 +49,6 @@ class Drawing(ABC):
         return self._finish(self._polygons(self._rings(nodes), owners))
 
     def pairs_of_pants(self, nodes: Ints) -> Objects:
-        """Each cluster's outline less its children's. A single site is a mere puncture."""
         sites = len(self.children) + 1
         family = np.column_stack([nodes, self.children[nodes - sites]])
         has_ring = (family >= sites) & ~self.fused[family]
@@ -60,7 +73,7 @@ class Drawing(ABC):
             return shapely.polygons(loops, indices=owners)
 
 
-class BlankDrawing(Drawing):
+class BlankDrawing(RingDrawing):
     """The outlines of no sites."""
 
     children = np.empty((0, 2), np.int64)

@@ -38,6 +38,10 @@ class MapDomain:
         """The lines that curves must stay within, as an outward normal and a point."""
         return np.empty((0, 4))
 
+    def window(self, xy: Floats, past_poles: float = 0.0) -> Floats | None:
+        """The west, south, east and north bounds that curves around these sites must stay in."""
+        return None
+
     def finish(self, geometries: Objects) -> Objects:
         """Bring curves or polygons from the chart to the map."""
         return geometries

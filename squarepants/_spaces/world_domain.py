@@ -66,6 +66,16 @@ class WorldDomain(MapDomain):
         return np.column_stack([widest, np.ones(len(widest))]) * self._in_units(self.datum.metres)
 
     def borders(self, xy: Floats, children: Ints) -> Floats:
+        past_poles = 0.0
+        if (polar := abs(xy[:, 1]) > 90 - CLEAR_DEGREES).any():
+            lanes = layout_of(children, len(xy)).depth[: len(xy)][polar].max()
+            past_poles = (lanes + 4) * 360 * LANE
+        west, south, east, north = self.window(xy, past_poles)
+        return np.array(
+            [(-1, 0, west, 0), (1, 0, east, 0), (0, -1, 0, south), (0, 1, 0, north)], float
+        )
+
+    def window(self, xy: Floats, past_poles: float = 0.0) -> Floats:
         """Keep curves off the seam, and on the map unless a site is at its very edge."""
         left = self._left
         right = self._right
@@ -75,16 +85,8 @@ class WorldDomain(MapDomain):
         edges = self._west + 360.0 * np.arange(-2, 4, dtype=np.int64)
         west = max(left - margin, edges[edges < left - CLEAR_DEGREES].max())
         east = min(right + margin, edges[edges > right + CLEAR_DEGREES].min())
-        room = _PAST_THE_POLE
-        if max(top, -bottom) > 90 - CLEAR_DEGREES:
-            polar = abs(xy[:, 1]) > 90 - CLEAR_DEGREES
-            lanes = layout_of(children, len(xy)).depth[: len(xy)][polar].max()
-            room = max(room, (lanes + 4) * 360 * LANE)
-        south = min(-90.0, bottom - room)
-        north = max(90.0, top + room)
-        return np.array(
-            [(-1, 0, west, 0), (1, 0, east, 0), (0, -1, 0, south), (0, 1, 0, north)], float
-        )
+        room = max(_PAST_THE_POLE, past_poles)
+        return np.array([west, min(-90.0, bottom - room), east, max(90.0, top + room)], float)
 
     def finish(self, geometries: Objects) -> Objects:
         geometries = onto_map(geometries, self._west, 360.0)

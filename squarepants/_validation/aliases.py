@@ -74,6 +74,10 @@ Capacities: TypeAlias = SupportsArray | Sequence[Capacity] | Keyed[Capacity]
 DepotsLike: TypeAlias = PointsLike | Keyed[Numbers | shapely.Point]
 RowRule: TypeAlias = SupportsArray | Sequence[Hashable] | Keyed[Hashable]
 """A name for each row, or for some rows by their position. None is no name."""
+LinkageLike: TypeAlias = SupportsArray | Sequence[Numbers]
+"""A SciPy linkage matrix, or the two children of each cluster."""
+GroupLevels: TypeAlias = SupportsArray | Sequence[Hashable | RowRule] | Keyed[Hashable]
+"""Each row's group, or a list of those from the coarsest level to the finest."""
 
 
 class GraphLike(Protocol):

@@ -1,7 +1,7 @@
 """What a caller asks for, as values that are checked once and hold every default."""
 
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 from squarepants._runtime.progress import showing
@@ -23,12 +23,8 @@ SHAPES: tuple[str, ...] = get_args(OutlineShape)
 EFFORTS: tuple[str, ...] = get_args(EffortLevel)
 
 DEFAULT_PADDING, _MOST_PADDING = 0.1, 10.0
+_LONE_SHARE = 1 / 200
 DEFAULT_DELTA, _LEAST_DELTA, _MOST_DELTA = 1.0, 0.05, 3.0
-
-MST_OVERLAPS = (
-    "Clusters made with objective='mst' may overlap, so they have no outlines. "
-    "Use objective='perimeter'."
-)
 
 
 @dataclass(frozen=True)
@@ -51,7 +47,10 @@ class Options:
         check_choice("method", self.method, METHODS)
         self.check_shape(self.shape)
         if self.objective == "mst" and (self.disjoint or self.shape == "box"):
-            raise ValueError(MST_OVERLAPS)
+            raise ValueError(
+                "Clusters made with objective='mst' may overlap, so they cannot be disjoint or "
+                "boxes. Leave disjoint and shape out, or use objective='perimeter'."
+            )
         if self.effort is not None:
             check_choice("effort", self.effort, EFFORTS)
             if (self.objective, self.method) != ("perimeter", "refined"):
@@ -79,6 +78,15 @@ class Options:
         check_choice("shape", shape, SHAPES)
         if shape == "box" and self.space in MODELS:
             raise ValueError("The hyperbolic plane has no rectangles; use shape='hull'.")
+
+
+def check_on_a_map(space: str, call: str) -> None:
+    check_choice("space", space, SPACES)
+    if space in MODELS:
+        raise ValueError(
+            f"{call} works in the plane and in lon/lat, and not in space={space!r}. To draw in a "
+            "model's own flat coordinates, use space='euclidean'."
+        )
 
 
 def check_curvature(curvature: float, hyperbolic: bool, where: object) -> None:
@@ -139,6 +147,7 @@ class Style:
     shape: str | None = None
     padding: float | None = None
     margin: float | None = None
+    lone_radius: float | None = None  # for a hierarchy of one site, which has no spacing to go by
 
     def __post_init__(self) -> None:
         if self.shape is not None:
@@ -152,3 +161,26 @@ class Style:
     def room(self) -> float:
         """The padding, as a number."""
         return DEFAULT_PADDING if self.padding is None else float(self.padding)
+
+    def on_map_of(self, width: float) -> "Style":
+        """With a lone site's outline large enough to be seen on a map that is so wide."""
+        return replace(self, lone_radius=self.room / DEFAULT_PADDING * _LONE_SHARE * width)
+
+
+@dataclass(frozen=True)
+class GroupStyle(Style):
+    """How the outlines of given groups look. `squarepants.outlines` describes each field."""
+
+    min_piece: int = 1
+    concavity: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_integer("min_piece", self.min_piece, 1)
+        if self.concavity is not None:
+            check_number("concavity", self.concavity, 0, 1)
+
+    @property
+    def bays(self) -> float:
+        """The concavity, as a number."""
+        return 0.5 if self.concavity is None else float(self.concavity)

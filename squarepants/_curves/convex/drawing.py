@@ -6,14 +6,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from squarepants._curves.convex.plan import OutlineLayout
 from squarepants._curves.convex.trace import trace
-from squarepants._curves.drawing import Drawing
+from squarepants._curves.drawing import RingDrawing
 from squarepants._runtime import progress, threads
 from squarepants._runtime.collector import collector_paused
 from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Flags, Ints, Objects
 
 
-class ConvexDrawing(Drawing):
+class ConvexDrawing(RingDrawing):
     """The outlines that a plan describes."""
 
     def __init__(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from squarepants._curves.drawing import Drawing
+from squarepants._curves.drawing import RingDrawing
 from squarepants._curves.families import families_of, faulty_families, with_relatives
 from squarepants._runtime import threads
 from squarepants._runtime.collector import collector_paused
@@ -21,7 +21,7 @@ Tracer = Callable[[Ints, Floats], list[np.ndarray]]
 """Gives the nodes' closed rings as x + iy, each with its fineness."""
 
 
-class CurvedDrawing(Drawing):
+class CurvedDrawing(RingDrawing):
     """The leaves are at `xy`, in the coordinates of `model`."""
 
     def __init__(self, trace: Tracer, children: Ints, fused: Flags, xy: Floats, model: str) -> None:
