@@ -59,9 +59,9 @@ def _insides(lines: Objects) -> tuple[Objects, Floats]:
     insides = np.empty(len(lines), object)
     seams: set[float] = set()
     for i, line in enumerate(lines):
-        if isinstance(line, shapely.MultiLineString) and _is_cut_loop(line):
-            insides[i] = shapely.MultiPolygon([shapely.Polygon(arc.coords) for arc in line.geoms])
-            seams.update(arc.coords[0][0] for arc in line.geoms)
+        if isinstance(line, shapely.MultiLineString) and not line.is_empty:
+            insides[i], meridians = _inside_of_several(line, i)
+            seams.update(meridians)
         elif not isinstance(line, shapely.LineString):
             raise ValueError(f"Curve {i} is a {type(line).__name__}, not a closed LineString.")
         elif not line.is_closed:
@@ -76,15 +76,25 @@ def _insides(lines: Objects) -> tuple[Objects, Floats]:
     return insides, np.array(sorted(seams))
 
 
-def _is_cut_loop(line: shapely.MultiLineString) -> bool:
-    """Whether these are two arcs that meet end to end across the edges of a map."""
-    if len(line.geoms) != 2 or min(len(arc.coords) for arc in line.geoms) < 3:
-        return False
-    a, b = (shapely.get_coordinates(arc)[[0, -1]] for arc in line.geoms)
-    on_meridians = (
-        a[0, 0] == a[1, 0] and b[0, 0] == b[1, 0] and abs(a[0, 0] - b[0, 0]) in (360, 400)
-    )
-    return bool(on_meridians) and np.allclose(np.sort(a[:, 1]), np.sort(b[:, 1]), 0, 1e-9)
+def _inside_of_several(
+    line: shapely.MultiLineString, curve: int
+) -> tuple[shapely.Geometry, Floats]:
+    """Its parts must be rings, or arcs that meet end to end across the edges of a map."""
+    parts = shapely.get_parts(line)
+    arcs = parts[~shapely.is_closed(parts)]
+    ends = shapely.get_coordinates(shapely.get_point(arcs[:, None], [0, -1]))
+    ends, meridians = ends[np.lexsort(ends.T[::-1])], np.unique(ends[:, 0])
+    west, east = np.split(ends, 2)
+    if len(arcs) and not (
+        len(meridians) == 2
+        and np.ptp(meridians) in (360, 400)
+        and np.ptp(west[:, 0]) == np.ptp(east[:, 0]) == 0
+        and len(west) % 2 == 0
+        and np.allclose(west[:, 1], east[:, 1], 0, 1e-9)
+    ):
+        raise ValueError(f"Curve {curve} is a MultiLineString whose parts are not closed.")
+    along_edges = shapely.linestrings(ends.reshape(-1, 2, 2))
+    return shapely.build_area(shapely.multilinestrings(np.append(parts, along_edges))), meridians
 
 
 def _innermost(around: Ints, within: Ints, depth: Ints, count: int) -> Ints:
