@@ -1,6 +1,6 @@
 """``gdf.sqp``: build a hierarchy, and ask it one question."""
 
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Hashable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import geopandas as gpd
@@ -12,6 +12,7 @@ from gpd_squarepants._columns import read_column
 from gpd_squarepants._frames import Points, geometry_of, read_points
 from gpd_squarepants._geohierarchy import GeoHierarchy
 from gpd_squarepants._geozones import GeoZones
+from gpd_squarepants._given import given_tree, outline_table, read_groups
 from gpd_squarepants._groups import ShortGroups, ask_groups
 from gpd_squarepants._pieces import subdivided
 from gpd_squarepants._requests import Streets, make_zones
@@ -24,17 +25,21 @@ from gpd_squarepants.typing import (
     ExploreOptions,
     Frame,
     GroupBy,
+    GroupColumns,
     LoadColumns,
     PlotOptions,
 )
-from squarepants._adapter_api import Cut, Levels, Options, Request, Style
+from squarepants import Hierarchy
+from squarepants._adapter_api import Cut, GroupStyle, Levels, Options, Request, Style
 from squarepants.typing import (
     Capacities,
     DepotsLike,
     EdgeWeight,
     EffortLevel,
     GraphLike,
+    HierarchyObjective,
     Limit,
+    LinkageLike,
     NodeDepots,
     RegionLike,
     Shares,
@@ -102,6 +107,83 @@ class Accessor:
         points, checked = self._read(options, to_draw=False)
         return GeoHierarchy(Tables(points.cluster(checked), points, self._frame.copy()))
 
+    def as_hierarchy(
+        self, tree: Hierarchy | LinkageLike, *, objective: HierarchyObjective = "perimeter"
+    ) -> GeoHierarchy:
+        """Lay a hierarchy from anywhere on the rows, as `squarepants.as_hierarchy` does.
+
+        The leaves of an array are the rows in order: all of them, or those that have a location.
+        Those of a graph's or a frame's hierarchy are matched with the index.
+
+        Returns
+        -------
+        GeoHierarchy
+
+        Raises
+        ------
+        ValueError
+            If the tree is not a binary tree with a leaf for each row.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> shops.sqp.as_hierarchy([[0, 1], [2, 3], [4, 5]]).labels(2).tolist()
+        [0, 0, 1, 1]
+        """
+        points = read_points(self._frame, None)
+        return GeoHierarchy(Tables(given_tree(tree, points, objective), points, self._frame.copy()))
+
+    def outlines(
+        self,
+        groups: GroupColumns,
+        *,
+        noise: Hashable = None,
+        min_piece: int = GroupStyle.min_piece,
+        concavity: float | None = None,
+        padding: float | None = None,
+        margin: float | None = None,
+        aggfunc: AggFunc | None = None,
+        numeric_only: bool = False,
+    ) -> gpd.GeoDataFrame:
+        """A round outline around each group of rows, which touches no other group's.
+
+        Parameters
+        ----------
+        groups : column name, Series or sequence, or a list of those
+            Each row's group; with a list, at several levels from coarse to fine.
+        noise, min_piece, concavity, padding, margin : optional
+            As for `squarepants.outlines`.
+        aggfunc, numeric_only : optional
+            Summarise the other columns, as for `clusters`.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            A row for each group of each level, coarse ones first. It has the columns of `groups`,
+            ``depth`` from 0, ``parent`` (a row's index, or −1) and ``size``.
+
+        Raises
+        ------
+        ValueError
+            If a row is not a point, `groups` names no column, or an option is out of range.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> table = shops.sqp.outlines(["west", "west", "east", None])
+        >>> table["label"].tolist(), table["size"].tolist()
+        (['east', 'west'], [1, 2])
+        """
+        style = GroupStyle(padding=padding, margin=margin, min_piece=min_piece, concavity=concavity)
+        points = read_points(self._frame, None)
+        found = read_groups(self._frame, points, groups, noise)
+        summary = Summary(aggfunc, numeric_only, found.columns)
+        return outline_table(self._frame, points, found, style, summary)
+
     def pants(
         self,
         *,
@@ -125,7 +207,7 @@ class Accessor:
         Raises
         ------
         ValueError
-            If an option is out of range, or the clusters may overlap, as under ``"mst"``.
+            If an option is out of range, or hyperbolic clusters may overlap.
 
         Examples
         --------
@@ -136,7 +218,7 @@ class Accessor:
         [True, True]
         """
         levels, style = Levels(min_size, max_depth, outer), Style(None, padding, margin)
-        return self._tabulate(lambda tables: tables.pants(levels, style), by, options)
+        return self._tabulate(lambda tables, style: tables.pants(levels, style), style, by, options)
 
     def clusters(
         self,
@@ -162,7 +244,7 @@ class Accessor:
         Raises
         ------
         ValueError
-            If the cut or an option is out of range, or the clusters may overlap.
+            If the cut or an option is out of range, or hyperbolic clusters may overlap.
 
         Examples
         --------
@@ -177,10 +259,10 @@ class Accessor:
         summary = Summary(aggfunc, numeric_only, by)
         short = ShortGroups(by)
 
-        def ask(tables: Tables) -> gpd.GeoDataFrame:
+        def ask(tables: Tables, style: Style) -> gpd.GeoDataFrame:
             return tables.clusters(short.fit(which, tables.tree), style, summary)
 
-        table = self._tabulate(ask, by, options)
+        table = self._tabulate(ask, style, by, options)
         short.report()
         return table
 
@@ -204,7 +286,7 @@ class Accessor:
         Raises
         ------
         ValueError
-            If an option is out of range, or the clusters may overlap, as under ``"mst"``.
+            If an option is out of range, or hyperbolic clusters may overlap.
 
         Examples
         --------
@@ -215,7 +297,9 @@ class Accessor:
         [0, 0, 2]
         """
         levels, style = Levels(min_size, max_depth, outer), Style(None, padding, margin)
-        return self._tabulate(lambda tables: tables.pairs_of_pants(levels, style), by, options)
+        return self._tabulate(
+            lambda tables, style: tables.pairs_of_pants(levels, style), style, by, options
+        )
 
     def labels(
         self,
@@ -428,7 +512,7 @@ class Accessor:
         Raises
         ------
         ValueError
-            If the cut or an option is out of range, or the clusters may overlap.
+            If the cut or an option is out of range, or hyperbolic clusters may overlap.
         ImportError
             Without the ``plot`` extra.
 
@@ -474,7 +558,7 @@ class Accessor:
         Raises
         ------
         ValueError
-            If the cut or an option is out of range, or the clusters may overlap.
+            If the cut or an option is out of range, or hyperbolic clusters may overlap.
         ImportError
             Without the ``maps`` extra.
 
@@ -497,20 +581,26 @@ class Accessor:
         _check_names(given, list(ClusterOptions.__annotations__))
         points = read_points(self._frame, keywords.get("space"))
         given["space"] = points.space
-        if to_draw:
+        if to_draw and Options(space=points.space).hyperbolic:  # where curves cannot bend
             given.setdefault("disjoint", keywords.get("objective") != "mst")
         options = Options(**given)
         return points._replace(curvature=options.curvature), options
 
     def _tabulate(
-        self, ask: Callable[[Tables], Table], by: GroupBy, keywords: ClusterOptions
+        self,
+        ask: Callable[[Tables, Style], Table],
+        style: Style,
+        by: GroupBy,
+        keywords: ClusterOptions,
     ) -> Table:
         """Ask the hierarchy of the frame, or of each group, for a table of geometries."""
         points, options = self._read(keywords)
+        if by is not None:
+            style = style.on_map_of(points.width)
 
         def answer(points: Points, frame: Frame) -> Table:
             with options.shown():
-                return ask(Tables(points.cluster(options, drawn=True), points, frame))
+                return ask(Tables(points.cluster(options, drawn=True), points, frame), style)
 
         if by is None:
             return answer(points, self._frame)

@@ -47,6 +47,17 @@ class Points(NamedTuple):
     def datum(self) -> Datum:
         return Datum(self.crs, self.space == "lonlat")
 
+    @property
+    def width(self) -> float:
+        """Of the rows' bounding box, in the frame's unit; in lon/lat, in degrees."""
+        if len(self.xy) == 0:
+            return 0.0
+        x, y = self.xy[:, 0], self.xy[:, 1]
+        if self.space != "lonlat":
+            return float(max(np.ptp(x), np.ptp(y)))
+        turn = self.datum.turn
+        return float(max(min(np.ptp(x), np.ptp(x % turn)), np.ptp(y))) * 360 / turn
+
     def aligned(self, labels: Ints, names: Sequence[Hashable] | None = None) -> pd.Series:
         """A label for each point, as a Series like the frame. A row with no location has none."""
         spread = np.full(len(self.index), -1, np.int64)

@@ -11,7 +11,7 @@ from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants._tables import Tables, cut_or_levels
 from gpd_squarepants.typing import AggFunc, ColormapLike, Colors, Fields, PathStyle, Tiles
 from squarepants import Hierarchy
-from squarepants._adapter_api import Appearance, Cut, CutMap, Levels, Style, plot_scene
+from squarepants._adapter_api import Appearance, Cut, Levels, Style, map_of_cut, plot_scene
 from squarepants.typing import OutlineShape
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ class GeoHierarchy(Hierarchy):
         Raises
         ------
         ValueError
-            If the cut is not valid, the clusters may overlap, or the space is hyperbolic.
+            If the cut is not valid, or the space is hyperbolic.
 
         Examples
         --------
@@ -101,7 +101,7 @@ class GeoHierarchy(Hierarchy):
         [2, 2]
         """
         tree, points, frame = self._tables
-        return GeoZones(CutMap(tree, Cut(k, max_size, max_cost)), points, frame, GeoHierarchy)
+        return GeoZones(map_of_cut(tree, Cut(k, max_size, max_cost)), points, frame, GeoHierarchy)
 
     def pants(
         self,
@@ -125,7 +125,7 @@ class GeoHierarchy(Hierarchy):
         Raises
         ------
         ValueError
-            If an option is out of range, or the clusters may overlap, as under ``"mst"``.
+            If an option is out of range, or hyperbolic clusters may overlap.
 
         Examples
         --------
@@ -171,7 +171,7 @@ class GeoHierarchy(Hierarchy):
         Raises
         ------
         ValueError
-            If the cut or an option is out of range, or the clusters may overlap.
+            If the cut or an option is out of range, or hyperbolic clusters may overlap.
 
         Examples
         --------
@@ -209,7 +209,7 @@ class GeoHierarchy(Hierarchy):
         Raises
         ------
         ValueError
-            If an option is out of range, or the clusters may overlap, as under ``"mst"``.
+            If an option is out of range, or hyperbolic clusters may overlap.
 
         Examples
         --------
@@ -254,7 +254,7 @@ class GeoHierarchy(Hierarchy):
         Raises
         ------
         ValueError
-            If the cut or an option is out of range, or the clusters may overlap.
+            If the cut or an option is out of range, or hyperbolic clusters may overlap.
         ImportError
             Without the ``plot`` extra.
 
@@ -310,7 +310,7 @@ class GeoHierarchy(Hierarchy):
         Raises
         ------
         ValueError
-            If the cut or an option is out of range, or the clusters may overlap.
+            If the cut or an option is out of range, or hyperbolic clusters may overlap.
         ImportError
             Without the ``maps`` extra.
 

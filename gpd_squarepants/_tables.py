@@ -12,7 +12,7 @@ from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points
 from gpd_squarepants._pictures.content import MapContent
 from gpd_squarepants.typing import Frame
-from squarepants._adapter_api import Cut, CutMap, Ints, Levels, Options, Style, Tree
+from squarepants._adapter_api import Cut, Ints, Levels, Options, Style, Tree, map_of_cut
 
 
 def cut_or_levels(cut: Cut | None, min_size: int | None, max_depth: int | None) -> Cut | Levels:
@@ -63,7 +63,7 @@ class Tables(NamedTuple):
         if is_hyperbolic or self.tree.leaves == 0:  # neither has zones
             ids = self.tree.clusters(cut)
             return ids, self.tree.outlines(style).filled(ids)
-        zone_map = CutMap(self.tree, cut, style)
+        zone_map = map_of_cut(self.tree, cut, style)
         return zone_map.ids, zone_map.outlines(style)
 
     def pairs_of_pants(self, levels: Levels, style: Style) -> gpd.GeoDataFrame:

@@ -26,6 +26,8 @@ Frame: TypeAlias = gpd.GeoDataFrame | gpd.GeoSeries
 Column: TypeAlias = Hashable | RowRule
 """A column's name, a value for each row, or a Series or mapping by index label."""
 LoadColumns: TypeAlias = Column | Sequence[Column] | Loads
+GroupColumns: TypeAlias = Column | Sequence[Column]
+"""Each row's group, or a list of those from the coarsest level to the finest."""
 GroupBy: TypeAlias = Column | Sequence[Column] | Callable[..., Hashable]
 """Whatever `DataFrame.groupby` takes."""
 Reducer: TypeAlias = str | Callable[..., object]

@@ -4,6 +4,7 @@ This is the engine: arrays in, arrays out. It follows David Eppstein's "Squarepa
 of Subtree Clustering and Hyperbolic Pants Decomposition" (SODA 2007).
 """
 
+from squarepants._api.given import as_hierarchy, outlines
 from squarepants._api.hierarchies import check_pants, cluster, cluster_metric, pants
 from squarepants._api.zones import subdivide, zones
 from squarepants._results.hierarchy import Hierarchy
@@ -16,9 +17,11 @@ __all__ = [
     "Hierarchy",
     "InfeasibleError",
     "Zones",
+    "as_hierarchy",
     "check_pants",
     "cluster",
     "cluster_metric",
+    "outlines",
     "pants",
     "subdivide",
     "zones",

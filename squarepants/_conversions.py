@@ -17,43 +17,69 @@ from squarepants._structures.trees import pruned
 from squarepants._validation.options import Cut, Style
 from squarepants._zones.geometry.places import Places
 from squarepants._zones.model.problem import Cuts
+from squarepants._zones.result.adjacency import RowAdjacency
 from squarepants._zones.result.assignment import Assignment
+from squarepants._zones.result.nearest import NearestMap
 from squarepants._zones.result.sectors import Sectors
 from squarepants._zones.result.straight import StraightMap
 from squarepants._zones.result.zone_map import ZoneMap
 
-_TANGLED = (
-    "No straight lines part the groups of by, so their clusters overlap and have no nested "
-    "outlines. Use the zones' outlines(), or pants(by=...) on the frame."
-)
+
+class CutMap(ZoneMap):
+    """The clusters of a cut as zones, in which each row's load is 1."""
+
+    tree: Tree
+    ids: Ints  # of the clusters
 
 
-class CutMap(StraightMap):
-    """The clusters of a cut, whose cluster ids are `ids`. Each row's load is 1."""
+class _StraightCutMap(StraightMap, CutMap):
+    """One whose clusters lines part."""
 
-    def __init__(self, tree: Tree, cut: Cut, style: Style | None = None) -> None:
-        outline_factory, sites = tree.outline_factory, charted(tree.sites)
-        style = outline_factory.checked(style or Style())
-        if len(sites) == 0:
-            raise ValueError("There are no sites to make zones of.")
-        self.tree, self.ids, self._max_cost = tree, tree.clusters(cut), cut.max_cost
-        labels, places, count = tree.labels_of(self.ids), Places(sites), len(self.ids)
-        cuts = Cuts(pruned(tree.children, self.ids), np.arange(count, dtype=np.int64))
-        assignment = Assignment.of(labels, np.ones((len(labels), 1)), (count,))
-        super().__init__(assignment, places, (cuts,), outline_factory.options)
-        sectors = self.sectors()
-        keeps_sites_whole = np.array_equal(labels, sectors.leaf_of[places.site_of])
-        if not keeps_sites_whole or not sectors.division(style.shape).clear:
-            raise outline_factory.outlines(Style(style.shape)).parting_error()
+    max_cost: float | None
+
+    @property
+    def _has_nested_outlines(self) -> bool:
+        """Whether the tree has a convex outline for every cluster."""
+        return self.tree.outline_factory.is_convex and not self.tree.outline_factory.scattered
 
     def _warn_of_scale(self, style: Style) -> None:
-        """The tree's outlines do that."""
+        if not self._has_nested_outlines:  # or else the tree's outlines do that
+            super()._warn_of_scale(style)
 
     def _padded(self, sectors: Sectors, style: Style) -> Objects:
+        if not self._has_nested_outlines:
+            return super()._padded(sectors, style)
         outlines = self.tree.outlines(style)
         assert isinstance(outlines.drawing, ConvexDrawing)
         nodes = outlines.nodes(self.ids)
-        return sectors.hull_buffer(style.shape).of_nested(outlines.drawing, nodes, self._max_cost)
+        return sectors.hull_buffer(style.shape).of_nested(outlines.drawing, nodes, self.max_cost)
+
+
+class _WindingCutMap(NearestMap, CutMap):
+    """One whose clusters wrap around each other."""
+
+
+def map_of_cut(tree: Tree, cut: Cut, style: Style | None = None) -> CutMap:
+    outline_factory, sites = tree.outline_factory, charted(tree.sites)
+    style = outline_factory.checked(style or Style())
+    if len(sites) == 0:
+        raise ValueError("There are no sites to make zones of.")
+    ids, places = tree.clusters(cut), Places(sites)
+    labels = tree.labels_of(ids)
+    assignment = Assignment.of(labels, np.ones((len(labels), 1)), (len(ids),))
+    cuts = Cuts(pruned(tree.children, ids), np.arange(len(ids), dtype=np.int64))
+    straight = _StraightCutMap(assignment, places, (cuts,), outline_factory.options)
+    straight.max_cost = cut.max_cost
+
+    zone_map: CutMap = straight
+    keeps_sites_whole = np.array_equal(labels, labels[sites.groups.first][places.site_of])
+    if not keeps_sites_whole or not straight.sectors().division(style.shape).clear:
+        if not outline_factory.scattered and (outline_factory.is_convex or not keeps_sites_whole):
+            raise outline_factory.outlines(Style(style.shape)).parting_error()
+        no_pairs = np.empty((0, 2), np.int64)
+        zone_map = _WindingCutMap(assignment, places, RowAdjacency({}, None, no_pairs), "a cut")
+    zone_map.tree, zone_map.ids = tree, ids
+    return zone_map
 
 
 def hierarchy_of(zone_map: ZoneMap) -> Tree:
@@ -66,7 +92,7 @@ def hierarchy_of(zone_map: ZoneMap) -> Tree:
     algorithms, chart = algorithms_for(sites), sites.chart(options.shape == "box")
     wanted = searches(algorithms.default_effort(), int(np.diff(groups.offsets).max()))
     trees = (refine_below(sites.xy, groups, sectors.top, chart, search) for search in wanted)
-    overlap = "" if sectors.is_straight else _TANGLED
+    overlap = not sectors.is_straight
     if len(sites) == 1:
         hierarchy = SiteHierarchy(next(trees), np.empty(0), overlap)
     else:

@@ -66,9 +66,8 @@ def _spanning_trees() -> None:
 
 
 def _gaps() -> None:
-    squarepants.cluster(
-        _points(30) + 9 * (np.arange(30, dtype=np.int64) % 3)[:, None], objective="mst"
-    )
+    points = _points(30) + 9 * (np.arange(30, dtype=np.int64) % 3)[:, None]
+    _use(squarepants.cluster(points, objective="mst"))
 
 
 def _graphs() -> None:
@@ -115,6 +114,17 @@ def _rules() -> None:
     squarepants.zones(_points(300), load=1 + _points(300)[:, 0] ** 2, depots=_points(4)[:3])
 
 
+def _outlines() -> None:
+    points = _points(60)[:-1]
+    steps = np.arange(len(points), dtype=np.int64)
+    squarepants.outlines(points, [steps % 2, steps % 3], min_piece=2)
+    tree = squarepants.cluster(points[::-1])
+    for objective in ("perimeter", "mst"):
+        given = squarepants.as_hierarchy(tree.to_linkage(), points, objective=objective)
+        _use(given)
+    given.pants()
+
+
 def _land() -> None:
     squarepants.subdivide(shapely.box(0, 0, 3, 2), 3)
 
@@ -126,6 +136,7 @@ FEATURES: dict[str, Callable[[], None]] = {
     "districts": _districts,
     "rules and depots": _rules,
     "bare land": _land,
+    "given groups and hierarchies": _outlines,
     "large inputs": _large,
     "the hyperbolic plane": _hyperbolic,
     "spanning trees": _spanning_trees,

@@ -18,6 +18,8 @@ BROAD = {
     "test_the_methods_are_in_order",
     "test_only_some_nodes_of_any_multigraph",
     "test_recognition_follows_the_definition",
+    "test_any_groups_on_a_lattice",
+    "test_any_tree_on_a_lattice",
     # Zones
     "test_awkward_points_are_all_kept_and_exactly_delaunay",
     "test_a_limit_is_met_or_refused",

@@ -1,8 +1,5 @@
 """The public functions that divide points or land into equal parts."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import shapely
 
@@ -24,6 +21,7 @@ from squarepants._validation.aliases import (
     ZoneSpace,
 )
 from squarepants._validation.checks import check_choice, check_integer
+from squarepants._validation.coordinates import check_same_index
 from squarepants._zones.model.instance import read_instance
 from squarepants._zones.model.request import Request
 from squarepants._zones.pipeline import zone_rows
@@ -122,26 +120,9 @@ def zones(
     9
     """
     request = Request.from_arguments(locals())
-    if hasattr(points, "reindex"):
-        _check_indexes(points, request)
-    return Zones(zone_rows(read_instance(points, request, space), request), Hierarchy)
-
-
-def _check_indexes(points: Any, request: Request) -> None:
-    """Rows go by position here, so the index of a pandas object must not say otherwise."""
     for option in ("load", "current", "fixed", "together", "by"):
-        given = getattr(request, option)
-        is_pandas = hasattr(given, "reindex") and not hasattr(given, "geometry")
-        if is_pandas and not given.index.equals(points.index):
-            raise ValueError(
-                f"{option} and points have different indexes. Use {option}.reindex, or .sqp.zones."
-            )
-        by_position = option != "load" and isinstance(given, Mapping)
-        if by_position and points.index.tolist() != list(range(len(points))):
-            raise ValueError(
-                f"The keys of {option} are positions here, but points has an index of its own. "
-                "Use .sqp.zones to go by its labels."
-            )
+        check_same_index(option, getattr(request, option), points)
+    return Zones(zone_rows(read_instance(points, request, space), request), Hierarchy)
 
 
 def subdivide(

@@ -14,18 +14,13 @@ from squarepants._structures.arrays import Floats
 from squarepants._structures.trees import SiteTree, in_postorder
 from squarepants._validation.options import Options
 
-_OVERLAP = (
-    "The optimal clusters of these sites overlap, so they have no outlines. "
-    "Build the hierarchy with disjoint=True."
-)
-
 
 class SiteHierarchy(NamedTuple):
     """A tree on the sites, and what its method learnt about it."""
 
     tree: SiteTree
     perimeters: Floats | None = None  # if they had to be measured on the way
-    overlap: str = ""  # why some sibling hulls are not disjoint, and what to do
+    may_overlap: bool = False  # whether nothing has kept the hulls of siblings apart
 
 
 def algorithms_for(sites: Sites) -> Algorithms:
@@ -71,10 +66,10 @@ def _exact(sites: Sites, options: Options) -> SiteHierarchy:
     distances = sites.distances(first, second).reshape(len(sites), -1)
     perimeters = subset_perimeters(sites.rays(), distances, sites.longest_perimeter)
     children, disjoint_cost = optimal_tree(perimeters, algorithms_for(sites).cuts(axes_only))
-    overlap = ""
+    overlaps = False
     if not (options.disjoint or axes_only):
         unconstrained_children, unconstrained_cost = optimal_tree(perimeters)
         if unconstrained_cost < disjoint_cost * (1 - 1e-13):
-            children, overlap = unconstrained_children, _OVERLAP
+            children, overlaps = unconstrained_children, True
     tree, _ = in_postorder(children)
-    return SiteHierarchy(tree, overlap=overlap)
+    return SiteHierarchy(tree, may_overlap=overlaps)

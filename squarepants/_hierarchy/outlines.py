@@ -1,28 +1,40 @@
 """The outlines of a hierarchy on points, by the cluster ids that callers see."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from squarepants._curves.convex.apart import hulls_are_apart
 from squarepants._curves.drawing import BlankDrawing, Drawing
+from squarepants._curves.taut.drawing import TautDrawing
 from squarepants._hierarchy.methods import SiteHierarchy, algorithms_for
 from squarepants._runtime.messages import warn
-from squarepants._spaces.sites import Sites
+from squarepants._spaces.registry import charted
+from squarepants._spaces.sites import ChartedSites, Sites
 from squarepants._structures.arrays import Flags, Ints, Objects
 from squarepants._structures.trees import Layout, layout_of
-from squarepants._validation.options import MST_OVERLAPS, Levels, Options, Style
+from squarepants._validation.options import Levels, Options, Style
 
 
 class OutlineFactory:
     """Makes the `Outlines` of a tree on sites, and keeps the last.
 
-    `children` is that tree extended to the rows, and `ids` gives each of its nodes' id there.
+    `children` is that tree extended to the rows, and `ids` gives each of its nodes' id there. In a
+    given tree, some rows may be `scattered`: in other clusters than the rest of their site.
     """
 
     def __init__(
-        self, sites: Sites, hierarchy: SiteHierarchy, options: Options, children: Ints, ids: Ints
+        self,
+        sites: Sites,
+        hierarchy: SiteHierarchy,
+        options: Options,
+        children: Ints,
+        ids: Ints,
+        scattered: int = 0,
     ) -> None:
         self.sites = sites
+        self.scattered = scattered
         self.hierarchy = hierarchy
         self.options = options
         self.children = children
@@ -39,6 +51,11 @@ class OutlineFactory:
                 f"{fused_sites:,} sites are too close to a neighbour for float64 to pass a curve "
                 "between; each such group counts as one site. Rounding the coordinates avoids this."
             )
+        if self.scattered:
+            warn(
+                f"{self.scattered:,} rows share their location with rows that the hierarchy puts "
+                "elsewhere, and lie in the outlines of those. To part them, move them a little."
+            )
         return Outlines(drawing, self.children, self.ids)
 
     def _drawing(self, style: Style) -> Drawing:
@@ -53,20 +70,32 @@ class OutlineFactory:
     def _draw(self, style: Style) -> Drawing:
         if len(self.sites) == 0:
             return BlankDrawing()
-        return algorithms_for(self.sites).drawing(self.hierarchy.tree, style)
+        if self.is_convex:
+            return algorithms_for(self.sites).drawing(self.hierarchy.tree, style)
+        return TautDrawing(charted(self.sites), self.hierarchy.tree, style)
+
+    @cached_property
+    def is_convex(self) -> bool:
+        """Whether lines part all siblings. Otherwise the curves bend around each other."""
+        if not self.hierarchy.may_overlap:
+            return True
+        sites = self.sites
+        return isinstance(sites, ChartedSites) and hulls_are_apart(sites, self.hierarchy.tree)
 
     def checked(self, style: Style) -> Style:
         """The style with its defaults filled in, if this tree can be drawn so."""
-        options = self.options
-        style = Style(style.shape or options.shape, style.room, style.margin)
-        if options.objective == "mst":
-            raise ValueError(MST_OVERLAPS)
-        if self.hierarchy.overlap:
-            raise ValueError(self.hierarchy.overlap)
+        options, may_overlap = self.options, self.hierarchy.may_overlap
+        style = replace(style, shape=style.shape or options.shape, padding=style.room)
+        if may_overlap and options.hyperbolic:
+            remedy = "objective='perimeter'" if options.objective == "mst" else "disjoint=True"
+            raise ValueError(
+                "These clusters may overlap, and in the hyperbolic plane such clusters have no "
+                f"outlines. Build the hierarchy with {remedy}."
+            )
         if style.shape == "box":
             options.check_shape("box")
             splits_along_axes = options.shape == "box" or options.method == "paper"
-            if not splits_along_axes and len(self.sites) > 2:
+            if (may_overlap or not splits_along_axes) and len(self.sites) > 2:
                 raise ValueError(
                     "Boxes need splits along the axes: build the hierarchy with shape='box'."
                 )

@@ -30,12 +30,22 @@ def cluster_points(
         if drawn:
             algorithms_for(sites).check_drawable(options.method)
         if options.objective == "mst" and len(sites) > 1:
-            return Tree(_SpanningClustering(sites, options.method), sites)
+            spanning = _SpanningClustering(sites, options.method)
+            return _drawable(spanning, sites, SiteHierarchy(spanning.tree, None, True), options)
         return perimeter_tree(sites, shortest_perimeters(sites, options), options)
 
 
 def perimeter_tree(sites: Sites, hierarchy: SiteHierarchy, options: Options) -> Tree:
     clustering = _PerimeterClustering(sites, hierarchy, options.objective)
+    return _drawable(clustering, sites, hierarchy, options)
+
+
+def _drawable(
+    clustering: "_PerimeterClustering | _SpanningClustering",
+    sites: Sites,
+    hierarchy: SiteHierarchy,
+    options: Options,
+) -> Tree:
     outline_factory = OutlineFactory(sites, hierarchy, options, clustering.children, clustering.ids)
     return Tree(clustering, sites, outline_factory)
 
@@ -46,7 +56,7 @@ class _PointClustering:
     joins = 0
 
     def __init__(self, sites: Sites, tree: SiteTree, objective: str) -> None:
-        self.objective = objective
+        self.objective, self.tree = objective, tree
         self.unit = sites.datum.unit
         self.sites = len(sites)
         self.children, self.ids = over_rows(sites.groups, tree.order, tree.children)

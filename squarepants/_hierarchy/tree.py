@@ -14,7 +14,7 @@ from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._structures.trees import Layout, layout_of, members_of, split_order, spread_down
 from squarepants._validation.checks import check_integer
-from squarepants._validation.options import MST_OVERLAPS, Cut, Style
+from squarepants._validation.options import Cut, Style
 
 _MEMBERS_PER_BATCH = 1 << 21
 
@@ -128,12 +128,10 @@ class Tree:
         return self.labels_of(ids)
 
     def _parts_a_site(self, ids: Ints) -> bool:
-        if self.sites is None:
+        if self.sites is None or len(self.sites) == self.leaves:
             return False
-        # Coincident rows are the first to merge.
-        merges_within_sites = self.leaves - len(self.sites)
-        parent_rows = self.layout.parent[ids] - self.leaves
-        return bool(((parent_rows >= 0) & (parent_rows < merges_within_sites)).any())
+        groups, labels = self.sites.groups, self.labels_of(ids)
+        return bool((labels[groups.first][groups.labels()] != labels).any())
 
     def labels_of(self, ids: Ints) -> Ints:
         """A label for each leaf, from the ids of a cut."""
@@ -154,7 +152,8 @@ class Tree:
     def outline_factory(self) -> OutlineFactory:
         if self._outline_factory is None:
             raise ValueError(
-                f"{MST_OVERLAPS.removesuffix('.')} on points; graphs and other metrics have none."
+                "This hierarchy has no locations, so it has no outlines. Give it some with "
+                "squarepants.as_hierarchy(tree, points), or gdf.sqp.as_hierarchy(tree)."
             )
         return self._outline_factory
 

@@ -5,7 +5,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from squarepants._conversions import CutMap
+from squarepants._conversions import map_of_cut
+from squarepants._hierarchy.given import linkage_of
 from squarepants._hierarchy.tree import Tree
 from squarepants._results.display import Summarised
 from squarepants._results.zones import Zones
@@ -13,8 +14,9 @@ from squarepants._runtime.messages import with_unit
 from squarepants._spaces.distortion import scale_facts
 from squarepants._structures.arrays import Floats, Ints, read_only
 from squarepants._structures.trees import renumber
-from squarepants._validation.aliases import Geometries, Labels, Leaves, OutlineShape
+from squarepants._validation.aliases import Geometries, Labels, Leaves, LinkageLike, OutlineShape
 from squarepants._validation.checks import check_integer
+from squarepants._validation.linkages import Linkage, read_linkage
 from squarepants._validation.options import Cut, Levels, Style
 
 
@@ -169,7 +171,7 @@ class Hierarchy(Summarised):
         Raises
         ------
         ValueError
-            If an option is out of range, or the clusters may overlap, as under ``"mst"``.
+            If an option is out of range, or hyperbolic clusters may overlap.
 
         Examples
         --------
@@ -196,8 +198,7 @@ class Hierarchy(Summarised):
         Raises
         ------
         ValueError
-            If the cut is not valid, or the clusters may overlap, or are not of points in the plane
-            or lon/lat.
+            If the cut is not valid, or the leaves are not points in the plane or lon/lat.
 
         Examples
         --------
@@ -206,7 +207,7 @@ class Hierarchy(Summarised):
         >>> tree.zones(2).loads.tolist()
         [2.0, 2.0]
         """
-        return Zones(CutMap(self._tree, Cut(k, max_size, max_cost)), Hierarchy)
+        return Zones(map_of_cut(self._tree, Cut(k, max_size, max_cost)), Hierarchy)
 
     def to_linkage(self) -> Floats:
         """A valid, monotonic SciPy linkage matrix, for `dendrogram`, `fcluster` and the like.
@@ -243,3 +244,10 @@ class Hierarchy(Summarised):
             "ratio": f"{self.ratio:.3f}",
             **scale_facts(1.0 if sites is None else sites.distortion()),
         }
+
+
+def as_linkage(tree: Hierarchy | LinkageLike) -> Linkage:
+    """A tree from anywhere, checked."""
+    if isinstance(tree, Hierarchy):
+        return linkage_of(tree._tree)  # noqa: SLF001
+    return read_linkage(tree)

@@ -1,5 +1,8 @@
 """Read points as an array, and name the rows that cannot be used."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import shapely
 
@@ -47,3 +50,20 @@ class BadRows(ValueError):
 def refuse(bad: Flags | np.bool_, fault: str, remedy: str) -> None:
     if bad.any():
         raise BadRows(np.flatnonzero(bad), fault, remedy)
+
+
+def check_same_index(option: str, given: Any, points: Any) -> None:
+    """Rows go by position in the engine, so the index of a pandas object must not say otherwise."""
+    if not hasattr(points, "reindex"):
+        return
+    is_pandas = hasattr(given, "reindex") and not hasattr(given, "geometry")
+    if is_pandas and not given.index.equals(points.index):
+        raise ValueError(
+            f"{option} and points have different indexes. Use {option}.reindex, or .sqp."
+        )
+    by_position = option != "load" and isinstance(given, Mapping)
+    if by_position and points.index.tolist() != list(range(len(points))):
+        raise ValueError(
+            f"The keys of {option} are positions here, but points has an index of its own. "
+            "Use the frame's .sqp to go by its labels."
+        )

@@ -126,12 +126,13 @@ def test_a_cut_through_one_site_has_no_outlines():
         gdf.sqp.clusters(11)
 
 
-def test_the_mst_objective_has_labels_and_no_outlines():
+def test_the_mst_objective_has_labels_and_curves_but_no_boxes():
     gdf = frame()
     engine = squarepants.cluster(gdf.get_coordinates(), objective="mst")
     assert partition(gdf.sqp.labels(4, objective="mst")) == partition(engine.cut(4))
-    with pytest.raises(ValueError, match="may overlap"):
-        gdf.sqp.hierarchy(objective="mst").pants()
+    squarepants.check_pants(gdf.sqp.pants(objective="mst"), gdf)
+    with pytest.raises(ValueError, match="Boxes need splits along the axes"):
+        gdf.sqp.hierarchy(objective="mst").pants(shape="box")
 
 
 def test_a_hierarchy_keeps_what_the_frame_was():

@@ -112,13 +112,14 @@ def test_a_hierarchy_draws_the_curves_that_pants_does(space):
     assert len(tree.pants(min_size=1)) == 78
 
 
-def test_spanning_trees_have_no_curves():
-    for tree in (
-        squarepants.cluster(uniform(9), objective="mst"),
-        squarepants.cluster_metric(uniform(9), metric="euclidean"),
-    ):
-        with pytest.raises(ValueError, match="no outlines"):
-            tree.pants()
+def test_a_hierarchy_without_locations_has_no_curves():
+    with pytest.raises(ValueError, match=r"no outlines.*as_hierarchy"):
+        squarepants.cluster_metric(uniform(9), metric="euclidean").pants()
+
+
+def test_hyperbolic_spanning_trees_have_no_curves():
+    with pytest.raises(ValueError, match=r"no outlines.*objective='perimeter'"):
+        squarepants.cluster(uniform(9) / 2, space="poincare", objective="mst").pants()
 
 
 def test_under_mst_a_cut_parts_plain_gaps_before_costlier_clusters():

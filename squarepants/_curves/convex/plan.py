@@ -81,7 +81,10 @@ def plan_nested(
     for rows in rows_above(subtrees, len(children)):
         grow(rows)
     if len(xy) == 1:
-        plan.radius[:] = np.maximum(np.minimum(lone_radius(plan), most), 4 * LANE * plan.magnitude)
+        wanted = np.full(2, style.lone_radius or lone_radius(plan), np.float64)
+        if style.lone_radius and chart.kind == DEGREES:
+            wanted[0] /= max(math.cos(math.radians(xy[0, 1])), 0.01)
+        plan.radius[:] = np.maximum(np.minimum(wanted, most), 4 * LANE * plan.magnitude)
     fused = np.concatenate(
         [np.zeros(len(xy), np.bool_), too_tight(gaps, plan.magnitude[len(xy) :])]
     )

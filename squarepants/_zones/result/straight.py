@@ -153,11 +153,11 @@ class StraightMap(ZoneMap):
 
     def outlines(self, style: Style) -> Objects:
         sites, whole = self.places.sites, self._whole
-        trees = [whole] if whole is not None and whole.is_straight else self._groups
+        if whole is None or not whole.is_straight:
+            return super().outlines(style)
         padded = np.empty(self.assignment.counts[-1], object)
         self._warn_of_scale(style)
-        for sectors in trees:
-            padded[sectors.zones] = self._padded(sectors, style)
+        padded[whole.zones] = self._padded(whole, style)
         if len(padded) == 1:
             padded[0] = sites.domain.close_seam(padded[0])
         return ready_to_project(padded, sites.domain.from_chart(sites.xy), sites.domain)

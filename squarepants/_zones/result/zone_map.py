@@ -10,6 +10,7 @@ import pyproj
 import shapely
 
 from squarepants._curves.densifying import ready_to_project
+from squarepants._curves.taut.groups import outline_groups
 from squarepants._geometry.polygons import segments_in
 from squarepants._runtime.messages import warn
 from squarepants._runtime.threads import alone
@@ -17,8 +18,9 @@ from squarepants._spaces.datum import Datum
 from squarepants._structures.arrays import Flags, Floats, Ints, Objects
 from squarepants._validation.aliases import PointsLike, RegionLike, ZoneObjective
 from squarepants._validation.checks import check_integer
-from squarepants._validation.options import Style
-from squarepants._zones.geometry.places import Places, in_datum
+from squarepants._validation.grouping import Grouping
+from squarepants._validation.options import GroupStyle, Style
+from squarepants._zones.geometry.places import Areas, Places, in_datum
 from squarepants._zones.geometry.regions import read_region
 from squarepants._zones.geometry.tiling import tile
 from squarepants._zones.result.assignment import Assignment
@@ -29,7 +31,7 @@ from squarepants._zones.result.sectors import Sectors, padded_hull
 _Seen = TypeVar("_Seen")
 
 _NOT_STRAIGHT = (
-    "These zones can wrap around each other, so they have no {}. Use territories(), or make "
+    "These zones can wrap around each other, so they have no hierarchy. Use territories(), or make "
     "straight zones: contiguous=False, no graph, one load, and no rules but shares, capacities "
     "and by."
 )
@@ -70,11 +72,19 @@ class ZoneMap(ABC):
         """How many connected ones each zone has."""
 
     def outlines(self, style: Style) -> Objects:
-        raise ValueError(_NOT_STRAIGHT.format("outlines"))
+        """Unless straight cuts part the zones, their outlines bend around each other."""
+        if isinstance(self.places, Areas):
+            raise ValueError(
+                "Districts of polygons share their borders, so they have no outlines. Use "
+                "territories(), or contiguous=False."
+            )
+        grouping = Grouping.of_labels(self.assignment.labels, self.assignment.counts[-1])
+        looks = GroupStyle(padding=style.padding, margin=style.margin)
+        return outline_groups(self.places.sites, grouping, looks)
 
     def sectors(self) -> Sectors:
         """All zones as the leaves of one tree, from which a hierarchy can grow."""
-        raise ValueError(_NOT_STRAIGHT.format("hierarchy"))
+        raise ValueError(_NOT_STRAIGHT)
 
     def level(self, i: int) -> "ZoneMap":
         levels = len(self.assignment.counts)
