@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from benchmarks import datasets, distributed, harness, startup
+from benchmarks.curves import outlines
 from benchmarks.hierarchy import euclidean, graphs, hyperbolic, scaling
 from benchmarks.zones import (
     assignment,
@@ -23,6 +24,8 @@ SECTIONS = {
     "effort": euclidean.efforts,
     "scaling": scaling.all_shapes,
     "startup": startup.first_and_later_runs,
+    "outline-quality": outlines.quality,
+    "outline-speed": outlines.speed,
     "zone-quality": bisection.quality,
     "zone-speed": bisection.speed,
     "district-quality": multilevel.quality,

@@ -1,0 +1,1 @@
+"""Benchmarks of curves around given groups and trees."""
