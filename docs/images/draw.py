@@ -1,8 +1,9 @@
-"""Redraw the manual's pictures, from the data in ``$SQUAREPANTS_DATA``."""
+"""Redraw the manual's pictures, or those named, from the data in ``$SQUAREPANTS_DATA``."""
 
 import contextlib
 import os
 import re
+import sys
 from pathlib import Path
 
 import airportsdata
@@ -35,6 +36,32 @@ def tracts_in_zones(code, k):
 def territories(ax):
     zones, land = tracts_in_zones(OHIO, 15)
     zones.plot(within=land, ax=ax).set_axis_off()
+
+
+def outlines(left, right):
+    rng, turns = np.random.default_rng(3), np.random.default_rng(4).random((4, 400))
+    shapes = [
+        4 * np.exp(2j * np.pi * turns[0]) - 6,
+        np.zeros(120) - 6,
+        3 * np.exp(1j * np.pi * turns[1]) + 4,
+        3 * np.exp(-1j * np.pi * turns[2]) + 7 + 1j,
+        (12 - 1j) * turns[3] - 1.5 - 4j,
+        np.zeros(40) + 0.3 + 4.2j,
+    ]
+    z = np.concatenate([own + rng.normal(0, 0.33, (len(own), 2)) @ (1, 1j) for own in shapes])
+    groups = np.repeat(range(6), list(map(len, shapes)))
+    gdf = gpd.GeoDataFrame({"group": groups}, geometry=gpd.points_from_xy(z.real, z.imag))
+    looks = {"cmap": "tab10", "vmin": 0, "vmax": 9}
+    for ax, title, polygons in (
+        (left, "Convex hulls", gdf.dissolve("group").convex_hull),
+        (right, "gdf.sqp.outlines", gdf.sqp.outlines("group").geometry),
+    ):
+        table = gpd.GeoDataFrame({"group": range(6)}, geometry=polygons.array)
+        table.plot("group", ax=ax, alpha=0.25, **looks)
+        table.boundary.plot(ax=ax, color="0.2", linewidth=0.8)
+        gdf.plot("group", ax=ax, markersize=3, **looks)
+        ax.set(title=title, xlim=(-11.8, 11.8), ylim=(-6.5, 5.8))
+        ax.set_axis_off()
 
 
 def states(left, right):
@@ -115,11 +142,13 @@ def shrink(name):
 
 
 with contextlib.chdir(Path(__file__).parent):
-    quickstart.main()
-    os.remove("airports.gpkg")
-    shrink("airports.png")
+    if not sys.argv[1:] or "airports" in sys.argv[1:]:
+        quickstart.main()
+        os.remove("airports.gpkg")
+        shrink("airports.png")
     for draw, size in {
         territories: (8.7, 5.5),
+        outlines: (12, 3.6),
         states: (12, 6),
         districts: (12, 4.2),
         rules: (7, 5.5),
@@ -129,6 +158,8 @@ with contextlib.chdir(Path(__file__).parent):
         cut: (12, 5.2),
         celegans: (12, 6),
     }.items():
+        if sys.argv[1:] and draw.__name__ not in sys.argv[1:]:
+            continue
         figure, axes = plt.subplots(
             1, draw.__code__.co_argcount, figsize=size, layout="constrained", squeeze=False
         )
