@@ -22,7 +22,7 @@ _TAKEN = 0.7
 _GAP = 0.7
 """A foreign outline would like a lane of this share of the outermost own one."""
 
-_VOID = 0.8
+_VOID = 0.75
 """The share of the room around a void that its disc takes."""
 
 

@@ -26,7 +26,7 @@ from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Adjacency, adjacency_of
 
-_FARTHEST = 1.6
+_FARTHEST = 2.5
 """A void lies at most this many reaches from the site that it is placed for."""
 
 _HOLE = 1.8
