@@ -596,7 +596,7 @@ class Accessor:
         """Ask the hierarchy of the frame, or of each group, for a table of geometries."""
         points, options = self._read(keywords)
         if by is not None:
-            style = style.on_map_of(points.width)
+            style = style.on_map_of(points.point_set.width)
 
         def answer(points: Points, frame: Frame) -> Table:
             with options.shown():

@@ -7,7 +7,7 @@ import geopandas as gpd
 import pandas as pd
 
 from gpd_squarepants.typing import AggFunc, Frame, GroupBy
-from squarepants._adapter_api import Ints
+from squarepants.typing import Ints
 
 
 class Summary(NamedTuple):

@@ -8,8 +8,8 @@ import pandas as pd
 
 from gpd_squarepants._frames import named
 from gpd_squarepants.typing import Frame
-from squarepants._adapter_api import Ints, listed, read_keys, respellings, warn
-from squarepants.typing import SupportsArray
+from squarepants._adapter_api import Keys, warn_of_lost_labels
+from squarepants.typing import Ints, SupportsArray
 
 
 def read_column(
@@ -70,24 +70,15 @@ def _aligned(frame: Frame, given: Any, option: str) -> Any:
 
 
 def _warn_of_lost_entries(frame: Frame, given: pd.Series, option: str) -> None:
-    """A plan or a grouping may cover more than the frame, but a rule for a row needs that row."""
     lost = given.index[given.notna().to_numpy() & ~given.index.isin(frame.index)].tolist()
-    if not lost:
-        return
-    meant = respellings(lost, frame.index[~frame.index.isin(given.index)].unique().tolist())
-    if option in ("current", "by"):
-        lost = list(meant)
     if lost:
-        hint = f" The frame has {listed(list(meant.values()))}." if meant else ""
-        warn(
-            f"The frame's index lacks {len(lost):,} of the labels of {option}: {listed(lost)}. "
-            f"Their entries are ignored.{hint} Mend the labels, or drop those entries."
-        )
+        unmatched = frame.index[~frame.index.isin(given.index)].unique().tolist()
+        warn_of_lost_labels(lost, unmatched, option)
 
 
 def tidy_groups(values: pd.Index) -> pd.Index:
     """One column of `by`, read as the engine reads names. If it is tidy, it is returned itself."""
-    keys = read_keys(values, len(values), "by", missing_is_group=True)
+    keys = Keys.read(values, len(values), "by", missing_is_group=True)
     if len(keys.names) == values.nunique():
         return values
     tidy = pd.Index(named(keys.codes, keys.names), name=values.name, tupleize_cols=False)

@@ -12,16 +12,8 @@ import shapely
 from pandas.api.extensions import ExtensionArray
 
 from gpd_squarepants.typing import Frame
-from squarepants._adapter_api import (
-    BadRows,
-    Datum,
-    Floats,
-    Ints,
-    Options,
-    Tree,
-    cluster_points,
-    warn,
-)
+from squarepants._adapter_api import BadRows, Options, PointSet, Tree, warn
+from squarepants.typing import Floats, Ints
 
 
 class Points(NamedTuple):
@@ -44,19 +36,8 @@ class Points(NamedTuple):
         return None if self.space in ("polar", "hyperboloid") else self.crs
 
     @property
-    def datum(self) -> Datum:
-        return Datum(self.crs, self.space == "lonlat")
-
-    @property
-    def width(self) -> float:
-        """Of the rows' bounding box, in the frame's unit; in lon/lat, in degrees."""
-        if len(self.xy) == 0:
-            return 0.0
-        x, y = self.xy[:, 0], self.xy[:, 1]
-        if self.space != "lonlat":
-            return float(max(np.ptp(x), np.ptp(y)))
-        turn = self.datum.turn
-        return float(max(min(np.ptp(x), np.ptp(x % turn)), np.ptp(y))) * 360 / turn
+    def point_set(self) -> PointSet:
+        return PointSet(self.xy, self.crs, self.space)
 
     def aligned(self, labels: Ints, names: Sequence[Hashable] | None = None) -> pd.Series:
         """A label for each point, as a Series like the frame. A row with no location has none."""
@@ -78,7 +59,7 @@ class Points(NamedTuple):
 
     def cluster(self, options: Options, *, drawn: bool = False) -> Tree:
         with self.naming_rows():
-            return cluster_points(self.xy, options, self.datum, drawn=drawn)
+            return self.point_set.cluster(options, drawn=drawn)
 
 
 def named(codes: Ints, names: Sequence[Hashable]) -> ExtensionArray:

@@ -15,14 +15,10 @@ from squarepants import Hierarchy
 from squarepants._adapter_api import (
     Grouping,
     GroupStyle,
-    Ints,
-    Options,
     Tree,
     as_linkage,
-    outline_points,
-    tree_on_points,
 )
-from squarepants.typing import LinkageLike
+from squarepants.typing import Ints, LinkageLike
 
 _OWN_COLUMNS = ("depth", "parent", "size", "geometry")
 
@@ -80,7 +76,7 @@ def outline_table(
 ) -> gpd.GeoDataFrame:
     grouping, names = groups
     with points.naming_rows():
-        polygons = outline_points(points.xy, grouping, style, points.space, points.datum)
+        polygons = points.point_set.outlines(grouping, style)
     columns: dict[Hashable, object] = {}
     for level, name in enumerate(names):
         columns[name] = named(grouping.codes_at(level)[1:], grouping.names[level])
@@ -99,10 +95,9 @@ def given_tree(tree: Hierarchy | LinkageLike, points: Points, objective: str) ->
     rows = _rows_of_leaves(tree, linkage.leaves, points)
     located = np.full(len(points.index), -1, np.int64)
     located[points.rows] = np.arange(len(points.rows), dtype=np.int64)
-    options = Options(space=points.space, objective=objective)
     with points.naming_rows():
         row_of_leaf = None if rows is None else located[rows]
-        return tree_on_points(linkage, points.xy, options, points.datum, row_of_leaf)
+        return points.point_set.tree_of(linkage, objective, row_of_leaf)
 
 
 def _rows_of_leaves(tree: Hierarchy | LinkageLike, count: int, points: Points) -> Ints | None:

@@ -9,7 +9,8 @@ import pandas as pd
 from gpd_squarepants._columns import tidy_groups
 from gpd_squarepants._frames import Points
 from gpd_squarepants.typing import Frame, GroupBy
-from squarepants._adapter_api import Cut, Ints, Levels, Tree, warn
+from squarepants._adapter_api import Cut, Levels, Tree, warn
+from squarepants.typing import Ints
 
 Answer: TypeAlias = pd.Series | pd.DataFrame
 Which = TypeVar("Which", Cut, Cut | Levels)

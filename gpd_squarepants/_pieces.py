@@ -9,8 +9,8 @@ import pandas as pd
 from gpd_squarepants._columns import read_column
 from gpd_squarepants._frames import geometry_of, located_rows
 from gpd_squarepants.typing import Column, Frame
-from squarepants._adapter_api import Ints, subdivide_rows
-from squarepants.typing import Integer, Numbers, Shares
+from squarepants._adapter_api import subdivide_rows
+from squarepants.typing import Integer, Ints, Numbers, Shares
 
 
 def subdivided(
@@ -26,7 +26,13 @@ def subdivided(
     wanted = _piece_counts(frame, k, rows)
     with all_rows.naming_rows():
         pieces, counts = subdivide_rows(
-            np.asarray(geometry.array), all_rows.datum, wanted, max_area, shares, effort, progress
+            np.asarray(geometry.array),
+            all_rows.point_set.datum,
+            wanted,
+            max_area,
+            shares,
+            effort,
+            progress,
         )
     table = frame if isinstance(frame, pd.DataFrame) else gpd.GeoDataFrame(geometry=frame)
     table = table.iloc[rows.repeat(counts)].copy()

@@ -17,9 +17,6 @@ from squarepants._adapter_api import (
     BadRows,
     Request,
     RowGraph,
-    measure_plan,
-    read_instance,
-    zone_rows,
 )
 
 if TYPE_CHECKING:
@@ -58,17 +55,8 @@ def make_zones(
         if streets.graph is not None:
             network, depots = _network(points, streets, request.depots)
             request = replace(request, depots=depots)
-        instance = read_instance(
-            points.xy,
-            request,
-            points.space,
-            datum=points.datum,
-            shapes=shapes,
-            labels=points.labels,
-            graph=network,
-        )
-        zone_map = (
-            measure_plan(instance, request) if request.audit else zone_rows(instance, request)
+        zone_map = points.point_set.zones(
+            request, shapes=shapes, labels=points.labels, graph=network
         )
     return GeoZones(zone_map, points, frame.copy(), GeoHierarchy, group_name)
 

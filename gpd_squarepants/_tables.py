@@ -12,7 +12,8 @@ from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points
 from gpd_squarepants._pictures.content import MapContent
 from gpd_squarepants.typing import Frame
-from squarepants._adapter_api import Cut, Ints, Levels, Options, Style, Tree, map_of_cut
+from squarepants._adapter_api import Cut, Levels, Options, Style, Tree, map_of_cut
+from squarepants.typing import Ints
 
 
 def cut_or_levels(cut: Cut | None, min_size: int | None, max_depth: int | None) -> Cut | Levels:

@@ -4,17 +4,18 @@ import networkx as nx
 
 from nx_squarepants._graphs import GraphError, list_edges
 from nx_squarepants._hierarchy import GraphHierarchy, on_nodes
-from squarepants._adapter_api import Ints, bisection_tree, find_trees
+from squarepants._adapter_api import EdgeList
+from squarepants.typing import Ints
 
 
 def is_bisectable_graph(T: nx.Graph) -> bool:
     nodes, ends, _ = list_edges(T)
-    return bisection_tree(len(nodes), ends) is not None
+    return EdgeList(len(nodes), ends).bisection_tree() is not None
 
 
 def hierarchy_of_halves(T: nx.Graph) -> GraphHierarchy:
     listing = list_edges(T)
-    if (tree := bisection_tree(len(T), listing.ends)) is not None:
+    if (tree := EdgeList(len(T), listing.ends).bisection_tree()) is not None:
         return on_nodes(T, listing, tree)
     remedy = "Test with is_bisectable; hierarchical_mst_clustering takes any graph."
     if len(T) == 0 or not nx.is_tree(T):
@@ -34,7 +35,7 @@ def spanning_tree(G: nx.Graph, time_limit: float | None) -> nx.Graph | None:
 
 def covering_trees(G: nx.Graph, i: int, time_limit: float | None) -> list[nx.Graph] | None:
     nodes, ends, data = list_edges(G)
-    if (found := find_trees(len(nodes), ends, i, time_limit)) is None:
+    if (found := EdgeList(len(nodes), ends).bisectable_cover(i, time_limit)) is None:
         return None
     chosen, tree_of = found
     trees = [nx.Graph() for _ in range(len(G) >> i)]

@@ -11,7 +11,7 @@ from nx_squarepants._graphs import GraphError, Weight, list_edges, number_or_nan
 from nx_squarepants._networks import depot_positions, read_network
 from nx_squarepants._plans import is_sets, with_zone_names
 from squarepants import InfeasibleError
-from squarepants._adapter_api import BadRows, Instance, Request, split_by, zone_nodes
+from squarepants._adapter_api import BadRows, Request, zone_nodes
 
 
 class InfeasibleGraphError(GraphError, InfeasibleError):
@@ -41,7 +41,7 @@ def district_sets(
     request = replace(request, load=_loads(G, nodes, request.load), depots=depots, **by_node)
     network = read_network(G, listing, edge_load, cut_weight, weight, lengths=depots is not None)
     try:
-        assignment = zone_nodes(Instance(len(nodes), labels=nodes, graph=network), request)
+        assignment = zone_nodes(network, nodes, request)
     except BadRows as error:
         rows, fault, remedy = error.args
         message = str(BadRows(nodes[rows], fault, remedy.replace("rows", "nodes")))
@@ -50,8 +50,9 @@ def district_sets(
         raise InfeasibleGraphError(str(error), error.proven) from None
     except ValueError as error:
         raise GraphError(*error.args) from None
-    members = split_by(assignment.labels, assignment.counts[-1])
-    districts = [set(nodes[own]) for own in members]
+    districts: list[set[Hashable]] = [set() for _ in range(assignment.counts[-1])]
+    for node, label in zip(nodes, assignment.labels.tolist(), strict=True):
+        districts[label].add(node)
     if assignment.travel is None:
         return districts
     served = ServedDistricts(districts)

@@ -340,9 +340,9 @@ def number_of_bisectable_trees(i: int, *, symmetric: bool | None = None) -> int:
     >>> [nx.number_of_bisectable_trees(i) for i in range(6)]
     [1, 1, 1, 3, 136, 2098176]
     """
-    from squarepants._adapter_api import count_trees
+    from squarepants._adapter_api import BisectableTrees
 
-    return count_trees(i, symmetric)
+    return BisectableTrees(i).count(symmetric)
 
 
 def bisectable_trees(i: int) -> Iterator[Graph]:
@@ -364,9 +364,9 @@ def bisectable_trees(i: int) -> Iterator[Graph]:
     [5, 6, 7]
     """
     from nx_squarepants._bisectable import numbered_tree
-    from squarepants._adapter_api import all_trees
+    from squarepants._adapter_api import BisectableTrees
 
-    return map(numbered_tree, all_trees(i))
+    return map(numbered_tree, BisectableTrees(i))
 
 
 def random_bisectable_tree(
@@ -392,10 +392,10 @@ def random_bisectable_tree(
     from networkx.utils import create_py_random_state
 
     from nx_squarepants._bisectable import numbered_tree
-    from squarepants._adapter_api import random_tree
+    from squarepants._adapter_api import BisectableTrees
 
     # NetworkX's wrapper for some NumPy generators has no getrandbits, so it only seeds another.
-    return numbered_tree(random_tree(i, create_py_random_state(seed).randrange(2**62)))
+    return numbered_tree(BisectableTrees(i).sample(create_py_random_state(seed).randrange(2**62)))
 
 
 def _check_backend(backend: str | None) -> None:

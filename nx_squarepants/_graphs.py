@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeAlias
 import networkx as nx
 import numpy as np
 
-from squarepants._adapter_api import Floats, Ints, warn
-from squarepants.typing import EdgeWeight, Real
+from squarepants._adapter_api import warn
+from squarepants.typing import EdgeWeight, Floats, Ints, Real
 
 Weight: TypeAlias = EdgeWeight
 Attributes: TypeAlias = dict[Hashable, Any]

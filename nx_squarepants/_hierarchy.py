@@ -14,7 +14,8 @@ from nx_squarepants._graphs import (
     positions_of,
 )
 from squarepants import Hierarchy
-from squarepants._adapter_api import Cut, Ints, Options, Tree, cluster_edges
+from squarepants._adapter_api import Cut, EdgeList, Options, Tree
+from squarepants.typing import Ints
 
 
 class GraphHierarchy(Hierarchy):
@@ -95,12 +96,12 @@ def cluster_graph(
     allow_disconnected: bool,
 ) -> GraphHierarchy:
     listing = list_edges(G)
-    edges = edge_values(G, listing, weight, "weight")
+    ends, weights = edge_values(G, listing, weight, "weight")
     chosen = None if nodes is None else _chosen(G, listing, nodes)
     if len(listing.nodes if chosen is None else chosen) == 0:
         raise nx.NetworkXPointlessConcept("There are no nodes to cluster; add some first.")
     try:
-        tree = cluster_edges(len(G), edges, options, allow_disconnected, chosen)
+        tree = EdgeList(len(G), ends).cluster(weights, options, allow_disconnected, chosen)
     except ValueError as error:
         raise GraphError(*error.args) from None
     if chosen is None:

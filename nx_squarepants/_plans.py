@@ -6,7 +6,7 @@ from numbers import Number
 from typing import TypeGuard
 
 from nx_squarepants._graphs import GraphError
-from squarepants._adapter_api import Keys, Request, read_keys
+from squarepants._adapter_api import Keys, Request
 
 
 def is_sets(given: object) -> TypeGuard[Sequence[Collection[Hashable]]]:
@@ -34,13 +34,13 @@ def with_zone_names(
                 f"fixed has {len(request.fixed):,} sets for {len(names):,} districts. Give one "
                 "for each district, in their order."
             )
-        found["fixed"] = read_keys(fixed, len(fixed), "fixed").renamed(dict(enumerate(names)))
+        found["fixed"] = Keys.read(fixed, len(fixed), "fixed").renamed(dict(enumerate(names)))
     if current is not None and is_sets(request.current) and sets_unnamed:
-        plan = read_keys(current, len(current), "current").sorted()
+        plan = Keys.read(current, len(current), "current").sorted()
         in_order = [names[i] if i < len(names) else None for i in plan.names]
         found["current"] = _paired(plan, in_order, names, depots or {})
     elif current is not None and depots and depots_unnamed:
-        plan = read_keys(current, len(current), "current", names).sorted()
+        plan = Keys.read(current, len(current), "current", names).sorted()
         named_by_depots = set(plan.names) <= set(names) or set(names) <= set(plan.names)
         found["current"] = plan if named_by_depots else _paired(plan, plan.names, names, depots)
     return found

@@ -3,7 +3,8 @@
 import networkx as nx
 
 from nx_squarepants._graphs import GraphError, list_in_order
-from squarepants._adapter_api import Floats, paths_to_subtree, subtree_to_metric
+from squarepants._adapter_api import EdgeList
+from squarepants.typing import Floats
 
 __all__ = ["bisectable_subtree_to_clustering", "path_cover_to_bisectable_subtree"]
 
@@ -30,10 +31,10 @@ def path_cover_to_bisectable_subtree(G: nx.Graph) -> nx.Graph:
     32
     """
     nodes, ends, _ = list_in_order(G)
-    size, added = paths_to_subtree(len(nodes))
-    reduced = nx.empty_graph(size)
+    larger = EdgeList(len(nodes), ends).paths_to_subtree()
+    reduced = nx.empty_graph(larger.n)
     nx.set_node_attributes(reduced, dict(enumerate(nodes)), "label")
-    reduced.add_edges_from(ends.tolist() + added.tolist())
+    reduced.add_edges_from(larger.ends.tolist())
     return reduced
 
 
@@ -68,4 +69,4 @@ def bisectable_subtree_to_clustering(G: nx.Graph) -> tuple[Floats, int]:
             f"The graph has {len(nodes)} nodes, so it has no bisectable spanning tree. "
             "The reduction needs a power of two."
         )
-    return subtree_to_metric(len(nodes), ends)
+    return EdgeList(len(nodes), ends).subtree_to_metric()

@@ -71,18 +71,19 @@ def _gaps() -> None:
 
 
 def _graphs() -> None:
-    ends = _adapter_api.random_tree(4, 0)
+    ends = _adapter_api.BisectableTrees(4).sample(0)
     weights = np.ones(len(ends))
     weights[0] = 0.0
     options = _adapter_api.Options(objective="mst")
-    tree = _adapter_api.cluster_edges(16, (ends, weights), options, False)
+    graph = _adapter_api.EdgeList(16, ends)
+    tree = graph.cluster(weights, options, False)
     steps = np.arange(16, dtype=np.int64)
     _use(squarepants.Hierarchy(tree, steps))
-    _adapter_api.bisection_tree(16, ends)
-    ring = np.column_stack([steps, np.roll(steps, 1)]), np.ones(16)
+    graph.bisection_tree()
+    ring = _adapter_api.EdgeList(16, np.column_stack([steps, np.roll(steps, 1)]))
     for vertices in (None, steps[::2].copy()):
-        _adapter_api.cluster_edges(16, ring, options, False, vertices)
-    _adapter_api.find_trees(16, ends, 2, None)
+        ring.cluster(np.ones(16), options, False, vertices)
+    graph.bisectable_cover(2, None)
 
 
 def _distributed() -> None:
@@ -96,20 +97,19 @@ def _districts() -> None:
     x[-1] += 5  # an island
     boxes = shapely.box(x, y, x + 1, y + 1)
     request = _adapter_api.Request(2, effort="low")
-    instance = _adapter_api.read_instance(np.column_stack([x, y]) + 0.5, request, shapes=boxes)
-    _adapter_api.zone_rows(instance, request)
+    _adapter_api.PointSet(np.column_stack([x, y]) + 0.5).zones(request, shapes=boxes)
 
 
 def _rules() -> None:
     fixed = [{0: 0, 3: 0, 15: 1}.get(node) for node in range(16)]
     steps = np.arange(16, dtype=np.int64)
     path = np.column_stack([steps[:-1], steps[1:]]), np.ones(15)
-    instance = _adapter_api.Instance(16, graph=_adapter_api.RowGraph(False, path, lengths=path))
+    graph = _adapter_api.RowGraph(False, path, lengths=path)
     for request in (
         _adapter_api.Request(depots=[0, 15], fixed=fixed, effort="low"),
         _adapter_api.Request(2, fixed=fixed, effort="low"),
     ):
-        _adapter_api.zone_nodes(instance, request)
+        _adapter_api.zone_nodes(graph, steps.astype(object), request)
     squarepants.zones(_points(200), depots=_points(4)[:3])
     squarepants.zones(_points(300), load=1 + _points(300)[:, 0] ** 2, depots=_points(4)[:3])
 

@@ -1,5 +1,6 @@
 """Names for the types of arguments and results, to annotate code that calls squarepants."""
 
+from squarepants._structures.arrays import Floats, Ints
 from squarepants._validation.aliases import (
     Capacities,
     Capacity,
@@ -49,6 +50,7 @@ __all__ = [
     "DepotsLike",
     "EdgeWeight",
     "EffortLevel",
+    "Floats",
     "Geometries",
     "GeometriesLike",
     "GraphLike",
@@ -57,6 +59,7 @@ __all__ = [
     "HierarchyObjective",
     "HyperbolicModel",
     "Integer",
+    "Ints",
     "Keyed",
     "Labels",
     "LazyFrame",

@@ -165,7 +165,7 @@ def test_a_public_function_has_types_a_result_and_an_example(function):
 
 def test_every_alias_can_be_imported():
     defined = re.findall(r"^(?:class )?(\w+)(?:: TypeAlias|\()", inspect.getsource(aliases), re.M)
-    assert sorted(defined) == sorted(squarepants.typing.__all__)
+    assert sorted([*defined, "Floats", "Ints"]) == sorted(squarepants.typing.__all__)
 
 
 @pytest.mark.parametrize("name", ["plot", "explore", "dendrogram"])

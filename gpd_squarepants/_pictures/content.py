@@ -7,7 +7,8 @@ import geopandas as gpd
 import numpy as np
 
 from gpd_squarepants._frames import Points
-from squarepants._adapter_api import Ints, Scene, ZoneMap
+from squarepants._adapter_api import Scene, ZoneMap
+from squarepants.typing import Ints
 
 
 class MapContent(NamedTuple):
@@ -28,7 +29,7 @@ class MapContent(NamedTuple):
             labels=self.labels,
             space=self.points.space,
             curvature=self.points.curvature,
-            datum=self.points.datum,
+            datum=self.points.point_set.datum,
             note=self.note,
         )
         if self.zones is None:

@@ -15,7 +15,8 @@ from gpd_squarepants._attributes import attributes_of
 from gpd_squarepants._pictures import markup
 from gpd_squarepants._pictures.content import MapContent
 from gpd_squarepants.typing import Fields, PathStyle, Tiles
-from squarepants._adapter_api import Appearance, Floats, Scene, require, true_borders
+from squarepants._adapter_api import Appearance, Scene, require, true_borders
+from squarepants.typing import Floats
 
 if TYPE_CHECKING:
     from folium import CircleMarker, GeoJson, Map

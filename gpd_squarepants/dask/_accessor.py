@@ -18,9 +18,7 @@ from squarepants._adapter_api import (
     Options,
     Request,
     Style,
-    partition_parts,
     require,
-    zone_parts,
 )
 from squarepants.typing import Capacities, EffortLevel, Method, OutlineShape, Shares, ZoneSpace
 
@@ -83,7 +81,7 @@ class DaskAccessor:
         """
         request = Request.from_arguments(locals() | {"load": None})  # the partitions read the load
         parts = Partitions(self._frame, load, space, any_shape=True)
-        return DaskZones(zone_parts(parts, request, parts.options), self._frame, parts.blank.space)
+        return DaskZones(parts.zones(request), self._frame, parts.space)
 
     def partition(
         self,
@@ -123,8 +121,7 @@ class DaskAccessor:
         space = "euclidean" if shape == "box" else None
         fate = "They go to the first partition."
         parts = Partitions(self._frame, load, space, fate, any_shape=True)
-        options = Options(space=parts.blank.space, shape=shape)
-        zone_map, areas = partition_parts(parts, npartitions, tolerance, options)
+        zone_map, areas = parts.partition(npartitions, tolerance, shape)
         return rows_by_zone(self._frame, zone_map, gpd.GeoSeries(areas, crs=parts.blank.crs))
 
     def pants(
@@ -167,7 +164,7 @@ class DaskAccessor:
         levels, style = Levels(min_size, max_depth, outer), Style(None, padding, margin)
         parts = Partitions(self._frame, None, space)
         options = Options(
-            space=parts.blank.space, method=method, shape=shape, disjoint=True, effort=effort
+            space=parts.space, method=method, shape=shape, disjoint=True, effort=effort
         )
         plan = DistributedPants(parts, partition_size, options, levels, style)
         crs = parts.blank.crs

@@ -15,7 +15,8 @@ from dask.delayed import Delayed
 from gpd_squarepants._columns import read_column
 from gpd_squarepants._frames import UNLABELLED, geometry_of, located_rows, warn_if_lost
 from gpd_squarepants.typing import Frame
-from squarepants._adapter_api import Floats, Options
+from squarepants._adapter_api import DistributedRows, Options
+from squarepants.typing import Floats
 
 _LOAD = "_squarepants_load"
 _FAN_IN = 8
@@ -29,8 +30,8 @@ Look: TypeAlias = Callable[[Floats, pd.Series | None, Floats | None], Answer]
 """A function of a partition's points, loads and bounding boxes."""
 
 
-class Partitions:
-    """`PartitionedRows`, whose first pass warns of rows with no location, and of their fate."""
+class Partitions(DistributedRows):
+    """The first pass warns of rows with no location, and of their fate."""
 
     def __init__(
         self,
@@ -44,12 +45,12 @@ class Partitions:
         meta = make_meta(frame)
         self._fate, self._warned = fate, False
         self.blank = located_rows(meta, space)
-        self.options, self._any_shape = Options(space=self.blank.space), any_shape
-        if self.options.hyperbolic:
+        self.space, self._any_shape = self.blank.space, any_shape
+        if Options(space=self.space).hyperbolic:
             raise ValueError(
                 "Hyperbolic spaces have no zones, which Dask needs. Compute the frame first."
             )
-        self.datum, self._load = self.blank.datum, load
+        self.datum, self._load = self.blank.point_set.datum, load
         if isinstance(load, dd.Series):
             frame, self._load = as_frame(frame).assign(**{_LOAD: load}), _LOAD
         elif load is not None and not pd.api.types.is_scalar(load):
@@ -68,7 +69,7 @@ class Partitions:
 
     def _tasks(self, look: Look[Answer]) -> list[Delayed]:
         return [
-            dask.delayed(_look)(part, look, self._load, self.blank.space, self._any_shape)
+            dask.delayed(_look)(part, look, self._load, self.space, self._any_shape)
             for part in self._parts
         ]
 

@@ -20,7 +20,8 @@ from gpd_squarepants._frames import located_rows
 from gpd_squarepants.dask._labels import PartLabeller
 from gpd_squarepants.dask._passes import DaskFrame, as_frame, geometries
 from gpd_squarepants.typing import Frame
-from squarepants._adapter_api import Floats, Ints, ZoneMap
+from squarepants._adapter_api import ZoneMap
+from squarepants.typing import Floats, Ints
 
 _ZONE, _ORDER = "zone", "order"
 

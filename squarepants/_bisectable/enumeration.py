@@ -19,43 +19,50 @@ _MOST_COUNTED = 30
 _MOST_BUILT = 24
 
 
-def count_trees(i: int, symmetric: bool | None) -> int:
-    i = _check_order(i, _MOST_COUNTED, "the count has about 2^i binary digits")
-    if symmetric not in (None, True, False):
-        raise ValueError(f"symmetric must be True, False or None, not {symmetric!r}.")
-    if i == 0:
-        return int(not symmetric)
-    bits = _bits(i - 1)
-    halves = 1 << bits
-    if symmetric:
-        return halves
-    return ((halves << bits) + (halves if symmetric is None else -halves)) >> 1
+class BisectableTrees:
+    """The bisectable trees on the vertices 0..2^i − 1, each as an array of its edges."""
 
+    def __init__(self, i: int) -> None:
+        self._i = check_integer("i", i, 0)
 
-def all_trees(i: int) -> Iterator[Ints]:
-    """The edges of each tree on the vertices 0..2^i − 1."""
-    i = _check_order(i, _MOST_BUILT, "the tree has 2^i nodes")
-    bits = _bits(i - 1) if i else 0
-    codes = itertools.takewhile(lambda code: code.bit_length() <= bits, itertools.count())
-    return (_joined(i, first, second) for second in codes for first in range(second + 1))
+    def count(self, symmetric: bool | None) -> int:
+        self._check_order(_MOST_COUNTED, "the count has about 2^i binary digits")
+        if symmetric not in (None, True, False):
+            raise ValueError(f"symmetric must be True, False or None, not {symmetric!r}.")
+        if self._i == 0:
+            return int(not symmetric)
+        bits = self._bits_of_half()
+        halves = 1 << bits
+        if symmetric:
+            return halves
+        ordered_pairs = halves << bits
+        unequal_pairs = (ordered_pairs - halves) >> 1
+        return unequal_pairs + halves if symmetric is None else unequal_pairs
 
+    def __iter__(self) -> Iterator[Ints]:
+        self._check_order(_MOST_BUILT, "the tree has 2^i nodes")
+        bits = self._bits_of_half()
+        codes = itertools.takewhile(lambda code: code.bit_length() <= bits, itertools.count())
+        return (_joined(self._i, first, second) for second in codes for first in range(second + 1))
 
-def random_tree(i: int, seed: int) -> Ints:
-    """One of `all_trees`, each as likely as any other."""
-    i = _check_order(i, _MOST_BUILT, "the tree has 2^i nodes")
-    bits = _bits(i - 1) if i else 0
-    random = Random(seed)
-    while True:
-        first, second = random.getrandbits(bits), random.getrandbits(bits)
-        if first <= second:
-            return _joined(i, first, second)
+    def sample(self, seed: int) -> Ints:
+        """One tree, each as likely as any other."""
+        self._check_order(_MOST_BUILT, "the tree has 2^i nodes")
+        bits = self._bits_of_half()
+        random = Random(seed)
+        while True:
+            first, second = random.getrandbits(bits), random.getrandbits(bits)
+            if first <= second:
+                return _joined(self._i, first, second)
 
+    def _bits_of_half(self) -> int:
+        return _bits(self._i - 1) if self._i else 0
 
-def _check_order(i: int, most: int, reason: str) -> int:
-    i = check_integer("i", i, 0)
-    if i > most:
-        raise ValueError(f"i = {i} is too large to hold, since {reason}. Use an i up to {most}.")
-    return i
+    def _check_order(self, most: int, reason: str) -> None:
+        if self._i > most:
+            raise ValueError(
+                f"i = {self._i} is too large to hold, since {reason}. Use an i up to {most}."
+            )
 
 
 def _bits(i: int) -> int:

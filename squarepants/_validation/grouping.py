@@ -8,7 +8,7 @@ import numpy as np
 from squarepants._runtime.messages import warn
 from squarepants._structures.arrays import Ints
 from squarepants._validation.aliases import RowRule
-from squarepants._validation.names import Keys, read_keys
+from squarepants._validation.names import Keys
 from squarepants._validation.spellings import listed, respellings
 
 NO_GROUP = 0
@@ -35,7 +35,7 @@ class Grouping(NamedTuple):
             raise TypeError(f"noise must be one value, such as -1, not {noise!r}.")
         if not levels:
             raise ValueError(f"{option} has no level. Give a name for each row.")
-        read = [read_keys(level, rows, option) for level in levels]
+        read = [Keys.read(level, rows, option) for level in levels]
         return grouping_of([_without(keys, noise, option).sorted() for keys in read])
 
     @classmethod

@@ -32,6 +32,35 @@ class Keys(NamedTuple):
     codes: Ints
     names: list[Any]
 
+    @classmethod
+    def read(
+        cls,
+        values: Any,
+        rows: int,
+        option: str,
+        known: Sequence[Hashable] = (),
+        *,
+        missing_is_group: bool = False,
+    ) -> "Keys":
+        """From a value for each row, or a mapping by position, with names in order of appearance.
+
+        `known` are names that the caller has listed elsewhere. They stay as they are, and their
+        lookalikes are read as them. If `missing_is_group`, blanks add a group, and get a warning.
+        """
+        if isinstance(values, Keys):
+            return values
+        if isinstance(values, Mapping):
+            values = _by_position(values, rows, option)
+        _check_shape(values, rows, option)
+        try:
+            keys = cls(*factorize(values))
+        except TypeError as error:
+            raise TypeError(f"The values of {option} must be names or numbers ({error}).") from None
+        keys = respelled(_with_integers(keys), known, option)
+        if any(issubclass(kind, str) for kind in set(map(type, keys.names))):
+            keys = _with_integers(_tidied(keys, set(known), option, missing_is_group))
+        return keys
+
     def sorted(self) -> "Keys":
         """With the names in order, if they have one."""
         with contextlib.suppress(TypeError):
@@ -57,34 +86,6 @@ class Keys(NamedTuple):
         return Keys(Keys(self.codes, after).positions_in(names), names)
 
 
-def read_keys(
-    values: Any,
-    rows: int,
-    option: str,
-    known: Sequence[Hashable] = (),
-    *,
-    missing_is_group: bool = False,
-) -> Keys:
-    """From a value for each row, or a mapping by position. The names are in order of appearance.
-
-    `known` are names that the caller has listed elsewhere. They stay as they are, and their
-    lookalikes are read as them. If `missing_is_group`, blanks get a warning, since they add one.
-    """
-    if isinstance(values, Keys):
-        return values
-    if isinstance(values, Mapping):
-        values = _by_position(values, rows, option)
-    _check_shape(values, rows, option)
-    try:
-        keys = Keys(*factorize(values))
-    except TypeError as error:
-        raise TypeError(f"The values of {option} must be names or numbers ({error}).") from None
-    keys = respelled(_with_integers(keys), known, option)
-    if any(issubclass(kind, str) for kind in set(map(type, keys.names))):
-        keys = _with_integers(_tidied(keys, set(known), option, missing_is_group))
-    return keys
-
-
 def respelled(keys: Keys, known: Sequence[Hashable], option: str) -> Keys:
     """With the known names in place of their lookalikes."""
     changes = respellings(keys.names, known)
@@ -98,6 +99,22 @@ def warn_of_respellings(changes: Mapping[Hashable, Hashable], option: str) -> No
             f"In {option}, {listed(list(changes))} {'is' if len(changes) == 1 else 'are'} read as "
             f"{listed(list(changes.values()))}. They differ only in spaces, in letter case, or as "
             "numbers and text do. Write each name in one way."
+        )
+
+
+def warn_of_lost_labels(lost: list[Hashable], unmatched: list[Hashable], option: str) -> None:
+    """`option` has entries for the `lost` labels, which no row has, and none for the `unmatched`.
+
+    A plan or a grouping may cover more than the frame, but a rule for a row needs that row.
+    """
+    meant = respellings(lost, unmatched)
+    if option in ("current", "by"):
+        lost = list(meant)
+    if lost:
+        hint = f" The frame has {listed(list(meant.values()))}." if meant else ""
+        warn(
+            f"The frame's index lacks {len(lost):,} of the labels of {option}: {listed(lost)}. "
+            f"Their entries are ignored.{hint} Mend the labels, or drop those entries."
         )
 
 

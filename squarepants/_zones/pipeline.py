@@ -8,12 +8,13 @@ what no solver parts.
 
 import numpy as np
 
+from squarepants._structures.arrays import Objects
 from squarepants._validation.coordinates import refuse
 from squarepants._zones.model.bounds import steps_of
 from squarepants._zones.model.constraints import read_constraints
 from squarepants._zones.model.evaluation import CONVEX
 from squarepants._zones.model.feasibility import check_loads
-from squarepants._zones.model.instance import Instance
+from squarepants._zones.model.instance import Instance, RowGraph
 from squarepants._zones.model.problem import Names, Problem
 from squarepants._zones.model.request import Request
 from squarepants._zones.model.units import state_problem
@@ -50,8 +51,9 @@ def zone_rows(instance: Instance, request: Request) -> ZoneMap:
     return NearestMap(assignment, places, adjacency_of(instance, constraints), made_by)
 
 
-def zone_nodes(instance: Instance, request: Request) -> Assignment:
+def zone_nodes(graph: RowGraph, nodes: Objects, request: Request) -> Assignment:
     """The same for a graph alone, which has no map."""
+    instance = Instance(len(nodes), labels=nodes, graph=graph)
     constraints = read_constraints(instance, request)
     problem, unit_of = state_problem(instance, constraints)
     return assign_rows(instance, constraints, solve(problem), unit_of)

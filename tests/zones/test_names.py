@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import gpd_squarepants  # noqa: F401
 import squarepants
-from squarepants._validation.names import read_keys
+from squarepants._validation.names import Keys
 
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(12, 6))
 XY = np.column_stack(np.divmod(np.arange(72), 6)) * 1.0
@@ -297,7 +297,7 @@ def test_any_column_is_numbered_as_pandas_does(numbers, dtype, container):
     if dtype in ("float32", "object", "M8[s]"):
         values[::3] = None
     codes, names = pd.factorize(values)
-    keys = read_keys(container(values), len(values), "by")
+    keys = Keys.read(container(values), len(values), "by")
     assert keys.codes.tolist() == codes.tolist()
     assert keys.names == list(names)
 
@@ -305,9 +305,9 @@ def test_any_column_is_numbered_as_pandas_does(numbers, dtype, container):
 @given(st.lists(st.sampled_from(["a", "a ", " A", "", " ", None, np.nan, 1, "1", 1.0, "01", 2.5])))
 def test_reading_twice_changes_nothing(values):
     with warnings.catch_warnings(action="ignore"):
-        once = read_keys(values, len(values), "by")
+        once = Keys.read(values, len(values), "by")
         names = [once.names[code] if code >= 0 else None for code in once.codes]
-        twice = read_keys(names, len(values), "by")
+        twice = Keys.read(names, len(values), "by")
     assert twice.codes.tolist() == once.codes.tolist()
     assert twice.names == once.names
     assert [name is None for name in names] == [pd.isna(v) or not str(v).strip() for v in values]

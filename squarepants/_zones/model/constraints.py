@@ -10,7 +10,7 @@ from squarepants._runtime.errors import InfeasibleError
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import chained
 from squarepants._validation.checks import check_choice, check_integer
-from squarepants._validation.names import Keys, read_keys
+from squarepants._validation.names import Keys
 from squarepants._validation.options import EFFORTS
 from squarepants._zones.model.depots import Depots, locate_depots
 from squarepants._zones.model.instance import Instance
@@ -69,7 +69,7 @@ def read_constraints(instance: Instance, request: Request) -> Constraints:
     if current and not known:
         known = current.names
     fixed_names = None if request.fixed is None else read_fixed(request.fixed, rows, known)
-    together = None if request.together is None else read_keys(request.together, rows, "together")
+    together = None if request.together is None else Keys.read(request.together, rows, "together")
     by, quotas = _groups(instance, request)
     counts = read_counts(request.k if quotas is None else sum(quotas))
     if counts and not lists and rows:
@@ -154,7 +154,7 @@ def _check_count(zones: int, rows: int) -> None:
 def _current(request: Request, rows: int, known: list[Hashable]) -> Keys | None:
     if request.current is None:
         return None
-    current = read_keys(request.current, rows, "labels" if request.audit else "current", known)
+    current = Keys.read(request.current, rows, "labels" if request.audit else "current", known)
     if request.audit and not current.names:
         raise ValueError("labels gives no row a zone. Name the column that holds the plan.")
     return current.sorted()
@@ -169,7 +169,7 @@ def _groups(instance: Instance, request: Request) -> tuple[Keys | None, list[int
             raise TypeError("k can be a mapping only with by, whose groups are then its keys.")
         return None, None
     given = request.by if instance.group_areas is None else instance.group_areas.row_groups
-    by = read_keys(given, instance.rows, "by", list(counts or ()), missing_is_group=True).sorted()
+    by = Keys.read(given, instance.rows, "by", list(counts or ()), missing_is_group=True).sorted()
     if (by.codes < 0).any():  # rows with a missing value are a group of their own
         by = Keys(np.where(by.codes < 0, len(by.names), by.codes), [*by.names, None])
     return by, None if counts is None else _quotas(counts, by)

@@ -13,7 +13,7 @@ from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.graphs import Edges, two_way
 from squarepants._validation.aliases import PointsLike, RegionLike
 from squarepants._validation.coordinates import BadRows
-from squarepants._validation.names import Keys, read_keys
+from squarepants._validation.names import Keys
 from squarepants._validation.options import Options
 from squarepants._zones.geometry.places import Areas, Places
 from squarepants._zones.geometry.regions import Barriers, read_areas, read_barriers
@@ -116,7 +116,7 @@ def _read_places(
 
 def _read_group_areas(by: RegionLike, places: Places, options: Options) -> GroupAreas:
     shapes = read_areas(by, places.domain, "by")
-    keys = read_keys(getattr(by, "index", range(len(shapes))), len(shapes), "by").sorted()
+    keys = Keys.read(getattr(by, "index", range(len(shapes))), len(shapes), "by").sorted()
 
     def areas_of(chosen: Ints) -> Areas:
         inner = shapely.get_coordinates(shapely.point_on_surface(shapes[chosen]))

@@ -8,7 +8,7 @@ from squarepants._runtime.messages import warn
 from squarepants._structures.arrays import Ints
 from squarepants._validation.aliases import RowRule
 from squarepants._validation.coordinates import refuse
-from squarepants._validation.names import Keys, read_keys, respelled
+from squarepants._validation.names import Keys, respelled
 from squarepants._validation.spellings import first_alike, folded, listed, respellings
 from squarepants._zones.model.zone_lists import ByZone
 
@@ -86,7 +86,7 @@ def warn_if_plan_is_lost(current: Keys, names: list[Hashable], option: str) -> N
 def read_fixed(values: RowRule | Keys, rows: int, names: list[Hashable]) -> Keys:
     """A number may be a zone's name or its position, so `fixed_zones` is left to match those."""
     words = [name for name in names if not str(folded(name)).isdigit()]
-    return read_keys(values, rows, "fixed", words)
+    return Keys.read(values, rows, "fixed", words)
 
 
 def fixed_zones(fixed: Keys, names: list[Hashable] | None, counts: tuple[int, ...]) -> Ints:

@@ -1,0 +1,1 @@
+"""The data that an adapter hands over, each kind with what can be made of it."""
