@@ -227,8 +227,8 @@ def test_bad_rows_get_the_messages_that_they_get_in_memory():
 
 COLD = (
     "_geometry.plane.corners",
-    "_geometry.plane.locating._descend",
-    "_drawing.plane.separators",
+    "_zones.geometry.point_location._descend",
+    "_curves.convex.separators",
 )
 
 
