@@ -8,8 +8,8 @@ import numpy as np
 
 from gpd_squarepants._attributes import Summary
 from gpd_squarepants._tables import Tables
-from gpd_squarepants.typing import ColormapLike
 from squarepants._adapter_api import Cut, Style, plot_dendrogram
+from squarepants.typing import ColormapLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,10 +9,10 @@ from gpd_squarepants._attributes import Summary
 from gpd_squarepants._dendrogram import dendrogram
 from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants._tables import Tables, cut_or_levels
-from gpd_squarepants.typing import AggFunc, ColormapLike, Colors, Fields, PathStyle, Tiles
+from gpd_squarepants.typing import AggFunc, Fields, PathStyle, Tiles
 from squarepants import Hierarchy
 from squarepants._adapter_api import Appearance, Cut, Levels, Style, map_of_cut, plot_scene
-from squarepants.typing import OutlineShape
+from squarepants.typing import ColormapLike, Colors, OutlineShape
 
 if TYPE_CHECKING:
     from folium import Map

@@ -12,10 +12,18 @@ from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points, geometry_of, named, read_points
 from gpd_squarepants._pictures.content import MapContent
 from gpd_squarepants._tables import Tables
-from gpd_squarepants.typing import AggFunc, ColormapLike, Colors, Fields, Frame, PathStyle, Tiles
+from gpd_squarepants.typing import AggFunc, Fields, Frame, PathStyle, Tiles
 from squarepants import Zones
 from squarepants._adapter_api import Appearance, Style, Tree, ZoneMap, plot_scene
-from squarepants.typing import HasGeometry, LazyFrame, PointsLike, RegionLike, SupportsArray
+from squarepants.typing import (
+    ColormapLike,
+    Colors,
+    HasGeometry,
+    LazyFrame,
+    PointsLike,
+    RegionLike,
+    SupportsArray,
+)
 
 if TYPE_CHECKING:
     import dask.dataframe as dd

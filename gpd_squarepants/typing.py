@@ -7,6 +7,8 @@ import geopandas as gpd
 import pandas as pd
 
 from squarepants.typing import (
+    ColormapLike,
+    Colors,
     EffortLevel,
     HierarchyObjective,
     Keyed,
@@ -35,10 +37,6 @@ Reducer: TypeAlias = str | Callable[..., object]
 AggFunc: TypeAlias = (
     Reducer | Sequence[Reducer] | Keyed[Reducer | Sequence[Reducer | Hashable] | pd.NamedAgg]
 )
-Color: TypeAlias = str | Sequence[float] | tuple[str, float]
-Colors: TypeAlias = str | Sequence[float | Color] | SupportsArray
-ColormapLike: TypeAlias = str | Callable[..., object] | Sequence[Color] | SupportsArray
-"""A Matplotlib colormap, which is callable; its name; or a list of colours."""
 Fields: TypeAlias = bool | int | str | Sequence[Hashable] | SupportsArray | None
 """The columns of a tooltip or popup: all or none, a number of the first, or by name."""
 Tiles: TypeAlias = "str | TileLayer | Keyed[object] | None"

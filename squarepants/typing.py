@@ -4,6 +4,9 @@ from squarepants._structures.arrays import Floats, Ints
 from squarepants._validation.aliases import (
     Capacities,
     Capacity,
+    Color,
+    ColormapLike,
+    Colors,
     DepotsLike,
     EdgeWeight,
     EffortLevel,
@@ -47,6 +50,9 @@ from squarepants._validation.aliases import (
 __all__ = [
     "Capacities",
     "Capacity",
+    "Color",
+    "ColormapLike",
+    "Colors",
     "DepotsLike",
     "EdgeWeight",
     "EffortLevel",

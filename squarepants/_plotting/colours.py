@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
@@ -11,15 +10,10 @@ import shapely
 from squarepants._runtime.messages import require
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.groups import split_by
-from squarepants._validation.aliases import SupportsArray
+from squarepants._validation.aliases import ColormapLike, Colors
 
 if TYPE_CHECKING:
     from matplotlib.colors import Colormap
-
-Color: TypeAlias = str | Sequence[float] | tuple[str, float]
-Colors: TypeAlias = str | Sequence[float | Color] | SupportsArray
-ColormapLike: TypeAlias = str | Callable[..., object] | Sequence[Color] | SupportsArray
-"""A Matplotlib colormap, which is callable; its name; or a list of colours."""
 
 MOST_IN_LEGEND = 20
 

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from squarepants._plotting.axes import new_axes
-from squarepants._plotting.colours import MOST_IN_LEGEND, ColormapLike, zone_colours
+from squarepants._plotting.colours import MOST_IN_LEGEND, zone_colours
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.trees import Layout
+from squarepants._validation.aliases import ColormapLike
 from squarepants._validation.checks import check_integer
 from squarepants._validation.options import Cut
 

@@ -105,3 +105,10 @@ Leaves: TypeAlias = NDArray[Any]
 Geometries: TypeAlias = NDArray[np.object_]
 """An array of Shapely geometries."""
 Records: TypeAlias = np.recarray
+
+# Pictures
+
+Color: TypeAlias = str | Sequence[float] | tuple[str, float]
+Colors: TypeAlias = str | Sequence[float | Color] | SupportsArray
+ColormapLike: TypeAlias = str | Callable[..., object] | Sequence[Color] | SupportsArray
+"""A Matplotlib colormap, which is callable; its name; or a list of colours."""
