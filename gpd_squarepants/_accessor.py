@@ -580,10 +580,14 @@ class Accessor:
         }
         _check_names(given, list(ClusterOptions.__annotations__))
         points = read_points(self._frame, keywords.get("space"))
+        if (groups := given.pop("groups", None)) is not None:
+            points = points._replace(grouping=read_groups(self._frame, points, groups).grouping)
         given["space"] = points.space
         if to_draw and Options(space=points.space).hyperbolic:  # where curves cannot bend
             given.setdefault("disjoint", keywords.get("objective") != "mst")
         options = Options(**given)
+        if groups is not None:
+            options.check_top("groups")
         return points._replace(curvature=options.curvature), options
 
     def _tabulate(

@@ -12,7 +12,7 @@ import shapely
 from pandas.api.extensions import ExtensionArray
 
 from gpd_squarepants.typing import Frame
-from squarepants._adapter_api import BadRows, Options, PointSet, Tree, warn
+from squarepants._adapter_api import BadRows, Grouping, Options, PointSet, Tree, warn
 from squarepants.typing import Floats, Ints
 
 
@@ -26,6 +26,7 @@ class Points(NamedTuple):
     space: str
     curvature: float = Options.curvature
     extended: bool = False  # whether any point stands for a line or a polygon
+    grouping: Grouping | None = None  # of the points, if a hierarchy is to keep groups
 
     @property
     def labels(self) -> pd.Index:
@@ -59,7 +60,7 @@ class Points(NamedTuple):
 
     def cluster(self, options: Options, *, drawn: bool = False) -> Tree:
         with self.naming_rows():
-            return self.point_set.cluster(options, drawn=drawn)
+            return self.point_set.cluster(options, drawn=drawn, groups=self.grouping)
 
 
 def named(codes: Ints, names: Sequence[Hashable]) -> ExtensionArray:

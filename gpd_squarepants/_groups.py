@@ -47,8 +47,10 @@ def ask_groups(
     groups = groups[np.array([(place[rows] >= 0).any() for rows in groups], np.bool_)]
     for key, rows in groups.items():
         known = np.flatnonzero(place[rows] >= 0)
-        xy = points.xy[place[rows[known]]]
-        group = points._replace(index=points.index[rows], rows=known, xy=xy)
+        own = place[rows[known]]
+        group = points._replace(index=points.index[rows], rows=known, xy=points.xy[own])
+        if points.grouping is not None:
+            group = group._replace(grouping=points.grouping.of_some(own))
         try:
             answers.append(ask(group, frame.iloc[rows]))
         except ValueError as error:

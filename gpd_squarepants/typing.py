@@ -50,6 +50,7 @@ class ClusterOptions(TypedDict, total=False):
     space: SpaceName | None
     objective: HierarchyObjective
     method: Method
+    groups: GroupColumns | None
     shape: OutlineShape
     disjoint: bool
     effort: EffortLevel | None

@@ -1,6 +1,6 @@
 """Read what a request says of each node, and give the districts as sets of nodes."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from nx_squarepants._graphs import GraphError, Weight, list_edges, number_or_nan
 from nx_squarepants._networks import depot_positions, read_network
-from nx_squarepants._plans import is_sets, with_zone_names
+from nx_squarepants._nodes import node_values
+from nx_squarepants._plans import with_zone_names
 from squarepants import InfeasibleError
 from squarepants._adapter_api import BadRows, Request, zone_nodes
 
@@ -34,7 +35,7 @@ def district_sets(
         raise nx.NetworkXPointlessConcept("The null graph has no nodes to divide; add some first.")
     depots = None if request.depots is None else depot_positions(request.depots, nodes)
     by_node = {
-        option: _values(G, nodes, getattr(request, option), option, None)
+        option: node_values(G, nodes, getattr(request, option), option, None)
         for option in ("current", "fixed", "together", "by")
     }
     by_node |= with_zone_names(request, by_node, depots)
@@ -77,40 +78,7 @@ def _loads(G: nx.Graph, nodes: np.ndarray, load: Any) -> Any:
         if len(set(names)) < len(names):
             raise GraphError(f"load must list each load once, not {names}.")
         return {name: _loads(G, nodes, own) for name, own in zip(names, load, strict=True)}
-    return np.fromiter(map(_number, _values(G, nodes, load, "load", 0)), object, len(nodes))
-
-
-def _values(G: nx.Graph, nodes: np.ndarray, given: Any, option: str, missing: int | None) -> Any:
-    """From an attribute, a mapping, or a list of sets. A node that those lack is `missing`."""
-    if given is None:
-        return None
-    if option != "load" and is_sets(given):
-        given = _set_of_each_node(given, option)
-    if hasattr(given, "items"):
-        given = dict(given.items())
-        if unknown := [node for node in given if node not in G]:
-            raise GraphError(f"{option} has {unknown[0]!r}, which is not a node of the graph.")
-        return [given.get(node, missing) for node in nodes]
-    if not isinstance(given, Hashable):
-        raise TypeError(
-            f"{option} must be a node attribute or a mapping, not {type(given).__name__}."
-        )
-    attributes = dict(G.nodes(data=given))
-    if all(value is None for value in attributes.values()):
-        names = ", ".join(sorted({repr(key) for _, data in G.nodes(data=True) for key in data}))
-        raise GraphError(f"No node has the attribute {given!r}. They have: {names or 'none'}.")
-    return [attributes[node] for node in nodes]
-
-
-def _set_of_each_node(sets: Sequence[Collection[Hashable]], option: str) -> dict[Hashable, int]:
-    set_of: dict[Hashable, int] = {}
-    for i, members in enumerate(sets):
-        for node in members:
-            if set_of.setdefault(node, i) != i:
-                raise GraphError(
-                    f"{option} has the node {node!r} in two of its sets. Keep it in one."
-                )
-    return set_of
+    return np.fromiter(map(_number, node_values(G, nodes, load, "load", 0)), object, len(nodes))
 
 
 def _number(value: Hashable) -> Hashable:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         Limit,
         Method,
         NodeDepots,
+        NodeGroups,
         NodeLoads,
         NodeRule,
         Shares,
@@ -56,6 +57,7 @@ def hierarchical_mst_clustering(
     *,
     nodes: Iterable[Hashable] | None = None,
     method: Method = "refined",
+    groups: NodeGroups | None = None,
     allow_disconnected: bool = False,
     progress: bool = False,
     backend: Literal["squarepants"] | None = None,
@@ -77,6 +79,9 @@ def hierarchical_mst_clustering(
         need be connected, and they may repeat.
     method : {"refined", "paper", "exact"}
         Our best, never costlier than the paper's; the paper's; or the optimum, up to 20 nodes.
+    groups : node attribute, mapping or list of sets, or a list of those, optional
+        Make each group one cluster, at each level from coarse to fine. Cuts part groups before
+        their insides, so ``communities(len(groups))`` returns them. Nodes in none form one more.
     allow_disconnected : bool
         Cluster each component, and join them last. Such a join costs its spanning forest.
     progress : bool
@@ -108,7 +113,7 @@ def hierarchical_mst_clustering(
 
     _check_backend(backend)
     options = Options(objective="mst", method=method, progress=progress)
-    return cluster_graph(G, weight, nodes, options, allow_disconnected)
+    return cluster_graph(G, weight, nodes, options, allow_disconnected, groups)
 
 
 @overload

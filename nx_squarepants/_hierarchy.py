@@ -13,9 +13,10 @@ from nx_squarepants._graphs import (
     list_edges,
     positions_of,
 )
+from nx_squarepants._nodes import read_node_groups
 from squarepants import Hierarchy
 from squarepants._adapter_api import Cut, EdgeList, Options, Tree
-from squarepants.typing import Ints
+from squarepants.typing import Ints, NodeGroups
 
 
 class GraphHierarchy(Hierarchy):
@@ -94,19 +95,24 @@ def cluster_graph(
     nodes: Iterable[Hashable] | None,
     options: Options,
     allow_disconnected: bool,
+    groups: NodeGroups | None = None,
 ) -> GraphHierarchy:
     listing = list_edges(G)
     ends, weights = edge_values(G, listing, weight, "weight")
     chosen = None if nodes is None else _chosen(G, listing, nodes)
     if len(listing.nodes if chosen is None else chosen) == 0:
         raise nx.NetworkXPointlessConcept("There are no nodes to cluster; add some first.")
+    leaves = listing.nodes if chosen is None else listing.nodes[chosen]
+    grouping = None if groups is None else read_node_groups(G, leaves, groups)
     try:
-        tree = EdgeList(len(G), ends).cluster(weights, options, allow_disconnected, chosen)
+        tree = EdgeList(len(G), ends).cluster(
+            weights, options, allow_disconnected, chosen, grouping
+        )
     except ValueError as error:
         raise GraphError(*error.args) from None
     if chosen is None:
         return on_nodes(G, listing, tree)
-    return GraphHierarchy(tree, listing.nodes[chosen])
+    return GraphHierarchy(tree, leaves)
 
 
 def on_nodes(G: nx.Graph, listing: Listing, tree: Tree) -> GraphHierarchy:

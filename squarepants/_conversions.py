@@ -1,19 +1,16 @@
 """Where the two wings meet: a hierarchy's cut as zones, and zones as the top of a hierarchy."""
 
-from functools import reduce
+from dataclasses import replace
 
 import numpy as np
 
 from squarepants._curves.convex.drawing import ConvexDrawing
-from squarepants._hierarchy.effort import searches
-from squarepants._hierarchy.euclidean.refined import refine_below
-from squarepants._hierarchy.methods import SiteHierarchy, algorithms_for
-from squarepants._hierarchy.points import perimeter_tree
+from squarepants._hierarchy.points import tree_below
+from squarepants._hierarchy.top import Top
 from squarepants._hierarchy.tree import Tree
 from squarepants._spaces.registry import charted
 from squarepants._structures.arrays import Ints, Objects
-from squarepants._structures.groups import groups_of
-from squarepants._structures.trees import pruned
+from squarepants._structures.trees import layout_of, pruned
 from squarepants._validation.options import Cut, Style
 from squarepants._zones.geometry.places import Places
 from squarepants._zones.model.problem import Cuts
@@ -87,31 +84,19 @@ def hierarchy_of(zone_map: ZoneMap) -> Tree:
     if isinstance(zone_map, CutMap):
         return zone_map.tree
     sectors = zone_map.sectors()
-    options = sectors.options
-    sites, groups = sectors.sites, groups_of(sectors.leaf_of)
-    algorithms, chart = algorithms_for(sites), sites.chart(options.shape == "box")
-    wanted = searches(algorithms.default_effort(), int(np.diff(groups.offsets).max()))
-    trees = (refine_below(sites.xy, groups, sectors.top, chart, search) for search in wanted)
-    overlap = not sectors.is_straight
-    if len(sites) == 1:
-        hierarchy = SiteHierarchy(next(trees), np.empty(0), overlap)
-    else:
-        shortest = reduce(lambda best, tree: algorithms.shorter(best, tree)[0], trees)
-        hierarchy = SiteHierarchy(shortest, None, overlap)
-    tree = perimeter_tree(sites, hierarchy, options)
-    tree.stages = _stages(tree, sectors.leaf_of[sites.groups.labels()], zone_map.assignment.counts)
-    return tree
+    top = Top(sectors.leaf_of, sectors.top, _stages(sectors.top, zone_map.assignment.counts))
+    options = replace(sectors.options, effort=None)
+    return tree_below(sectors.sites, top, options, may_overlap=not sectors.is_straight)
 
 
-def _stages(tree: Tree, sector_of: Ints, counts: tuple[int, ...]) -> list[Ints]:
-    """For each level, the clusters that hold several of its zones, but only one of the last's."""
-    layout, n = tree.layout, tree.leaves
-    first = sector_of[layout.order[layout.start[n:]]]
-    last = sector_of[layout.order[layout.start[n:] + layout.size[n:] - 1]]
-    stages, taken = [], np.zeros(n - 1, np.bool_)
+def _stages(top: Ints, counts: tuple[int, ...]) -> Ints:
+    """For each row, the number of levels at which it lies within one zone."""
+    n = len(top) + 1
+    layout = layout_of(top, n)
+    first = layout.order[layout.start[n:]]
+    last = layout.order[layout.start[n:] + layout.size[n:] - 1]
+    stages = np.zeros(n - 1, np.int64)
     for count in counts:
         sectors_per_zone = counts[-1] // count
-        mixed = first // sectors_per_zone != last // sectors_per_zone
-        stages.append(n + np.flatnonzero(mixed & ~taken))
-        taken = mixed
+        stages += first // sectors_per_zone == last // sectors_per_zone
     return stages

@@ -1,10 +1,9 @@
 """The public functions that build hierarchies, and draw and check their curves."""
 
 from squarepants._curves.checking import check_curves
-from squarepants._hierarchy.metric.clustering import SubtreeClustering
+from squarepants._hierarchy.distances import cluster_space
 from squarepants._hierarchy.metric.dense import read_metric
 from squarepants._hierarchy.points import cluster_points
-from squarepants._hierarchy.tree import Tree
 from squarepants._results.hierarchy import Hierarchy
 from squarepants._runtime.progress import showing
 from squarepants._spaces.datum import datum_of
@@ -13,6 +12,7 @@ from squarepants._validation.aliases import (
     EffortLevel,
     Geometries,
     GeometriesLike,
+    GroupLevels,
     HierarchyObjective,
     Method,
     MetricLike,
@@ -21,6 +21,7 @@ from squarepants._validation.aliases import (
     PointsLike,
     SpaceName,
 )
+from squarepants._validation.grouping import grouping_by_position
 from squarepants._validation.options import Levels, Options, Style
 
 
@@ -30,6 +31,7 @@ def cluster(
     space: SpaceName = "euclidean",
     objective: HierarchyObjective = "perimeter",
     method: Method = "refined",
+    groups: GroupLevels | None = None,
     shape: OutlineShape = "hull",
     disjoint: bool = Options.disjoint,
     effort: EffortLevel | None = None,
@@ -51,6 +53,9 @@ def cluster(
         Measure a cluster by its convex hull's perimeter, or its minimum spanning tree's length.
     method : {"refined", "paper", "exact"}
         Our best, never costlier than the paper's; the paper's; or the optimum, up to 20 sites.
+    groups : sequence, or a list of those, optional
+        Each row's group; with a list, at several levels from coarse to fine. Each group is one
+        cluster, and cuts part groups before their insides. Rows in no group form one more.
     shape : {"hull", "box"}
         With ``"box"``, split only along the axes, as `pants` does for rectangles.
     disjoint : bool
@@ -95,7 +100,7 @@ def cluster(
         curvature=curvature,
         progress=progress,
     )
-    return Hierarchy(cluster_points(points, options))
+    return Hierarchy(cluster_points(points, options, groups=groups))
 
 
 def cluster_metric(
@@ -103,6 +108,7 @@ def cluster_metric(
     *,
     metric: MetricLike = "precomputed",
     method: Method = "refined",
+    groups: GroupLevels | None = None,
     curvature: float = Options.curvature,
     progress: bool = Options.progress,
 ) -> Hierarchy:
@@ -116,7 +122,7 @@ def cluster_metric(
         ``"precomputed"``; a name that `scipy.spatial.distance.cdist` knows; ``"poincare"``, for the
         Poincaré ball in any dimension; or a function of two observations. All but the first need
         O(n) memory and O(n²) time.
-    method : {"refined", "paper", "exact"}
+    method, groups
         As for `cluster`.
     curvature : float
         Of the Poincaré ball, whose radius at −c is 1/√c.
@@ -144,7 +150,8 @@ def cluster_metric(
     options = Options(objective="mst", method=method, progress=progress)
     with showing(options.progress):
         space = read_metric(X, metric, curvature)
-        return Hierarchy(Tree(SubtreeClustering(space, options.method)))
+        grouping = None if groups is None else grouping_by_position(groups, X, len(space))
+        return Hierarchy(cluster_space(space, options, grouping))
 
 
 def pants(
@@ -152,6 +159,7 @@ def pants(
     *,
     space: SpaceName = "euclidean",
     method: Method = "refined",
+    groups: GroupLevels | None = None,
     shape: OutlineShape = "hull",
     padding: float | None = None,
     margin: float | None = None,
@@ -165,7 +173,7 @@ def pants(
 
     Parameters
     ----------
-    points, space, method, effort, delta, curvature, progress
+    points, space, method, groups, effort, delta, curvature, progress
         As for `cluster`.
     shape : {"hull", "box"}
         Rounded convex hulls, or axis-parallel rectangles.
@@ -183,7 +191,8 @@ def pants(
         max(m − 2, 0) curves for m sites, in the order of the clusters of
         ``cluster(points, ..., disjoint=True)``. They are in the input's coordinates, or for
         ``"polar"`` and ``"hyperboloid"`` in the Poincaré disk. One that crosses the antimeridian
-        is cut there into a MultiLineString.
+        is cut there into a MultiLineString. With `groups` or ``method="natural"``, leave
+        ``disjoint`` out there: the curves bend where they must, and may have several rings.
 
     Raises
     ------
@@ -203,7 +212,7 @@ def pants(
         space=space,
         method=method,
         shape=shape,
-        disjoint=True,
+        disjoint=groups is None and method != "natural",
         effort=effort,
         delta=delta,
         curvature=curvature,
@@ -211,7 +220,7 @@ def pants(
     )
     style = Style(None, padding, margin)
     with showing(progress):
-        outlines = cluster_points(points, options, drawn=True).outlines(style)
+        outlines = cluster_points(points, options, drawn=True, groups=groups).outlines(style)
         return outlines.curves(outlines.select(Levels(outer=outer)))
 
 

@@ -1,12 +1,13 @@
 """Hierarchies on the vertices of a graph."""
 
 from squarepants._bisectable.recognition import Bisection, edge_levels
-from squarepants._hierarchy.metric.clustering import SubtreeClustering
+from squarepants._hierarchy.distances import cluster_space
 from squarepants._hierarchy.metric.graph import GraphMetric, TerminalMetric
 from squarepants._hierarchy.tree import Tree
 from squarepants._runtime.progress import showing
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges
+from squarepants._validation.grouping import Grouping
 from squarepants._validation.options import Options
 
 
@@ -16,6 +17,7 @@ def cluster_edges(
     options: Options,
     allow_disconnected: bool,
     vertices: Ints | None = None,
+    grouping: Grouping | None = None,
 ) -> Tree:
     """Cluster all n vertices, or only those given."""
     graph = GraphMetric(n, Edges(*edges))
@@ -27,7 +29,7 @@ def cluster_edges(
             "allow_disconnected=True to cluster each and join them last."
         )
     with showing(options.progress):
-        return Tree(SubtreeClustering(metric, options.method))
+        return cluster_space(metric, options, grouping)
 
 
 def bisection_tree(n: int, ends: Ints) -> Tree | None:

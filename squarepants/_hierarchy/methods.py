@@ -1,16 +1,19 @@
 """Run the method that the options name, on the sites of any geometry."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from squarepants._hierarchy.algorithms import Algorithms
-from squarepants._hierarchy.effort import searches
+from squarepants._hierarchy.effort import BLOCK, searches
 from squarepants._hierarchy.euclidean.algorithms import ChartAlgorithms, EuclideanAlgorithms
+from squarepants._hierarchy.euclidean.refined import refine_below
 from squarepants._hierarchy.exact_hulls import subset_perimeters
 from squarepants._hierarchy.subsets import check_exact_size, optimal_tree
+from squarepants._hierarchy.top import Top
 from squarepants._spaces.sites import ChartedSites, Sites
-from squarepants._structures.arrays import Floats
+from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.trees import SiteTree, in_postorder
 from squarepants._validation.options import Options
 
@@ -57,6 +60,26 @@ def _refined(sites: Sites, options: Options) -> SiteHierarchy:
     # Keeping the cheaper of the two keeps the paper's guarantee.
     tree, perimeters = algorithms.shorter(refined, algorithms.paper())
     return SiteHierarchy(tree, perimeters)
+
+
+def perimeters_below(sites: ChartedSites, top: Top, options: Options) -> tuple[SiteTree, Ints]:
+    """The tree that is refined within each piece, and its row for each row of the top."""
+    algorithms, chart = algorithms_for(sites), sites.chart(options.shape == "box")
+    largest = int(np.bincount(top.piece_of).max())
+    # Many small pieces cannot afford the search that one gets.
+    size = max(largest, min(len(sites), BLOCK))
+    trees = (
+        in_postorder(refine_below(sites.xy, top, chart, search))
+        for search in searches(options.effort or algorithms.default_effort(), size)
+    )
+
+    def shorter(best: tuple[SiteTree, Ints], other: tuple[SiteTree, Ints]) -> tuple[SiteTree, Ints]:
+        return best if algorithms.shorter(best[0], other[0])[0] is best[0] else other
+
+    tree, old_rows = reduce(shorter, trees)
+    new_rows = np.empty_like(old_rows)
+    new_rows[old_rows] = np.arange(len(old_rows), dtype=np.int64)
+    return tree, new_rows[len(sites) - top.pieces :]
 
 
 def _exact(sites: Sites, options: Options) -> SiteHierarchy:

@@ -55,6 +55,7 @@ class Tree:
         self.unit = clustering.unit
         self.leaves = len(self.children) + 1 if clustering.sites > 0 else 0
         self.sites = sites
+        self.coincident = None if sites is None else sites.groups  # rows that cuts should not part
         self.stages: list[Ints] = []
         self._outline_factory = outline_factory
 
@@ -84,6 +85,7 @@ class Tree:
             first_join = len(priority) - self.clustering.joins
             priority[first_join:] = np.nextafter(priority.max(), np.inf)
             split_order(self.children, priority, rows, heights)
+            _spread_top(rows, heights, self.costs, sum(map(len, own_stages)))
         return rows, heights
 
     def clusters(self, cut: Cut) -> Ints:
@@ -128,9 +130,10 @@ class Tree:
         return self.labels_of(ids)
 
     def _parts_a_site(self, ids: Ints) -> bool:
-        if self.sites is None or len(self.sites) == self.leaves:
+        groups = self.coincident
+        if groups is None or len(groups.first) == self.leaves:
             return False
-        groups, labels = self.sites.groups, self.labels_of(ids)
+        labels = self.labels_of(ids)
         return bool((labels[groups.first][groups.labels()] != labels).any())
 
     def labels_of(self, ids: Ints) -> Ints:
@@ -160,6 +163,21 @@ class Tree:
     def outlines(self, style: Style) -> Outlines:
         warn_of_scale(self.sites, margin=style.margin)
         return self.outline_factory.outlines(style)
+
+
+def _spread_top(rows: Ints, heights: Floats, costs: Floats, count: int) -> None:
+    """Give the first `count` splits their costs as heights, raised until each stands clear.
+
+    The height of the k-th split falls at least as fast as k to the power of −¼. Costs mostly
+    fall faster, so it is those splits that are made before costlier ones that get raised.
+    """
+    top, below = rows[:count], rows[count : count + 1]
+    least = np.finfo(np.float64).eps * (costs.max() or 1.0)
+    wanted = np.maximum(np.append(costs[top], heights[below]), least)
+    decay = np.arange(1, len(wanted) + 1, dtype=np.float64) ** -0.25
+    needed = np.maximum.accumulate((wanted / decay)[::-1])[::-1]
+    is_raised = needed > wanted / decay
+    heights[top] = np.where(is_raised, needed * decay, wanted)[:count]
 
 
 def _prioritise_stages(priority: Floats, stages: list[Ints]) -> None:

@@ -9,6 +9,7 @@ from squarepants._bisectable.search import find_trees
 from squarepants._hierarchy.graphs import bisection_tree, cluster_edges
 from squarepants._hierarchy.tree import Tree
 from squarepants._structures.arrays import Floats, Ints
+from squarepants._validation.grouping import Grouping
 from squarepants._validation.options import Options
 
 
@@ -24,9 +25,11 @@ class EdgeList(NamedTuple):
         options: Options,
         allow_disconnected: bool,
         vertices: Ints | None = None,
+        grouping: Grouping | None = None,
     ) -> Tree:
         """A hierarchy of all vertices, or of only those given."""
-        return cluster_edges(self.n, (self.ends, weights), options, allow_disconnected, vertices)
+        edges = self.ends, weights
+        return cluster_edges(self.n, edges, options, allow_disconnected, vertices, grouping)
 
     def bisection_tree(self) -> Tree | None:
         """The hierarchy of halves, if the graph is a bisectable tree."""

@@ -44,8 +44,10 @@ class PointSet(NamedTuple):
         east_to_west = min(np.ptp(x), np.ptp(x % turn))  # the box may span the antimeridian
         return float(max(east_to_west, np.ptp(y))) * 360 / turn
 
-    def cluster(self, options: Options, *, drawn: bool = False) -> Tree:
-        return cluster_points(self.xy, options, self.datum, drawn=drawn)
+    def cluster(
+        self, options: Options, *, drawn: bool = False, groups: Grouping | None = None
+    ) -> Tree:
+        return cluster_points(self.xy, options, self.datum, drawn=drawn, groups=groups)
 
     def tree_of(self, linkage: Linkage, objective: str, row_of_leaf: Ints | None) -> Tree:
         """A given hierarchy, measured on these points. A leaf whose row is −1 is left out."""

@@ -228,3 +228,27 @@ def link_range(children: Ints, lo: int, middle: int, hi: int, base: int) -> int:
     children[row, 0] = lo if middle - lo == 1 else n + right_base - 1
     children[row, 1] = middle if hi - middle == 1 else n + row - 1
     return right_base
+
+
+def induced(children: Ints, new: Ints) -> tuple[Ints, Ints]:
+    """The tree on the leaves whose `new` number is not −1, and the old id of each of its nodes."""
+    kept = np.flatnonzero(new >= 0)
+    kept_children = np.empty((max(len(kept) - 1, 0), 2), np.int64)
+    old_ids = np.empty(len(kept) + len(kept_children), np.int64)
+    old_ids[new[kept]] = kept
+    _join_kept(children, np.append(new, np.empty(len(children), np.int64)), kept_children, old_ids)
+    return kept_children, old_ids
+
+
+@lean_kernel
+def _join_kept(children: Ints, new_ids: Ints, induced: Ints, old_ids: Ints) -> None:
+    """A cluster with only one side left goes by that side's id."""
+    leaves, rows = len(children) + 1, 0
+    for row in range(len(children)):
+        left, right = new_ids[children[row, 0]], new_ids[children[row, 1]]
+        new_ids[leaves + row] = max(left, right)
+        if left >= 0 and right >= 0:
+            induced[rows, 0], induced[rows, 1] = left, right
+            new_ids[leaves + row] = len(induced) + 1 + rows
+            old_ids[len(induced) + 1 + rows] = leaves + row
+            rows += 1

@@ -92,6 +92,8 @@ EdgeWeight: TypeAlias = Hashable | Callable[..., Real | None] | None
 """An edge attribute's name, or a function of ``(u, v, data)``."""
 NodeRule: TypeAlias = Hashable | Keyed[Hashable] | SupportsArray | Sequence[Collection[Hashable]]
 """A node attribute's name, a name for some nodes, or a list of sets of nodes."""
+NodeGroups: TypeAlias = NodeRule | Iterable[NodeRule | Collection[Hashable]]
+"""The nodes' groups, or a list of those from the coarsest level to the finest."""
 NodeLoad: TypeAlias = Hashable | Keyed[Real | str] | SupportsArray
 """A node attribute's name, or a number for each node."""
 NodeLoads: TypeAlias = NodeLoad | Sequence[NodeLoad | Collection[Hashable]]

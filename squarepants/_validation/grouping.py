@@ -7,7 +7,8 @@ import numpy as np
 
 from squarepants._runtime.messages import warn
 from squarepants._structures.arrays import Ints
-from squarepants._validation.aliases import RowRule
+from squarepants._validation.aliases import GroupLevels, RowRule
+from squarepants._validation.coordinates import check_same_index
 from squarepants._validation.names import Keys
 from squarepants._validation.spellings import listed, respellings
 
@@ -37,6 +38,10 @@ class Grouping(NamedTuple):
             raise ValueError(f"{option} has no level. Give a name for each row.")
         read = [Keys.read(level, rows, option) for level in levels]
         return grouping_of([_without(keys, noise, option).sorted() for keys in read])
+
+    def of_some(self, rows: Ints) -> "Grouping":
+        """The same groups, some of which may then be empty."""
+        return self._replace(of_rows=self.of_rows[:, rows])
 
     @classmethod
     def of_labels(cls, labels: Ints, count: int) -> "Grouping":
@@ -83,6 +88,14 @@ def grouping_of(levels: Sequence[Keys]) -> Grouping:
     depth = np.repeat(np.arange(len(parents), dtype=np.int64), list(map(len, parents)))
     names = [keys.names for keys in levels]
     return Grouping(of_rows, np.concatenate(parents), depth, np.concatenate(codes), names)
+
+
+def grouping_by_position(given: GroupLevels, points: object, rows: int) -> Grouping:
+    """The option `groups` of the functions on arrays."""
+    levels, _ = levels_in(given, rows)
+    for level in levels:
+        check_same_index("groups", level, points)
+    return Grouping.read(levels, rows, "groups")
 
 
 def levels_in(given: Any, rows: int) -> tuple[list[RowRule], bool]:

@@ -74,6 +74,26 @@ class Options:
         """Show progress bars within this block, if they are wanted."""
         return showing(self.progress)
 
+    def check_top(self, option: str) -> None:
+        """Refuse what does not go with an `option` that fixes the top of the hierarchy."""
+        if self.hyperbolic:
+            raise ValueError(
+                f"{option} works in the plane and in lon/lat, and not in space={self.space!r}. "
+                "For spanning trees in the Poincaré disk, use cluster_metric with "
+                "metric='poincare'."
+            )
+        if self.method in ("paper", "exact"):
+            raise ValueError(
+                f"{option} does not go with method={self.method!r}. Leave method out, or use "
+                "method='natural'."
+            )
+        if self.disjoint or self.shape == "box":
+            given = "shape='box'" if self.shape == "box" else "disjoint=True"
+            raise ValueError(
+                f"With {option}, clusters may wrap around each other, so {given} cannot be kept. "
+                "Leave it out: the curves bend where they must, and still never touch."
+            )
+
     def check_shape(self, shape: str) -> None:
         check_choice("shape", shape, SHAPES)
         if shape == "box" and self.space in MODELS:

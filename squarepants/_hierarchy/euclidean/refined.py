@@ -32,12 +32,13 @@ from squarepants._hierarchy.euclidean.frame import (
 )
 from squarepants._hierarchy.euclidean.sweep import Sweep, new_sweep
 from squarepants._hierarchy.euclidean.treelets import Treelet, new_treelet, restructure
+from squarepants._hierarchy.top import Top, grafted
 from squarepants._hierarchy.topdown import cell_range, divide, split_all
 from squarepants._runtime import threads
 from squarepants._runtime.jit import lean_kernel, routine
 from squarepants._runtime.vectors import save
 from squarepants._structures.arrays import Floats, Ints
-from squarepants._structures.groups import Groups
+from squarepants._structures.groups import groups_of
 from squarepants._structures.rows import NUMBER, bounds, numbered
 from squarepants._structures.trees import Forest, SiteTree
 
@@ -68,15 +69,14 @@ def refine(xy: Floats, chart: Chart, search: TreeletSearch) -> SiteTree:
     return SiteTree(canvas.rows[:, NUMBER].astype(np.int64), canvas.children)
 
 
-def refine_below(
-    xy: Floats, groups: Groups, top: Ints, chart: Chart, search: TreeletSearch
-) -> SiteTree:
-    """Cluster each group of sites, and join the groups by the tree `top`."""
-    forest = Forest.of(groups.offsets)
-    canvas = new_canvas(numbered(xy)[groups.rows], forest.children)
+def refine_below(xy: Floats, top: Top, chart: Chart, search: TreeletSearch) -> Ints:
+    """The children of a tree on the sites that is refined in each piece, with the top's last."""
+    n, pieces = len(xy), groups_of(top.piece_of)
+    forest = Forest.of(pieces.offsets)
+    canvas = new_canvas(numbered(xy)[pieces.rows], forest.children)
     refine_spans(canvas, chart, forest.spans, search)
-    tree = forest.joined(top)
-    return SiteTree(canvas.rows[tree.order, NUMBER].astype(np.int64), tree.children)
+    ids = np.append(canvas.rows[:, NUMBER].astype(np.int64), np.arange(n, 2 * n, dtype=np.int64))
+    return ids[grafted(forest.children[: n - top.pieces], forest.tops, top.children)]
 
 
 def refine_spans(canvas: Canvas, chart: Chart, spans: Ints, search: TreeletSearch) -> None:

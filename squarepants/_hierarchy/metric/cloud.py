@@ -33,6 +33,19 @@ class CloudMetric(Metric):
     def spanning_forest(self) -> Edges:
         return self._tree
 
+    def spanning_trees(self, groups: Groups) -> Edges:
+        points, curved = self._cloud.points.take(groups.rows, axis=0), self._cloud.curved
+        start, stop = groups.offsets[:-1], groups.offsets[1:]
+        large = stop - start > _SMALL
+        small = Sets(np.arange(len(points), dtype=np.int64), start[~large], stop[~large])
+        trees = [prim.small_trees(points, prim.CURVED if curved else prim.FLAT, small)[0]]
+        for lo, hi in zip(start[large], stop[large], strict=True):
+            trees.append(
+                lo + complete_tree(Cloud(points[lo:hi], curved), np.empty((0, 2), np.int64))
+            )
+        ends = np.concatenate(trees)
+        return Edges(ends, self._distances(*groups.rows[ends].T))
+
     def between_groups(self, labels: Ints, count: int) -> Floats:
         def distances(these: Ints, those: Ints) -> Floats:
             return np.array(

@@ -80,7 +80,7 @@ class SubtreeClustering:
             return children
         lengths = np.zeros(len(roots))
         np.add.at(lengths, self._part_of_edges(), self._forest.weights)
-        return np.concatenate([children, _join_parts(roots, lengths, self.sites + len(children))])
+        return np.concatenate([children, join_parts(roots, lengths, self.sites + len(children))])
 
     def _solve_exactly(self) -> tuple[Ints, Ints]:
         parts = self._parts()
@@ -122,7 +122,7 @@ class SubtreeClustering:
         return np.concatenate([np.zeros(len(self.children) - len(costs)), costs])
 
     def _measure(self, children: Ints) -> Floats:
-        return subtree_lengths(self._metric, self._forest, children)
+        return subtree_lengths(self._metric, self._forest, children, self.joins)
 
     def stages(self) -> list[Ints]:
         duplicates = len(self.children) - len(self._tree)
@@ -132,7 +132,7 @@ class SubtreeClustering:
         return spanning_bound(self._forest.weights, self._part_of_edges(), self.joins > 0)
 
 
-def _join_parts(roots: Ints, lengths: Floats, first_id: int) -> Ints:
+def join_parts(roots: Ints, lengths: Floats, first_id: int) -> Ints:
     """Every join pays again for the parts in it, so Huffman's order is the cheapest."""
     heap = sorted(zip(lengths.tolist(), itertools.repeat(1), roots.tolist()))
     children = np.empty((len(roots) - 1, 2), np.int64)

@@ -16,7 +16,7 @@ from squarepants._runtime import threads
 from squarepants._runtime.messages import warn
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.graphs import Edges, components
-from squarepants._structures.groups import groups_of
+from squarepants._structures.groups import Groups, groups_of
 from squarepants._validation.aliases import MetricLike, Observations, Real
 from squarepants._validation.coordinates import refuse
 from squarepants._validation.options import check_curvature
@@ -82,6 +82,15 @@ class DenseMetric(Metric):
             ends[swap], gaps[swap] = ends[swap[::-1]], gaps[swap[::-1]]
             newest = ends[outside - 1, :1]
         return Edges(ends, gaps)
+
+    def spanning_trees(self, groups: Groups) -> Edges:
+        position, ends, weights = np.empty(len(self), np.int64), [], []
+        for lo, hi in pairwise(groups.offsets):
+            position[groups.rows[lo:hi]] = np.arange(lo, hi, dtype=np.int64)
+            tree = self._span(groups.rows[lo:hi])
+            ends.append(position[tree.ends])
+            weights.append(tree.weights)
+        return Edges(np.concatenate(ends), np.concatenate(weights))
 
     def between_groups(self, labels: Ints, count: int) -> Floats:
         return approach(groups_of(labels), self._between)

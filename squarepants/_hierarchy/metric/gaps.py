@@ -19,7 +19,7 @@ from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._structures.graphs import Edges, components
 from squarepants._structures.trees import layout_of, pruned, spread_down
 
-_MOST_PIECES = 64
+MOST_PIECES = 64
 
 _DROP = 0.8
 """Where the next heaviest edge weighs less than this share of one, the gaps may have ended."""
@@ -55,7 +55,7 @@ def find_gaps(forest: Edges, n: int) -> Flags | None:
 def starts_at_gaps(metric: Metric, forest: Edges, gaps: Flags) -> Iterator[Ints]:
     """Hierarchies on a connected space: by heavy edges throughout, and by plain groups first."""
     yield _rearranged(metric, forest, gaps)
-    heaviest = np.argsort(-forest.weights, kind="stable")[:_MOST_PIECES]
+    heaviest = np.argsort(-forest.weights, kind="stable")[:MOST_PIECES]
     weights = forest.weights[heaviest]
     drops = np.where(gaps[heaviest[:-1]], weights[1:] / np.maximum(weights[:-1], 1e-300), 1.0)
     for last in np.argsort(drops, kind="stable")[:2]:
@@ -67,7 +67,7 @@ def _groups_first(metric: Metric, forest: Edges, cut: Ints) -> Ints:
     n = len(metric)
     within = Edges(np.delete(forest.ends, cut, axis=0), np.delete(forest.weights, cut))
     children, _, roots = split_forest(within, n, gaps=True)
-    pieces = _Pieces(metric, forest, components(within.ends, n))
+    pieces = Pieces(metric, forest, components(within.ends, n))
     ids = np.append(roots, np.arange(n + len(children), 2 * n - 1, dtype=np.int64))
     return np.concatenate([children, ids[pieces.best_tree()]])
 
@@ -85,7 +85,7 @@ def _rearranged(metric: Metric, forest: Edges, gaps: Flags) -> Ints:
         return -heavy[inside.all(axis=1)].max(initial=0), node
 
     waiting = [claim(2 * n - 2)]
-    while len(waiting) < _MOST_PIECES and waiting[0][0] < 0:
+    while len(waiting) < MOST_PIECES and waiting[0][0] < 0:
         for child in children[heapq.heappop(waiting)[1] - n].tolist():
             heapq.heappush(waiting, claim(child))
     pieces = np.array([node for _, node in waiting], np.int64)
@@ -95,7 +95,7 @@ def _rearranged(metric: Metric, forest: Edges, gaps: Flags) -> Ints:
     labels = np.repeat(np.arange(len(pieces), dtype=np.int64), layout.size[pieces])[
         layout.start[:n]
     ]
-    top = _Pieces(metric, forest, labels).best_tree(pruned(children, pieces))
+    top = Pieces(metric, forest, labels).best_tree(pruned(children, pieces))
 
     below = np.zeros(2 * n - 1, np.bool_)
     below[pieces] = True
@@ -105,7 +105,7 @@ def _rearranged(metric: Metric, forest: Edges, gaps: Flags) -> Ints:
     return np.concatenate([new[children[below[n:]]], ids[top]])
 
 
-class _Pieces(Measure):
+class Pieces(Measure):
     """A set of pieces is as long as their own trees, and a spanning tree of the gaps between."""
 
     def __init__(self, metric: Metric, forest: Edges, labels: Ints) -> None:

@@ -19,9 +19,13 @@ from squarepants._structures.graphs import (
     graph_voronoi,
     root_forest,
 )
+from squarepants._structures.groups import Groups
 
 _MOST_FLOODED = 2_000_000
 """The most edges that may be searched, to find the distances between groups."""
+
+_FEWEST_SEARCHES = 16
+"""So many groups that lie in fragments get a search of the whole graph, however large it is."""
 
 _SEARCH_WORK = 8.0
 """The work of searching a vertex, against that of measuring one which its tree connects."""
@@ -91,6 +95,39 @@ class GraphMetric(Metric):
             spanned.offsets, spanned.head, spanned.weight, number[sources]
         )
         return distance[number[:-1]], owner[number[:-1]]
+
+    def spanning_trees(self, groups: Groups) -> Edges:
+        """From each group's own edges, and paths between the fragments that those leave."""
+        vertices, sizes = groups.rows, np.diff(groups.offsets)
+        group_of = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
+        position = np.full(self._n, -1, np.int64)
+        position[vertices] = np.arange(len(vertices), dtype=np.int64)
+        ends = position[self._edges.ends]
+        is_own = (ends.min(axis=1) >= 0) & (group_of[ends[:, 0]] == group_of[ends[:, 1]])
+        links = [Edges(ends[is_own], self._edges.weights[is_own])]
+
+        fragment_of = components(links[0].ends, len(vertices))
+        detours = self._along_forest(vertices, group_of)
+        is_needed = fragment_of[detours.ends[:, 0]] != fragment_of[detours.ends[:, 1]]
+        gaps = np.bincount(group_of[detours.ends[is_needed, 0]], minlength=len(sizes))
+        searches = max(_MOST_FLOODED // max(len(ends), 1), _FEWEST_SEARCHES)
+        searched = np.argsort(-gaps, kind="stable")[: min(searches, np.count_nonzero(gaps))]
+        for group in searched:
+            lo, hi = groups.offsets[group : group + 2]
+            paths = GraphMetric(hi - lo, self.meetings(vertices[lo:hi])).spanning_forest()
+            links.append(Edges(lo + paths.ends, paths.weights))
+        is_needed &= ~np.isin(group_of[detours.ends[:, 0]], searched)
+        links.append(Edges(detours.ends[is_needed], detours.weights[is_needed]))
+        all_links = Edges(*map(np.concatenate, zip(*links, strict=True)))
+        return GraphMetric(len(vertices), all_links).spanning_forest()
+
+    def _along_forest(self, vertices: Ints, group_of: Ints) -> Edges:
+        """Chain each group's positions in the forest's depth-first order, with rough lengths."""
+        spanned, number = self._spanned
+        order = np.lexsort((number[vertices], group_of))
+        ends = np.column_stack([order[:-1], order[1:]])[np.diff(group_of[order]) == 0]
+        walked = np.cumsum(spanned.parent_weight)[number[vertices]]
+        return Edges(ends, walked[ends[:, 1]] - walked[ends[:, 0]])
 
     def between_groups(self, labels: Ints, count: int) -> Floats:
         """Vertices with the label −1 are in no group."""
@@ -172,6 +209,13 @@ class TerminalMetric(Metric):
         sites = self._vertices[np.unique(site_of, return_index=True)[1]]
         forest = Edges(site_of[ends[weights > 0]], weights[weights > 0])
         return TerminalMetric(self._graph, sites, forest), site_of
+
+    def _closure(self) -> GraphMetric:
+        """A graph on these vertices alone, which must be distinct, with nearly their distances."""
+        return GraphMetric(len(self), self._graph.meetings(self._vertices))
+
+    def spanning_trees(self, groups: Groups) -> Edges:
+        return self._closure().spanning_trees(groups)
 
     def between_groups(self, labels: Ints, count: int) -> Floats:
         spread = np.full(len(self._graph), -1, np.int64)

@@ -11,16 +11,16 @@ from squarepants._structures.groups import split_by
 from squarepants._structures.trees import Layout, layout_of
 
 
-def subtree_lengths(metric: Metric, forest: Edges, children: Ints) -> Floats:
+def subtree_lengths(metric: Metric, forest: Edges, children: Ints, joins: int = 0) -> Floats:
     """Each cluster's true one. A cluster that the whole's forest connects needs no search.
 
-    The last rows join the forest's trees, if it has several, and cost just the trees in them.
+    The last `joins` rows join whole trees of the forest, and cost just those.
     """
     n = len(children) + 1
     layout = layout_of(children, n)
     costs, edges, _ = _inner_edges(children, layout, forest)
     broken = np.flatnonzero(edges < layout.size[n:] - 1)
-    broken = broken[broken < len(forest.weights)]
+    broken = broken[broken < len(children) - joins]
     start = layout.start[n + broken]
     costs[broken] = metric.tree_lengths(Sets(layout.order, start, start + layout.size[n + broken]))
     return costs

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from squarepants._runtime import threads
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Floats, Ints, offsets_of
 from squarepants._structures.graphs import Edges
 from squarepants._structures.groups import Groups
 
@@ -24,6 +24,13 @@ class Sets(NamedTuple):
 
     def part(self, first: int, last: int) -> "Sets":
         return Sets(self.members, self.start[first:last], self.stop[first:last])
+
+    def listed(self) -> tuple[Ints, Ints]:
+        """The members of one set after another, and the set of each."""
+        sizes = self.stop - self.start
+        owner = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
+        shift = self.start - offsets_of(sizes)[:-1]
+        return self.members[np.arange(len(owner), dtype=np.int64) + shift[owner]], owner
 
     def batches(self, members: int) -> list["Sets"]:
         """Consecutive parts that each hold about this many members."""
@@ -57,6 +64,13 @@ class Metric(Measure):
     @abstractmethod
     def between_groups(self, labels: Ints, count: int) -> Floats:
         """For each two groups of points, the distance of a pair that is the nearest, or nearly."""
+
+    def spanning_trees(self, groups: Groups) -> Edges:
+        """A short tree on each group of distinct points, between their positions in `groups.rows`.
+
+        Groups may overlap. Only the spaces that a caller gives need have this.
+        """
+        raise NotImplementedError
 
     def pairs_within(self, distance: float) -> Ints | None:
         """All pairs within the least distance of the space, as given; None if they are many."""
