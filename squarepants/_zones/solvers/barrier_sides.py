@@ -18,7 +18,11 @@ from squarepants._zones.solvers.delaunay.solver import DelaunaySolver
 
 
 class BarrierSolver:
-    """Takes straight cuts where they serve, and otherwise searches the Delaunay graph."""
+    """Takes straight cuts where they serve, and otherwise searches the Delaunay graph.
+
+    It is for one load, one level of zones, and no other rule: it would ignore depots, today's plan,
+    and rows that are fixed or kept together. `solver_for` gives those to `DelaunaySolver`.
+    """
 
     def __init__(self, problem: Problem) -> None:
         points = problem.coordinates
