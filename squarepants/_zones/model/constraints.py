@@ -163,7 +163,9 @@ def _current(request: Request, rows: int, known: list[Hashable]) -> Keys | None:
 def _groups(instance: Instance, request: Request) -> tuple[Keys | None, list[int] | None]:
     """Each row's group; and each group's number of zones, if `k` is a mapping."""
     k = request.k
-    counts = dict(k.items()) if k is not None and hasattr(k, "items") else None
+    counts = None
+    if k is not None and hasattr(k, "items"):
+        counts = dict(k.items())
     if request.by is None:
         if counts is not None:
             raise TypeError("k can be a mapping only with by, whose groups are then its keys.")

@@ -104,20 +104,27 @@ def _check_capacities(problem: Problem, load: int) -> None:
 
 def _check_tolerance(problem: Problem, load: int, tolerance: float) -> None:
     loads, total, parts = problem.loads[:, load], problem.totals[load], problem.parts[:, load]
-    rounded, alike = rounding_deviations(problem, load), np.ptp(parts) == 0
-    heavy = loads.max() * parts.min() / total - 1
-    whole = rounded.max() if alike else rounded.min(axis=0).max()
-    if max(heavy, whole) > tolerance + ROUNDOFF:
-        zone = int(parts.argmin() if heavy > whole else rounded.min(axis=0).argmax())
-        target = "the mean load" if alike else f"the target of {problem.names.zone(zone)}"
-        cause = (
-            f"one {problem.names.kind} holds {amount(loads.max())}{heaviest_unit(problem, loads)}"
-        )
+    rounded = rounding_deviations(problem, load)
+    has_equal_targets = np.ptp(parts) == 0
+    # Two causes each force some deviation: the heaviest unit, and that loads come in whole rows.
+    by_heaviest = loads.max() * parts.min() / total - 1
+    by_rounding = rounded.max() if has_equal_targets else rounded.min(axis=0).max()
+    deviation = max(by_heaviest, by_rounding)
+    if deviation > tolerance + ROUNDOFF:
+        if by_heaviest > by_rounding:
+            zone = int(parts.argmin())
+            unit = heaviest_unit(problem, loads)
+            cause = f"one {problem.names.kind} holds {amount(loads.max())}{unit}"
+        else:
+            zone = int(rounded.min(axis=0).argmax())
+            cause = "rows are whole"
+        target = f"the target of {problem.names.zone(zone)}"
+        if has_equal_targets:
+            target = "the mean load"
         raise InfeasibleError(
             f"tolerance={tolerance:g}{problem.limits[load].of} cannot be met: {target} is "
-            f"{amount(total / parts[zone])} and {cause if heavy > whole else 'rows are whole'}, so "
-            f"the deviation is at least {percent(max(heavy, whole))}. Raise the tolerance, leave "
-            "it out, or change k.",
+            f"{amount(total / parts[zone])} and {cause}, so the deviation is at least "
+            f"{percent(deviation)}. Raise the tolerance, leave it out, or change k.",
             proven=True,
         )
 

@@ -118,7 +118,8 @@ def _capacities(given: ByZone | None, names: list[Hashable] | None) -> list[Floa
                 f"capacities gives zone {given.name(zone)!r} {len(row)} numbers for {count} loads. "
                 "Give a table with a row for each zone, and a column for each load."
             )
-        if count > 1 and all(_is_number(amount) and amount == 0 for amount in row):
+        holds_nothing = all(_is_number(amount) and amount == 0 for amount in row)
+        if count > 1 and holds_nothing:
             raise ValueError(
                 f"capacities gives zone {given.name(zone)!r} 0 for every load, so it could hold "
                 "nothing. Raise one, or leave that zone out."

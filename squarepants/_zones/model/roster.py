@@ -100,7 +100,9 @@ def fixed_zones(fixed: Keys, names: list[Hashable] | None, counts: tuple[int, ..
     zones = fixed.positions_in(names)
     if (lost := (zones < 0) & (fixed.codes >= 0)).any():
         name = fixed.names[fixed.codes[lost.argmax()]]
-        known = ", ".join(map(repr, names[:12])) + (", …" if len(names) > 12 else "")
+        known = ", ".join(map(repr, names[:12]))
+        if len(names) > 12:
+            known += ", …"
         refuse(lost, f"is fixed to {name!r}, which is no zone", f"The zones are {known}.")
     return zones
 

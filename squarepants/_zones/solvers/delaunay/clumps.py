@@ -14,7 +14,8 @@ def clumps_of(problem: Problem, points: Coordinates, owner: Ints, count: int) ->
     A clump is the units of one cell that have the same home and are fixed to the same zone. A unit
     of several points is a clump by itself, and keeps them all.
     """
-    order, cell_in_order = _quadtree_cells(points, 2 * len(points.xy) // count)
+    capacity = 2 * len(points.xy) // count
+    order, cell_in_order = _quadtree_cells(points, capacity)
     cell = np.empty(len(problem.loads), np.int64)
     cell[owner[order]] = cell_in_order
     is_scattered = np.bincount(owner) > 1

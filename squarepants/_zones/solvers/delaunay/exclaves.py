@@ -57,17 +57,19 @@ def with_exclaves_on_each_side(
     piece = pieces_of(graph_of(edges, problem.loads), labels)
     side = components(edges.ends, len(xy))
     known = np.flatnonzero(labels >= 0)
-    fragments, fragment = np.unique(
-        side[known] * problem.zones + labels[known], return_inverse=True
-    )
+    # A fragment is all that a zone has on one side.
+    side_and_zone = side[known] * problem.zones + labels[known]
+    fragments, fragment = np.unique(side_and_zone, return_inverse=True)
     members = [known[own] for own in split_by(fragment, len(fragments))]
-    candidates = [own[mesh_of(xy[own]).ends] for own in members if np.ptp(piece[own]) > 0]
+    in_pieces = [own for own in members if np.ptp(piece[own]) > 0]
+    candidates = [own[mesh_of(xy[own]).ends] for own in in_pieces]
     if not candidates:
         return problem
     links = np.concatenate(candidates)
     links = links[piece[links[:, 0]] != piece[links[:, 1]]]
     links = links[~crossing(xy[links], walls_among(xy, side, barriers))]
-    lengths = np.hypot(*(xy[links[:, 0]] - xy[links[:, 1]]).T)
+    dx, dy = (xy[links[:, 0]] - xy[links[:, 1]]).T
+    lengths = np.hypot(dx, dy)
     links = links[np.argsort(lengths, kind="stable")]
     links = links[forest_of(piece[links], len(xy))]
     return replace(problem, neighbours=Neighbours(with_free_edges(edges, links)))
@@ -89,12 +91,14 @@ def at_depots(
         free = on_side[np.isin(fixed[on_side], (-1, zone))]
         at_home = free[:0] if problem.home is None else free[problem.home[free] == zone]
         elsewhere = nearest[np.isin(fixed[nearest], (-1, zone))]
-        fixed[np.concatenate([at_home, free, elsewhere])[:1]] = zone
+        best_first = np.concatenate([at_home, free, elsewhere])
+        fixed[best_first[:1]] = zone
     return replace(problem, fixed=fixed)
 
 
 def _in_sight(depot: Floats, nearest: Ints, xy: Floats, barriers: Objects) -> int:
     """The first of the `nearest` units that no barrier hides, or else the very first."""
     tried = xy[nearest[:_LOOKED_AT]]
-    hidden = crossing(np.stack([np.broadcast_to(depot, tried.shape), tried], axis=1), barriers)
+    sight_lines = np.stack([np.broadcast_to(depot, tried.shape), tried], axis=1)
+    hidden = crossing(sight_lines, barriers)
     return int(nearest[hidden.argmin()])

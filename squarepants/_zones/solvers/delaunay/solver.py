@@ -90,14 +90,16 @@ class DelaunaySolver:
         return components(mesh.neighbours.edges.ends, len(mesh.xy))[mesh.node]
 
     def _first_clumps(self, zones: int) -> int:
-        units, clumps = len(self._problem.loads), max(_CLUMPS, _CLUMPS_PER_ZONE * zones)
+        units = len(self._problem.loads)
+        clumps = max(_CLUMPS, _CLUMPS_PER_ZONE * zones)
         return clumps if units > 2 * clumps else units
 
     def _may_be_too_coarse(self, problem: BoundedProblem, solution: Solution, clumps: int) -> bool:
         """Whether no zone violates its bounds by more than a few clumps."""
         node, _, xy, _ = self._mesh(clumps)
         excess = problem.excess(solution.labels)
-        return bool((excess <= 3 * summed(node, problem.loads, len(xy)).max(axis=0)).all())
+        heaviest_clump = summed(node, problem.loads, len(xy)).max(axis=0)
+        return bool((excess <= 3 * heaviest_clump).all())
 
     def _home_is_feasible(self, problem: BoundedProblem) -> bool:
         """Whether today's plan meets every rule. With barriers, only the graph can tell."""
@@ -111,36 +113,19 @@ class DelaunaySolver:
 
     def _solve_on_mesh(self, problem: BoundedProblem, clumps: int) -> Solution:
         mesh, points = self._mesh(clumps), self._points
-        node, neighbours, xy, _ = mesh
-        representative = np.empty(len(xy), np.int64)
-        representative[node] = np.arange(len(node), dtype=np.int64)
-        names, fixed, home = problem.names, problem.fixed, problem.home
-        coarse = replace(
-            problem,
-            loads=summed(node, problem.loads, len(xy)),
-            names=names._replace(
-                rows=representative if names.rows is None else names.rows[representative]
-            ),
-            coordinates=None,
-            neighbours=neighbours,
-            fixed=None if fixed is None else fixed[representative],
-            home=None if home is None else home[representative],
-            distances=problem.distances and problem.distances.among(representative),
-            settings=problem.settings._replace(
-                effort=problem.settings.effort or ("low" if home is not None else None),
-                whole_size=problem.size,
-            ),
-        )
-        if len(problem.limits) > 1 and problem.counts[0] == problem.zones and _is_free(problem):
-            coarse = replace(
-                coarse, hint=ham_sandwich_labels(xy, coarse.loads, problem.bounds.target)
-            )
+        node, _, xy, _ = mesh
+        coarse = _on_nodes(problem, mesh)
+        has_several_loads = len(problem.limits) > 1
+        has_one_level = problem.counts[0] == problem.zones
+        if has_several_loads and has_one_level and _is_free(problem):
+            hint = ham_sandwich_labels(xy, coarse.loads, problem.bounds.target)
+            coarse = replace(coarse, hint=hint)
         if points.barriers is None:
             coarse = with_exclaves(coarse, xy)
         else:
             coarse = with_exclaves_on_each_side(coarse, mesh.charted, points.barriers)
-        if points.depots is not None and points.barriers is not None:
-            coarse = at_depots(coarse, mesh.charted, points.depots, points.barriers)
+            if points.depots is not None:
+                coarse = at_depots(coarse, mesh.charted, points.depots, points.barriers)
         solution = MultilevelSolver(replace(coarse, counts=self._problem.counts))(coarse)
         lower_bound = solution.lower_bound
         if problem.distances is not None and len(xy) < len(node):
@@ -180,6 +165,29 @@ class DelaunaySolver:
         places[nodes] = xy
         neighbours = Neighbours(Edges(nodes[edges.ends], edges.weights))
         return _Mesh(node, neighbours, places * (points.stretch, 1.0), places)
+
+
+def _on_nodes(problem: BoundedProblem, mesh: _Mesh) -> BoundedProblem:
+    """The same problem on a graph. One unit of each node gives its name, rules and distances."""
+    nodes = len(mesh.xy)
+    representative = np.empty(nodes, np.int64)
+    representative[mesh.node] = np.arange(len(mesh.node), dtype=np.int64)
+    names, fixed, home, distances = problem.names, problem.fixed, problem.home, problem.distances
+    rows = representative if names.rows is None else names.rows[representative]
+    effort = problem.settings.effort
+    if effort is None and home is not None:
+        effort = "low"
+    return replace(
+        problem,
+        loads=summed(mesh.node, problem.loads, nodes),
+        names=names._replace(rows=rows),
+        coordinates=None,
+        neighbours=mesh.neighbours,
+        fixed=None if fixed is None else fixed[representative],
+        home=None if home is None else home[representative],
+        distances=None if distances is None else distances.among(representative),
+        settings=problem.settings._replace(effort=effort, whole_size=problem.size),
+    )
 
 
 def _is_free(problem: Problem) -> bool:
