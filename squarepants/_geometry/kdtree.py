@@ -106,7 +106,10 @@ def _select(tree: KDTree, first: int, last: int, rank: int, axis: int) -> None:
                 for column in range(3):
                     points[i, column], points[j, column] = points[j, column], points[i, column]
                 i, j = i + 1, j - 1
-        first, last = (i if j < rank else first), (j if rank < i else last)
+        if j < rank:
+            first = i
+        if rank < i:
+            last = j
 
 
 @routine

@@ -79,9 +79,8 @@ def repaired(polygons: Objects) -> Objects:
     """Valid, flat polygons; empty where there is no area."""
     polygons = shapely.force_2d(polygons)
     for i in np.flatnonzero(~shapely.is_valid(polygons) | ~is_polygonal(polygons)):
-        polygons[i] = (
-            shapely.union_all(parts) if len(parts := areas_in(polygons[i])) else shapely.Polygon()
-        )
+        parts = areas_in(polygons[i])
+        polygons[i] = shapely.union_all(parts) if len(parts) else shapely.Polygon()
     return polygons
 
 

@@ -25,9 +25,9 @@ def z_keys(xy: Floats) -> Ints:
 def _interleave(xy: Floats, left: float, bottom: float, side: float, keys: Ints) -> None:
     scale = (2**_BITS - 1) / side
     for i in range(len(xy)):
-        keys[i] = _spaced(int((xy[i, 0] - left) * scale)) << 1 | _spaced(
-            int((xy[i, 1] - bottom) * scale)
-        )
+        column = int((xy[i, 0] - left) * scale)
+        row = int((xy[i, 1] - bottom) * scale)
+        keys[i] = _spaced(column) << 1 | _spaced(row)
 
 
 @routine

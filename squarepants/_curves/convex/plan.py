@@ -160,9 +160,13 @@ def _fenced(
 
     shares = [(stop - start) * (slots * 9 // 10) // len(children) for start, stop in subtrees]
     ends = list(itertools.accumulate(shares, initial=slots - sum(shares)))
-    return fill(rows_above(subtrees, len(children)), len(borders), ends[0]) and all(
-        threads.run(lambda i: fill([subtrees[i]], ends[i], ends[i + 1]), range(len(subtrees)))
-    )
+    if not fill(rows_above(subtrees, len(children)), len(borders), ends[0]):
+        return False
+
+    def fill_subtree(i: int) -> bool:
+        return fill([subtrees[i]], ends[i], ends[i + 1])
+
+    return all(threads.run(fill_subtree, range(len(subtrees))))
 
 
 @lean_kernel
@@ -197,9 +201,8 @@ def _grow_radii(
             inner = max(radius[left, axis], radius[right, axis])
             least = 4 * LANE * (plan.magnitude[node] + inner)
             share = (most[axis] - inner) / (depth[node] + 1)
-            radius[node, axis] = inner + max(
-                min(step / stretch if axis == 0 else step, share), least
-            )
+            wanted = step / stretch if axis == 0 else step
+            radius[node, axis] = inner + max(min(wanted, share), least)
             for child in (left, right):
                 if child < len(xy):
                     radius[child, axis] = radius[node, axis] / 2
@@ -210,7 +213,9 @@ def _stretched_perimeter(xy: Floats, hulls: Hulls, node: int, stretch: float) ->
     length, a = 0.0, hulls.vertices[hulls.stop[node] - 1]
     for slot in range(hulls.start[node], hulls.stop[node]):
         b = hulls.vertices[slot]
-        length += math.sqrt(((xy[a, 0] - xy[b, 0]) * stretch) ** 2 + (xy[a, 1] - xy[b, 1]) ** 2)
+        dx = (xy[a, 0] - xy[b, 0]) * stretch
+        dy = xy[a, 1] - xy[b, 1]
+        length += math.sqrt(dx**2 + dy**2)
         a = b
     return length
 
@@ -240,7 +245,8 @@ def _hand_down(
             fences.start[child] = used
             for slot in range(first, last + 1):
                 code = fences.code[slot] if slot < last else 2 * current + side
-                used = _move_in(plan, child, code, fences.limit[slot] if slot < last else 0.0, used)
+                limit = fences.limit[slot] if slot < last else 0.0
+                used = _move_in(plan, child, code, limit, used)
                 if used < 0:
                     return used, False
             fences.stop[child] = used
@@ -256,7 +262,8 @@ def _move_in(plan: OutlineLayout, node: int, code: int, limit: float, used: int)
     across, up = abs(nx) * plan.radius[node, 0], abs(ny) * plan.radius[node, 1]
     reach = across + up if plan.boxes else math.sqrt(across**2 + up**2)
     narrowest = LANE * (plan.magnitude[node] + reach)
-    lane = min(max(room / (plan.height[node] + 2), narrowest), room / 2)
+    fair_share = room / (plan.height[node] + 2)
+    lane = min(max(fair_share, narrowest), room / 2)
     if room - lane > reach + narrowest:
         return used
     if lane < narrowest / 4:

@@ -69,17 +69,20 @@ def _rounded(plan: OutlineLayout, node: int, ring: Floats) -> int:
     edges = count if count > 1 else 0
     size = corner = 0
     for edge in range(edges + 1):
-        a = vertices[first + (edge if edge < count else 0)]
-        b = vertices[first + (edge + 1 if edge + 1 < count else 0)]
+        tail = edge if edge < count else 0
+        head = edge + 1 if edge + 1 < count else 0
+        a, b = vertices[first + tail], vertices[first + head]
         x, y = xy[a, 0], xy[a, 1]
         dx, dy = xy[b, 0] - x, xy[b, 1] - y
         # The polygon's first half runs rightward. Only there can such an edge come between.
-        least = 0 if dx > 0 or (dx == 0 and dy > 0) else _CORNERS // 2
+        runs_rightward = dx > 0 or (dx == 0 and dy > 0)
+        least = 0 if runs_rightward else _CORNERS // 2
         stop = _CORNERS - 1 if edge == edges else least + _CORNERS // 2
         while corner < stop:
             if edge < edges and corner >= least:
                 across = rx * (ROUND[corner + 1, 0] - ROUND[corner, 0])
-                if dx * ry * (ROUND[corner + 1, 1] - ROUND[corner, 1]) > dy * across:
+                unit_rise = ROUND[corner + 1, 1] - ROUND[corner, 1]
+                if dx * ry * unit_rise > dy * across:
                     break
             ring[size, 0], ring[size, 1] = x + rx * ROUND[corner, 0], y + ry * ROUND[corner, 1]
             size, corner = size + 1, corner + 1
@@ -101,9 +104,14 @@ def _clip(plan: OutlineLayout, slot: int, ring: Floats, size: int, clipped: Floa
         b_past = (bx - x0) * nx + (by - y0) * ny - limit
         if (a_past > 0) != (b_past > 0):
             share = a_past / (a_past - b_past)
+            x = ax + share * (bx - ax)
+            y = ay + share * (by - ay)
             # A fence along an axis gets its exact coordinate, so that boxes stay boxes.
-            clipped[kept, 0] = x0 + nx * limit if ny == 0 else ax + share * (bx - ax)
-            clipped[kept, 1] = y0 + ny * limit if nx == 0 else ay + share * (by - ay)
+            if ny == 0:
+                x = x0 + nx * limit
+            if nx == 0:
+                y = y0 + ny * limit
+            clipped[kept, 0], clipped[kept, 1] = x, y
             kept += 1
         if b_past <= 0:
             clipped[kept, 0], clipped[kept, 1] = bx, by

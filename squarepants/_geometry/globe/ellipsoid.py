@@ -48,10 +48,11 @@ def globe_corners(degrees: Floats, labels: Ints) -> Ints:
     """Rows that include every corner of each label's hull: those on each face of a cube."""
     normals = normals_of(degrees)
     axis = abs(normals).argmax(axis=1)
-    depth, x, y = (np.take_along_axis(normals, (axis[:, None] + i) % 3, 1)[:, 0] for i in range(3))
-    return hull_corners(
-        np.column_stack([x / depth, y / depth]), 6 * labels + 2 * axis + (depth > 0)
-    )
+    axes = (axis[:, None] + np.arange(3, dtype=np.int64)) % 3
+    depth, x, y = np.take_along_axis(normals, axes, axis=1).T
+    face = 2 * axis + (depth > 0)
+    on_face = np.column_stack([x / depth, y / depth])
+    return hull_corners(on_face, 6 * labels + face)
 
 
 def globe_perimeters(
@@ -99,7 +100,8 @@ def _merge(
         hulls.perimeters[node] = 0.0 if size else equator
         for i in range(size):
             a = hulls.vertices[start + i]
-            b = hulls.vertices[start + (i + 1 if i + 1 < size else 0)]
+            following = i + 1 if i + 1 < size else 0
+            b = hulls.vertices[start + following]
             length = _short_geodesic(normals, positions, a, b)
             if length >= 0:
                 hulls.perimeters[node] += length
@@ -116,7 +118,9 @@ def _short_geodesic(normals: Floats, positions: Floats, a: int, b: int) -> float
     chord2 = bend = turn2 = 0.0
     for axis in range(3):
         step, turn = positions[a, axis] - positions[b, axis], normals[a, axis] - normals[b, axis]
-        chord2, bend, turn2 = chord2 + step * step, bend + step * turn, turn2 + turn * turn
+        chord2 += step * step
+        bend += step * turn
+        turn2 += turn * turn
     if turn2 > _SHORT**2:
         return -1.0
     angle2 = bend * bend / chord2 if chord2 > 0 else 0.0
@@ -130,7 +134,7 @@ def _project(normals: Floats, rows: Floats, count: int) -> bool:
     if x == y == z == 0:
         return False
     east = (-y, x, 0.0) if abs(z) < max(abs(x), abs(y)) else (0.0, -z, y)
-    north = (y * east[2] - z * east[1], z * east[0] - x * east[2], x * east[1] - y * east[0])
+    north = _cross(centre, east)
     for i in range(count):
         normal = _normal(normals, rows, i)
         scale = 1 / _dot(normal, centre)
@@ -170,3 +174,11 @@ def _normal(normals: Floats, rows: Floats, i: int) -> Vector:
 @routine
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@routine
+def _cross(a: Vector, b: Vector) -> Vector:
+    x = a[1] * b[2] - a[2] * b[1]
+    y = a[2] * b[0] - a[0] * b[2]
+    z = a[0] * b[1] - a[1] * b[0]
+    return x, y, z

@@ -52,7 +52,9 @@ def between(a: complex, b: complex, length: float, s: float) -> complex:
 def course(a: complex, b: complex, length: float, s: float) -> tuple[complex, float]:
     """That point, and the segment's bearing there, sighted on its farther end."""
     point = between(a, b, length, s)
-    return point, bearing(point, b) if 2 * s < length else bearing(point, a) + math.pi
+    if 2 * s < length:
+        return point, bearing(point, b)
+    return point, bearing(point, a) + math.pi
 
 
 class Axis(NamedTuple):

@@ -71,7 +71,9 @@ def turned_for_precision(points: PointsLike, model: str) -> tuple[PointsLike, bo
     if model != "halfplane":
         return points, False
     z = as_coordinates(points) @ np.array([1, 1j])
-    if (z.imag < 1e-100).any() or (abs(z) < 1e-6).sum() <= (abs(z) > 1e6).sum():
+    near_origin = (abs(z) < 1e-6).sum()
+    near_infinity = (abs(z) > 1e6).sum()
+    if (z.imag < 1e-100).any() or near_origin <= near_infinity:
         return points, False
     return (-1 / z)[:, None].view(np.float64), True
 
@@ -133,7 +135,9 @@ def half_plane(r: Floats, bearing: Floats) -> Floats:
     y = 1 / (np.exp(-r) + 2 * sinh * np.cos(bearing / 2) ** 2)
     # Far out, this form keeps the points of one ray in line, where roundoff would scatter them.
     short = np.exp(-r) * y
-    x = np.where(short < 1e-3, np.tan(bearing / 2) * (1 - short), sinh * np.sin(bearing) * y)
+    far_x = np.tan(bearing / 2) * (1 - short)
+    near_x = sinh * np.sin(bearing) * y
+    x = np.where(short < 1e-3, far_x, near_x)
     return np.column_stack([x, y])
 
 

@@ -38,11 +38,12 @@ def clear_cut(
         along = (axis + attempt) % 2
         sort_rows(rows, lo, hi, along, spare)
         aim = target if along == axis else rows[(lo + hi) // 2, along]
+        least_gap = gap if attempt < 2 else 0.0
         best, nearest = -1, np.inf
         for i in range(lo + 1, hi):
             below, above = rows[i - 1, along], rows[i, along]
             miss = max(below - aim, aim - above)
-            if above - below > (gap if attempt < 2 else 0.0) and miss < nearest:
+            if above - below > least_gap and miss < nearest:
                 best, nearest = i, miss
         if best >= 0:
             return best

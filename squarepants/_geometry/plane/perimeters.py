@@ -47,12 +47,15 @@ def hulls_in_parallel(xy: Floats, children: Ints, subtrees: list[tuple[int, int]
             row = _merge(xy, children[:stop], own, workspace, row)
         return row >= stop
 
-    stretches = list(enumerate(subtrees, 1))
-    for i, (start, _) in stretches:
+    def merged_rest(stretch: int) -> bool:
+        start, stop = subtrees[stretch - 1]
+        return merged(stretch, start + 1, stop)
+
+    for i, (start, _) in enumerate(subtrees, 1):
         if start > 0:
             hulls.stop[sites + start - 1] = offsets[i]
         merged(i, start, start + 1)
-    fitted = all(threads.run(lambda own: merged(own[0], own[1][0] + 1, own[1][1]), stretches))
+    fitted = all(threads.run(merged_rest, range(1, len(subtrees) + 1)))
     stops = enumerate([0, *(stop for _, stop in subtrees)])
     if fitted and all(merged(i, stop, firsts[i + 1]) for i, stop in stops):
         return hulls

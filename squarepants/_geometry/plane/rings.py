@@ -141,12 +141,16 @@ def place_of(point: complex, ring: np.ndarray, boxes: Floats, stack: Ints) -> in
         if x > boxes[node, _RIGHT] or y < boxes[node, _BOTTOM] or y > boxes[node, _TOP]:
             continue
         if node < first:
-            stack[height], stack[height + 1], height = 2 * node, 2 * node + 1, height + 2
+            stack[height], stack[height + 1] = 2 * node, 2 * node + 1
+            height += 2
             continue
         a, b = ring[node - first], ring[node - first + 1]
         side = _side(a, b, x, y)
         if side == 0 and x >= boxes[node, _LEFT]:
             return TOUCHING
-        if (a.imag > y) != (b.imag > y) and (x < boxes[node, _LEFT] or (side > 0) == (b.imag > y)):
+        ends_above = b.imag > y
+        spans_the_ray = (a.imag > y) != ends_above
+        lies_to_the_right = x < boxes[node, _LEFT] or (side > 0) == ends_above
+        if spans_the_ray and lies_to_the_right:
             place = INSIDE - place
     return place

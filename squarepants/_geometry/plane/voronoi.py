@@ -17,7 +17,8 @@ def triangulate_rows(xy: Floats, width: float = 0.0) -> tuple[Triangulation, Gro
     The frame leaves room for a `width` around the points, or else for their own.
     """
     low, high = xy.min(axis=0), xy.max(axis=0)
-    width = max(width, (high - low).max(), 2.0**-40 * abs(xy).max()) or 1.0
+    above_roundoff = 2.0**-40 * abs(xy).max()
+    width = max(width, (high - low).max(), above_roundoff) or 1.0
     frame = (low + high) / 2 + width * _FRAME
     power = exact_scale(frame)
     sites, groups = distinct(scaled_for_predicates(xy, power))
@@ -43,5 +44,6 @@ def _circumcentres(mesh: Triangulation) -> Floats:
     a, b = first - apex, second - apex
     # Roundoff may flatten a triangle, but its corners are known to run anticlockwise.
     cross = np.maximum((a.conj() * b).imag, 2.0**-60 * abs(a) * abs(b))
-    centres = apex + 1j * (a * (b * b.conj()).real - b * (a * a.conj()).real) / (2 * cross)
+    a_squared, b_squared = (a * a.conj()).real, (b * b.conj()).real
+    centres = apex + 1j * (a * b_squared - b * a_squared) / (2 * cross)
     return np.column_stack([centres.real, centres.imag])
