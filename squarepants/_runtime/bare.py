@@ -52,7 +52,7 @@ def stripped(kind: types.Type) -> types.Type:
 
 
 @register_model(Bare)
-class _Model(models.StructModel):
+class _BareModel(models.StructModel):
     def __init__(self, manager: DataModelManager, kind: Bare) -> None:
         shape = types.UniTuple(types.intp, kind.ndim)
         super().__init__(manager, kind, [("data", types.CPointer(kind.dtype)), ("shape", shape)])
@@ -178,5 +178,5 @@ def _len(
     return builder.extract_value(args[0], [1, 0])
 
 
-OPERATIONS = (_Model, _unbox, _type_get, _get, _type_set, _set, _type_len, _len)
+OPERATIONS = (_BareModel, _unbox, _type_get, _get, _type_set, _set, _type_len, _len)
 """What Numba finds by registration, for `fingerprint` to follow."""

@@ -82,7 +82,7 @@ _STEPS = _Steps("steps", types.int64)
 
 
 @register_model(_Steps)
-class _Model(models.StructModel):
+class _StepsModel(models.StructModel):
     def __init__(self, manager: DataModelManager, kind: _Steps) -> None:
         fields = [
             ("next", types.CPointer(types.int64)),
@@ -152,5 +152,5 @@ class Substitution(FunctionPass):
         return True
 
 
-OPERATIONS = (_min, _max, _int, _range, _Model, _advance)
+OPERATIONS = (_min, _max, _int, _range, _StepsModel, _advance)
 """What Numba finds by registration, for `fingerprint` to follow."""
