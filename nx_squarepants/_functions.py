@@ -77,8 +77,9 @@ def hierarchical_mst_clustering(
     nodes : iterable, optional
         Cluster only these, such as customers, by their distances in the whole graph. Only they
         need be connected, and they may repeat.
-    method : {"refined", "paper", "exact"}
-        Our best, never costlier than the paper's; the paper's; or the optimum, up to 20 nodes.
+    method : {"refined", "natural", "paper", "exact"}
+        Our shortest, never costlier than the paper's; one whose first cuts part the graph's
+        communities; the paper's; or the optimum, up to 20 nodes.
     groups : node attribute, mapping or list of sets, or a list of those, optional
         Make each group one cluster, at each level from coarse to fine. Cuts part groups before
         their insides, so ``communities(len(groups))`` returns them. Nodes in none form one more.

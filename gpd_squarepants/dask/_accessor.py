@@ -150,7 +150,8 @@ class DaskAccessor:
         Raises
         ------
         ValueError
-            If a row is not a point, `method` is ``"exact"``, or an option is out of range.
+            If a row is not a point, `method` is ``"exact"`` or ``"natural"``, or an option is
+            out of range.
 
         Examples
         --------
@@ -163,9 +164,7 @@ class DaskAccessor:
         """
         levels, style = Levels(min_size, max_depth, outer), Style(None, padding, margin)
         parts = Partitions(self._frame, None, space)
-        options = Options(
-            space=parts.space, method=method, shape=shape, disjoint=True, effort=effort
-        )
+        options = Options(space=parts.space, method=method, shape=shape, effort=effort)
         plan = DistributedPants(parts, partition_size, options, levels, style)
         crs = parts.blank.crs
         meta = curve_series(parts.blank.rows, geometry_of(make_meta(self._frame)).to_numpy(), crs)

@@ -51,8 +51,9 @@ def cluster(
         ``"poincare"``, ``"klein"``, ``"halfplane"``, ``"native"``, ``"polar"``, ``"hyperboloid"``.
     objective : {"perimeter", "mst"}
         Measure a cluster by its convex hull's perimeter, or its minimum spanning tree's length.
-    method : {"refined", "paper", "exact"}
-        Our best, never costlier than the paper's; the paper's; or the optimum, up to 20 sites.
+    method : {"refined", "natural", "paper", "exact"}
+        Our shortest, never costlier than the paper's; nearly as short, with first cuts that follow
+        gaps and thin places in the data; the paper's; or the optimum, up to 20 sites.
     groups : sequence, or a list of those, optional
         Each row's group; with a list, at several levels from coarse to fine. Each group is one
         cluster, and cuts part groups before their insides. Rows in no group form one more.

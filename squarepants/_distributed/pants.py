@@ -80,7 +80,7 @@ class DistributedPants:
     def __init__(
         self, parts: PartitionedRows, most_rows: int, options: Options, levels: Levels, style: Style
     ) -> None:
-        if options.objective != "perimeter" or options.method == "exact":
+        if options.objective != "perimeter" or options.method in ("exact", "natural"):
             raise ValueError(
                 "On Dask, pants takes objective='perimeter', and method 'refined' or 'paper'."
             )

@@ -18,8 +18,11 @@ class Copies(NamedTuple):
 
 def copies_in(grouping: Grouping | None, site_of_row: Ints) -> Copies:
     """The rows that have no group at some level form one more, within their group above."""
+    if grouping is None:
+        sites = np.arange(site_of_row.max() + 1, dtype=np.int64)
+        return Copies(sites, site_of_row, [np.zeros_like(sites)])
     levels = [np.zeros(len(site_of_row), np.int64)]
-    for group_of in () if grouping is None else grouping.of_rows:
+    for group_of in grouping.of_rows:
         levels.append(intersected(levels[-1], group_of))
     of_rows = intersected(site_of_row, levels[-1])
     some_row = np.empty(of_rows.max(initial=-1) + 1, np.int64)

@@ -1,6 +1,6 @@
 """Hierarchies on points: a tree on the sites, extended to the rows and measured on demand."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from squarepants._hierarchy.methods import (
 from squarepants._hierarchy.metric.cloud import CloudMetric
 from squarepants._hierarchy.metric.clustering import SubtreeClustering
 from squarepants._hierarchy.metric.topped import CopyMetric, ToppedClustering, spanning_top
+from squarepants._hierarchy.natural.points import top_of_sites
+from squarepants._hierarchy.natural_within import with_natural_tops
 from squarepants._hierarchy.outlines import OutlineFactory
 from squarepants._hierarchy.scattered import outlines_of_rows
 from squarepants._hierarchy.top import Top
@@ -24,8 +26,8 @@ from squarepants._runtime.progress import showing
 from squarepants._spaces.datum import Datum
 from squarepants._spaces.registry import charted, read_sites
 from squarepants._spaces.sites import ChartedSites, Sites
-from squarepants._structures.arrays import Floats, Ints
-from squarepants._structures.groups import groups_of, over_rows
+from squarepants._structures.arrays import Floats, Ints, offsets_of
+from squarepants._structures.groups import Groups, groups_of, over_rows
 from squarepants._structures.trees import SiteTree, in_postorder
 from squarepants._validation.aliases import GroupLevels, PointsLike
 from squarepants._validation.grouping import Grouping, grouping_by_position
@@ -48,7 +50,9 @@ def cluster_points(
         if groups is not None and not isinstance(groups, Grouping):
             groups = grouping_by_position(groups, points, len(sites.groups.rows))
         if groups is not None and len(sites) > 0:
-            return _topped_tree(charted(sites), options, groups)
+            return _grouped_tree(charted(sites), options, groups)
+        if options.method == "natural" and len(sites) > 1:
+            return _natural_tree(charted(sites), options)
         if drawn:
             algorithms_for(sites).check_drawable(options.method)
         if options.objective == "mst" and len(sites) > 1:
@@ -62,18 +66,43 @@ def _metric_of(sites: Sites) -> CloudMetric:
     return CloudMetric(sites.cloud(), sites.distances)
 
 
-def _topped_tree(sites: ChartedSites, options: Options, grouping: Grouping | None) -> Tree:
+def _natural_tree(sites: ChartedSites, options: Options) -> Tree:
+    top = top_of_sites(sites)
+    if options.objective == "perimeter":
+        return tree_below(sites, top, options)
+    metric = CopyMetric(_metric_of(sites), np.arange(len(sites), dtype=np.int64))
+    return _spanning_below(sites, top, options, metric, sites)
+
+
+def _grouped_tree(sites: ChartedSites, options: Options, grouping: Grouping) -> Tree:
     copies = copies_in(grouping, sites.groups.labels())
     placed = sites.placed_at(sites.xy[copies.site_of], groups_of(copies.of_rows), sites.domain)
+    metric = None
     if options.objective == "mst" and len(sites) > 1:
         metric = CopyMetric(_metric_of(sites), copies.site_of)
         top = spanning_top(metric, copies.levels)
-        spanning = _SpanningClustering(placed, ToppedClustering(metric, top))
-        top_rows = np.argsort(spanning.old_rows)[len(placed) - top.pieces :]
-        return _staged(
-            spanning, sites, SiteHierarchy(spanning.tree, None, True), options, top, top_rows
-        )
-    return tree_below(sites, perimeter_top(placed, copies.levels), options, placed=placed)
+    else:
+        top = perimeter_top(placed, copies.levels)
+    if options.method == "natural":
+        top = with_natural_tops(top, partial(_natural_top_of_some, placed))
+    if metric is None:
+        return tree_below(sites, top, options, placed=placed)
+    return _spanning_below(sites, top, options, metric, placed)
+
+
+def _natural_top_of_some(sites: ChartedSites, some: Ints) -> Top:
+    offsets = offsets_of(sites.groups.offsets[some + 1] - sites.groups.offsets[some])
+    rows = Groups(np.arange(offsets[-1], dtype=np.int64), offsets)
+    return top_of_sites(sites.placed_at(sites.xy[some], rows, sites.domain))
+
+
+def _spanning_below(
+    sites: ChartedSites, top: Top, options: Options, metric: CopyMetric, placed: ChartedSites
+) -> Tree:
+    spanning = _SpanningClustering(placed, ToppedClustering(metric, top))
+    top_rows = np.argsort(spanning.old_rows)[len(placed) - top.pieces :]
+    hierarchy = SiteHierarchy(spanning.tree, may_overlap=True)
+    return _staged(spanning, sites, hierarchy, options, top, top_rows)
 
 
 def tree_below(

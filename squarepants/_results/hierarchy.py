@@ -137,7 +137,8 @@ class Hierarchy(Summarised):
         Labels run from left to right along the tree. Of equally costly clusters, the one with
         the greater id splits first, so coincident rows part last. Under ``"mst"``, plain gaps are
         parted first, whatever the costs: edges of the spanning tree that are more than twice as
-        long as all shorter ones.
+        long as all shorter ones. Before all that come the splits among `groups`, level by level,
+        and those of a natural top, in its own order.
 
         Examples
         --------
@@ -214,7 +215,8 @@ class Hierarchy(Summarised):
 
         Its rows are in the reverse of the order in which `cut` splits them, so its clusters have
         other ids than here. A height is the cluster's cost, but no more than any ancestor's: a
-        part can have a longer spanning tree than the whole.
+        part can have a longer spanning tree than the whole. Splits among groups, or in a natural
+        top, are raised until each stands clear of all that come after it.
 
         Returns
         -------

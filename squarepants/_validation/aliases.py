@@ -17,7 +17,7 @@ HyperbolicModel: TypeAlias = Literal[
 SpaceName: TypeAlias = Literal[ZoneSpace, HyperbolicModel]
 HierarchyObjective: TypeAlias = Literal["perimeter", "mst"]
 ZoneObjective: TypeAlias = Literal["perimeter", "border", "edge_cut", "distance"]
-Method: TypeAlias = Literal["refined", "paper", "exact"]
+Method: TypeAlias = Literal["refined", "natural", "paper", "exact"]
 OutlineShape: TypeAlias = Literal["hull", "box"]
 EffortLevel: TypeAlias = Literal["low", "medium", "high"]
 

@@ -51,12 +51,14 @@ class Options:
                 "Clusters made with objective='mst' may overlap, so they cannot be disjoint or "
                 "boxes. Leave disjoint and shape out, or use objective='perimeter'."
             )
+        if self.method == "natural":
+            self.check_top("method='natural'")
         if self.effort is not None:
             check_choice("effort", self.effort, EFFORTS)
-            if (self.objective, self.method) != ("perimeter", "refined"):
+            if self.objective != "perimeter" or self.method in ("paper", "exact"):
                 raise ValueError(
-                    "effort applies to method='refined' with objective='perimeter' only; "
-                    "leave it out."
+                    "effort applies to method='refined' with objective='perimeter' only, and so "
+                    "to method='natural' below its top; leave it out."
                 )
         check_curvature(self.curvature, self.space in MODELS, self.space)
         if self.delta is not None:

@@ -55,7 +55,7 @@ class DenseMetric(Metric):
     def _compare(self, these: Ints, those: Ints) -> Floats:
         """The matrix of distances between two lists of observations."""
 
-    def _between(self, these: Ints, those: Ints) -> Floats:
+    def between(self, these: Ints, those: Ints) -> Floats:
         these, those = self.observations[these], self.observations[those]
         distances = self._compare(these, those)
         distances[these[:, None] == those] = 0.0
@@ -75,7 +75,7 @@ class DenseMetric(Metric):
         newest = members[:1]
         for outside in range(count, 0, -1):
             threads.checkpoint()
-            row = self._between(newest, ends[:outside, 0])[0]
+            row = self.between(newest, ends[:outside, 0])[0]
             nearer = np.flatnonzero(row < gaps[:outside])
             gaps[nearer], ends[nearer, 1] = row[nearer], newest[0]
             swap = [int(gaps[:outside].argmin()), outside - 1]
@@ -93,7 +93,7 @@ class DenseMetric(Metric):
         return Edges(np.concatenate(ends), np.concatenate(weights))
 
     def between_groups(self, labels: Ints, count: int) -> Floats:
-        return approach(groups_of(labels), self._between)
+        return approach(groups_of(labels), self.between)
 
     def pairs_within(self, distance: float) -> Ints | None:
         everyone = np.arange(len(self), dtype=np.int64)
@@ -101,7 +101,7 @@ class DenseMetric(Metric):
         for point in range(1, len(self)):
             threads.checkpoint()
             near = np.flatnonzero(
-                self._between(everyone[point : point + 1], everyone[:point])[0] <= distance
+                self.between(everyone[point : point + 1], everyone[:point])[0] <= distance
             )
             if len(near) > MOST_TIES:
                 return None
@@ -114,7 +114,7 @@ class DenseMetric(Metric):
         same = weights == 0
         # Without the triangle inequality, points at distance 0 need not be interchangeable.
         for edge in np.flatnonzero(same):
-            one, other = self._between(ends[edge], everyone)
+            one, other = self.between(ends[edge], everyone)
             same[edge] = np.allclose(one, other, rtol=1e-12, atol=0)
         site_of = components(ends[same], len(self))
         sites = copy.copy(self)
@@ -129,7 +129,7 @@ class DenseMetric(Metric):
         first, last = sets.start.min(), sets.stop.max()
         points, local = np.unique(sets.members[first:last], return_inverse=True)
         if len(points) <= _BLOCK:
-            block = self._between(points, points)
+            block = self.between(points, points)
             ends, owner = prim.small_trees(
                 block, prim.MATRIX, Sets(local, sets.start - first, sets.stop - first)
             )

@@ -46,24 +46,24 @@ class GraphMetric(Metric):
             rank = np.empty(len(order), np.int64)
             rank[order] = np.append(0, np.cumsum(~tied, dtype=np.int64))
             order = np.argsort(rank * 64 + np.minimum(degree.min(axis=1), 63), kind="stable")
-        self._edges = Edges(edges.ends.take(order, axis=0), weights)
+        self.edges = Edges(edges.ends.take(order, axis=0), weights)
         self._searches: SimpleQueue[mehlhorn_closure.VoronoiSearch] = SimpleQueue()
 
     def __len__(self) -> int:
         return self._n
 
     def __reduce__(self) -> tuple[type["GraphMetric"], tuple[int, Edges]]:
-        return GraphMetric, (self._n, self._edges)
+        return GraphMetric, (self._n, self.edges)
 
     @cached_property
     def _forest(self) -> Edges:
-        return kruskal.spanning_forest(self._edges, self._n)
+        return kruskal.spanning_forest(self.edges, self._n)
 
     def spanning_forest(self) -> Edges:
         return self._forest
 
     def without_duplicates(self) -> tuple[Metric, Ints]:
-        ends, weights = self._edges
+        ends, weights = self.edges
         zeros = int(np.searchsorted(weights, 0.0, side="right"))
         if zeros == 0:
             return super().without_duplicates()
@@ -77,12 +77,12 @@ class GraphMetric(Metric):
         order, parent, up = root_forest(self._forest.ends, self._n)
         number = np.full(self._n + 1, -1, np.int64)  # the last stands for a root's parent
         number[order] = np.arange(self._n, dtype=np.int64)
-        offsets, head, edge = adjacency_of(number[self._edges.ends], self._n)
+        offsets, head, edge = adjacency_of(number[self.edges.ends], self._n)
         spanned = mehlhorn_closure.SpannedGraph(
             offsets=offsets,
             tail=np.repeat(np.arange(self._n, dtype=np.int64), np.diff(offsets)),
             head=head,
-            weight=self._edges.weights[edge],
+            weight=self.edges.weights[edge],
             parent=number[parent[order]],
             parent_weight=np.append(self._forest.weights, 0.0)[up[order]],
         )
@@ -102,9 +102,9 @@ class GraphMetric(Metric):
         group_of = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
         position = np.full(self._n, -1, np.int64)
         position[vertices] = np.arange(len(vertices), dtype=np.int64)
-        ends = position[self._edges.ends]
+        ends = position[self.edges.ends]
         is_own = (ends.min(axis=1) >= 0) & (group_of[ends[:, 0]] == group_of[ends[:, 1]])
-        links = [Edges(ends[is_own], self._edges.weights[is_own])]
+        links = [Edges(ends[is_own], self.edges.weights[is_own])]
 
         fragment_of = components(links[0].ends, len(vertices))
         detours = self._along_forest(vertices, group_of)
@@ -131,7 +131,7 @@ class GraphMetric(Metric):
 
     def between_groups(self, labels: Ints, count: int) -> Floats:
         """Vertices with the label −1 are in no group."""
-        weights = self._edges.weights
+        weights = self.edges.weights
         sources = np.flatnonzero(labels >= 0)
         if count * len(weights) <= _MOST_FLOODED:
             between = np.full((count, count), np.inf)
@@ -150,12 +150,12 @@ class GraphMetric(Metric):
 
         As Mehlhorn showed, they include a minimum spanning tree of the sources.
         """
-        (distance, owner), (ends, weights) = self.nearest_sources(sources), self._edges
+        (distance, owner), (ends, weights) = self.nearest_sources(sources), self.edges
         met = np.flatnonzero(owner[ends[:, 0]] != owner[ends[:, 1]])
         return Edges(owner[ends[met]], distance[ends[met]].sum(axis=1) + weights[met])
 
     def pairs_within(self, distance: float) -> Ints | None:
-        ends = self._edges.ends[: np.searchsorted(self._edges.weights, distance, side="right")]
+        ends = self.edges.ends[: np.searchsorted(self.edges.weights, distance, side="right")]
         return ends if np.bincount(ends.ravel()).max() <= 2 * MOST_TIES else None
 
     def tree_lengths(self, sets: Sets, *, patient: bool = True) -> Floats:
@@ -210,12 +210,12 @@ class TerminalMetric(Metric):
         forest = Edges(site_of[ends[weights > 0]], weights[weights > 0])
         return TerminalMetric(self._graph, sites, forest), site_of
 
-    def _closure(self) -> GraphMetric:
+    def closure(self) -> GraphMetric:
         """A graph on these vertices alone, which must be distinct, with nearly their distances."""
         return GraphMetric(len(self), self._graph.meetings(self._vertices))
 
     def spanning_trees(self, groups: Groups) -> Edges:
-        return self._closure().spanning_trees(groups)
+        return self.closure().spanning_trees(groups)
 
     def between_groups(self, labels: Ints, count: int) -> Floats:
         spread = np.full(len(self._graph), -1, np.int64)
