@@ -154,6 +154,9 @@ class GraphMetric(Metric):
         met = np.flatnonzero(owner[ends[:, 0]] != owner[ends[:, 1]])
         return Edges(owner[ends[met]], distance[ends[met]].sum(axis=1) + weights[met])
 
+    def spacing_at(self, stretch: float) -> float:
+        return max(_SEARCH_WORK * (stretch**2 - 1), 1.0)
+
     def pairs_within(self, distance: float) -> Ints | None:
         ends = self.edges.ends[: np.searchsorted(self.edges.weights, distance, side="right")]
         return ends if np.bincount(ends.ravel()).max() <= 2 * MOST_TIES else None
@@ -209,6 +212,9 @@ class TerminalMetric(Metric):
         sites = self._vertices[np.unique(site_of, return_index=True)[1]]
         forest = Edges(site_of[ends[weights > 0]], weights[weights > 0])
         return TerminalMetric(self._graph, sites, forest), site_of
+
+    def spacing_at(self, stretch: float) -> float:
+        return self.spacing * stretch**2
 
     def closure(self) -> GraphMetric:
         """A graph on these vertices alone, which must be distinct, with nearly their distances."""

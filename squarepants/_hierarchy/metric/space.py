@@ -72,6 +72,10 @@ class Metric(Measure):
         """
         raise NotImplementedError
 
+    def spacing_at(self, stretch: float) -> float:
+        """The `spacing` in sets whose neighbours are so many times as far apart as usual."""
+        return self.spacing
+
     def pairs_within(self, distance: float) -> Ints | None:
         """All pairs within the least distance of the space, as given; None if they are many."""
         return None

@@ -87,7 +87,9 @@ class _Parted(Metric):
     def __init__(self, copies: CopyMetric, piece_of: Ints) -> None:
         self._metric, self._site_of = copies.metric, copies.site_of
         self._forest = copies.forest_within(piece_of)
-        self.largest_treelet, self.spacing = self._metric.largest_treelet, self._metric.spacing
+        length, usual = self._forest.weights.sum(), copies.spanning_forest().weights.sum()
+        self.spacing = self._metric.spacing_at(length / usual if length > usual else 1.0)
+        self.largest_treelet = self._metric.largest_treelet
 
     def __len__(self) -> int:
         return len(self._site_of)
