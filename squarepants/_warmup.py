@@ -125,6 +125,16 @@ def _outlines() -> None:
     given.pants()
 
 
+def _tops() -> None:
+    points, steps = _points(60), np.arange(60, dtype=np.int64)
+    grouping = _adapter_api.Grouping.of_labels(steps % 3, 3)
+    ring = _adapter_api.EdgeList(60, np.column_stack([steps, np.roll(steps, 1)]))
+    options = _adapter_api.Options(objective="mst", method="natural")
+    _use(squarepants.Hierarchy(ring.cluster(np.ones(60), options, False, None, grouping)))
+    for objective in ("perimeter", "mst"):
+        _use(squarepants.cluster(points, objective=objective, method="natural", groups=steps % 3))
+
+
 def _land() -> None:
     squarepants.subdivide(shapely.box(0, 0, 3, 2), 3)
 
@@ -137,6 +147,7 @@ FEATURES: dict[str, Callable[[], None]] = {
     "rules and depots": _rules,
     "bare land": _land,
     "given groups and hierarchies": _outlines,
+    "natural clusters, and clusters within groups": _tops,
     "large inputs": _large,
     "the hyperbolic plane": _hyperbolic,
     "spanning trees": _spanning_trees,
