@@ -14,9 +14,9 @@ from squarepants._plotting.colours import (
     given_colours,
     zone_colours,
 )
-from squarepants._plotting.map_edge import in_one_piece
 from squarepants._spaces.antimeridian import in_wgs84
 from squarepants._spaces.datum import Datum
+from squarepants._spaces.map_edge import in_one_piece
 from squarepants._spaces.registry import as_drawn
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._validation.options import Options

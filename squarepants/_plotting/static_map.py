@@ -11,8 +11,8 @@ import shapely
 from squarepants._plotting.axes import new_axes
 from squarepants._plotting.captions import add_captions
 from squarepants._plotting.colours import Appearance, depth_colormap
-from squarepants._plotting.map_edge import in_one_piece, true_borders
 from squarepants._plotting.scene import Scene
+from squarepants._spaces.map_edge import in_one_piece, true_borders
 from squarepants._structures.arrays import Floats, Objects
 
 if TYPE_CHECKING:
