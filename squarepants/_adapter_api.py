@@ -4,16 +4,17 @@ from squarepants._bisectable.enumeration import BisectableTrees
 from squarepants._conversions import map_of_cut
 from squarepants._distributed.pants import DistributedPants
 from squarepants._hierarchy.tree import Tree
+from squarepants._hierarchy.zooms import Zooms
 from squarepants._inputs.distributed_rows import DistributedRows
 from squarepants._inputs.edge_list import EdgeList
 from squarepants._inputs.point_set import PointSet
 from squarepants._plotting.colours import Appearance
 from squarepants._plotting.dendrogram import plot_dendrogram
-from squarepants._plotting.map_edge import true_borders
 from squarepants._plotting.scene import Scene
 from squarepants._plotting.static_map import plot_scene
 from squarepants._results.hierarchy import as_linkage
 from squarepants._runtime.messages import require, warn
+from squarepants._spaces.map_edge import true_borders
 from squarepants._validation.coordinates import BadRows
 from squarepants._validation.grouping import Grouping
 from squarepants._validation.names import Keys, warn_of_lost_labels
@@ -44,6 +45,7 @@ __all__ = [
     "Style",
     "Tree",
     "ZoneMap",
+    "Zooms",
     "as_linkage",
     "assign_points",
     "map_of_cut",

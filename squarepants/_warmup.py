@@ -135,6 +135,11 @@ def _tops() -> None:
         _use(squarepants.cluster(points, objective=objective, method="natural", groups=steps % 3))
 
 
+def _zooms() -> None:
+    points = _adapter_api.PointSet(_points(30), space="lonlat")
+    points.cluster(_adapter_api.Options(space="lonlat")).zooms(0, 9, 40)
+
+
 def _land() -> None:
     squarepants.subdivide(shapely.box(0, 0, 3, 2), 3)
 
@@ -148,6 +153,7 @@ FEATURES: dict[str, Callable[[], None]] = {
     "bare land": _land,
     "given groups and hierarchies": _outlines,
     "natural clusters, and clusters within groups": _tops,
+    "zoom levels": _zooms,
     "large inputs": _large,
     "the hyperbolic plane": _hyperbolic,
     "spanning trees": _spanning_trees,

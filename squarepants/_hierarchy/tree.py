@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from squarepants._hierarchy.outlines import OutlineFactory, Outlines
+from squarepants._hierarchy.zooms import Zooms
 from squarepants._runtime.messages import warn, with_unit
 from squarepants._runtime.threads import spans_by_size
 from squarepants._spaces.distortion import warn_of_scale
@@ -163,6 +164,9 @@ class Tree:
     def outlines(self, style: Style) -> Outlines:
         warn_of_scale(self.sites, margin=style.margin)
         return self.outline_factory.outlines(style)
+
+    def zooms(self, min_zoom: int, max_zoom: int, radius: float) -> Zooms:
+        return Zooms(self.outline_factory, min_zoom, max_zoom, radius)
 
 
 def _spread_top(rows: Ints, heights: Floats, costs: Floats, count: int) -> None:

@@ -57,6 +57,12 @@ class Appearance(NamedTuple):
     legend: bool = False
     annotate: bool = False
 
+    def by_size(self, sizes: Ints, largest: int) -> Floats:
+        """A row of RGBA for each marker, by the logarithm of its number of rows."""
+        if self.color is not None:
+            return given_colours(self.color, 1).repeat(len(sizes), axis=0)
+        return depth_colormap(self.cmap)(np.log(sizes) / np.log(max(largest, 2)))
+
 
 def given_colours(color: Colors, count: int) -> Floats:
     """A row of RGBA for each of `count` shapes."""
