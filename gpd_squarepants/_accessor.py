@@ -17,6 +17,7 @@ from gpd_squarepants._groups import ShortGroups, ask_groups
 from gpd_squarepants._pieces import subdivided
 from gpd_squarepants._requests import Streets, make_zones
 from gpd_squarepants._tables import Tables, cut_or_levels
+from gpd_squarepants._zooms import MARKER_RADIUS
 from gpd_squarepants.typing import (
     AggFunc,
     ClusterOptions,
@@ -501,6 +502,40 @@ class Accessor:
         [4.0, 4.0, 4.0]
         """
         return subdivided(self._frame, k, max_area, shares, effort, progress)
+
+    def zooms(
+        self,
+        min_zoom: int = 0,
+        max_zoom: int = 16,
+        *,
+        radius: float = MARKER_RADIUS,
+        aggfunc: AggFunc | None = None,
+        numeric_only: bool = False,
+        **options: Unpack[ClusterOptions],
+    ) -> gpd.GeoDataFrame:
+        """The clusters of a web map's zoom levels, as `GeoHierarchy.zooms` describes them.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+
+        Raises
+        ------
+        ValueError
+            If the points are not places on Earth, or an option is out of range.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> shown = shops.sqp.zooms().query("min_zoom <= 14 <= max_zoom")
+        >>> shown["size"].tolist()
+        [2, 2]
+        """
+        return self.hierarchy(**options).zooms(
+            min_zoom, max_zoom, radius=radius, aggfunc=aggfunc, numeric_only=numeric_only
+        )
 
     def plot(self, k: int | None = None, **options: Unpack[PlotOptions]) -> "Axes":
         """Draw the sites and their outlines, coloured by depth or by one cut.

@@ -9,6 +9,7 @@ from gpd_squarepants._attributes import Summary
 from gpd_squarepants._dendrogram import dendrogram
 from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants._tables import Tables, cut_or_levels
+from gpd_squarepants._zooms import MARKER_RADIUS, zoom_table
 from gpd_squarepants.typing import AggFunc, Fields, PathStyle, Tiles
 from squarepants import Hierarchy
 from squarepants._adapter_api import Appearance, Cut, Levels, Style, map_of_cut, plot_scene
@@ -224,6 +225,52 @@ class GeoHierarchy(Hierarchy):
             Levels(min_size, max_depth, outer), Style(shape, padding, margin)
         )
 
+    def zooms(
+        self,
+        min_zoom: int = 0,
+        max_zoom: int = 16,
+        *,
+        radius: float = MARKER_RADIUS,
+        aggfunc: AggFunc | None = None,
+        numeric_only: bool = False,
+    ) -> gpd.GeoDataFrame:
+        """Each cluster that a web map shows at any zoom, once, indexed by cluster id.
+
+        The columns are ``min_zoom`` and ``max_zoom``, between which it is shown, ``parent`` (the
+        cluster shown one zoom earlier, or −1), ``size``, its marker's ``lon`` and ``lat``, and its
+        outline. The outlines of one zoom do not overlap, and lie within their parents'.
+
+        Parameters
+        ----------
+        min_zoom, max_zoom : int
+            From 0, at which the world is 256 pixels wide, to 24.
+        radius : float
+            In pixels. No row is farther than 2.5 radii from its marker.
+        aggfunc, numeric_only : optional
+            As for `clusters`.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+
+        Raises
+        ------
+        ValueError
+            If the points are not places on Earth, or an option is out of range.
+
+        Examples
+        --------
+        >>> import geopandas as gpd
+        >>> import gpd_squarepants
+        >>> shops = gpd.GeoSeries.from_xy([0, 10, 900, 900], [0, 0, 0, 20], crs=27700)
+        >>> shown = shops.sqp.hierarchy().zooms().query("min_zoom <= 14 <= max_zoom")
+        >>> shown["size"].tolist()
+        [2, 2]
+        """
+        zooms = self._tables.tree.zooms(min_zoom, max_zoom, radius)
+        summary = Summary(aggfunc, numeric_only)
+        return zoom_table(self._tables, zooms, max_zoom, Style(), summary)
+
     def plot(
         self,
         k: int | None = None,
@@ -296,12 +343,16 @@ class GeoHierarchy(Hierarchy):
         attr: str | None = None,
         name: str | None = None,
         style_kwds: PathStyle | None = None,
+        zooms: bool = False,
     ) -> "Map":
         """An interactive map with a layer for each level, or for the cut, added to `m` if given.
 
         Unless `max_depth` is given, only as many levels are drawn as hold 2,000 outlines. Up to
         5,000 rows are shown as points, and `tooltip` and `popup` choose their columns: by name, a
         number of the first, or True for all. The rest is as in `GeoDataFrame.explore`.
+
+        With `zooms`, the map shows the clusters that suit its zoom, with counts on their markers.
+        It holds as many zoom levels as have 20,000 clusters, and says if that is not all.
 
         Returns
         -------
@@ -323,13 +374,21 @@ class GeoHierarchy(Hierarchy):
         >>> web_map = tree.explore(2)
         """
         from gpd_squarepants._pictures.webmap import Page, explore
+        from gpd_squarepants._pictures.zoommap import explore_zooms
 
-        which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
-        content = self._tables.content(
-            which, Style(None, padding, margin), Summary(aggfunc, numeric_only), _MOST_EXPLORED
-        )
+        style, summary = Style(None, padding, margin), Summary(aggfunc, numeric_only)
         page = Page(m, tiles, attr, name, tooltip, popup, style_kwds)
-        return explore(content, Appearance(cmap, color, alpha, legend), page, self._tables.frame)
+        appearance = Appearance(cmap, color, alpha, legend)
+        if zooms:
+            if any(choice is not None for choice in (k, max_size, max_cost, min_size, max_depth)):
+                raise ValueError(
+                    "With zooms=True the zoom chooses the clusters. Leave out k, max_size, "
+                    "max_cost, min_size and max_depth, or leave out zooms."
+                )
+            return explore_zooms(self._tables, style, summary, appearance, page)
+        which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
+        content = self._tables.content(which, style, summary, _MOST_EXPLORED)
+        return explore(content, appearance, page, self._tables.frame)
 
     def dendrogram(
         self,

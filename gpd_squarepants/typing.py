@@ -102,3 +102,4 @@ class ExploreOptions(_PictureOptions, total=False):
     attr: str | None
     name: str | None
     style_kwds: PathStyle | None
+    zooms: bool

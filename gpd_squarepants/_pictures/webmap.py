@@ -59,7 +59,7 @@ def explore(
     on_earth = scene.on_earth(centred=page.m is None)
     shapes, marks = on_earth or _on_blank_plane(scene)
     xy, depots = np.split(marks, [len(scene.points)])
-    m = _base_map(page, has_tiles=on_earth is not None)
+    m = base_map(page, has_tiles=on_earth is not None)
     colours = scene.colours(appearance)
     _add_shapes(m, content, scene, shapes, colours, appearance.alpha, page)
     if 0 < len(xy) <= _MOST_POINTS:
@@ -73,7 +73,7 @@ def explore(
         m.get_root().html.add_child(folium.Element(_legend(scene, colours)))
     if page.m is None:
         folium.LayerControl(collapsed=False).add_to(m)
-        _fit_view(m, shapes, marks)
+        fit_view(m, shapes, marks)
     return m
 
 
@@ -91,7 +91,7 @@ def _on_blank_plane(scene: Scene) -> tuple[np.ndarray, Floats]:
     return shapely.transform(scene.shapes, fit), fit(marks)
 
 
-def _base_map(page: Page, *, has_tiles: bool) -> Map:
+def base_map(page: Page, *, has_tiles: bool) -> Map:
     if page.m is not None:
         return page.m
     if not has_tiles:
@@ -100,14 +100,14 @@ def _base_map(page: Page, *, has_tiles: bool) -> Map:
     return folium.Map(tiles=page.tiles, attr=attr, control_scale=True)
 
 
-def _fit_view(m: Map, shapes: np.ndarray, marks: Floats) -> None:
+def fit_view(m: Map, shapes: np.ndarray, marks: Floats) -> None:
     if len(shapes) or len(marks):
         everything = np.append(shapes, shapely.multipoints(marks))
         west, south, east, north = shapely.total_bounds(everything).tolist()
         m.fit_bounds([[south, west], [north, east]])
 
 
-def _layer_name(page: Page, what: str) -> str:
+def layer_name(page: Page, what: str) -> str:
     if page.name is None:
         return what
     return markup.text(page.name) + ("" if what in ("clusters", "zones") else f": {what}")
@@ -136,7 +136,7 @@ def _add_shapes(
         for i in np.flatnonzero((scene.depths == depth) & ~shapely.is_empty(shapes)):
             colour = to_hex(colours[i])
             style = {"color": colour, "fillColor": colour, "weight": 1.5, "fillOpacity": alpha}
-            style.update(_own_style(page, records[i]))
+            style.update(own_style(page, records[i]))
             features += _shape_features(shapes[i], tips[i], style)
         name = f"level {depth}" if scene.nested else kind
         if scene.note and depth == scene.depths.max():
@@ -156,7 +156,7 @@ def _shape_features(shape: shapely.Geometry, tip: str, style: _LeafletStyle) -> 
     ]
 
 
-def _own_style(page: Page, properties: Mapping[Hashable, Any]) -> _LeafletStyle:
+def own_style(page: Page, properties: Mapping[Hashable, Any]) -> _LeafletStyle:
     style = dict(page.style_kwds or {})
     if function := style.pop("style_function", None):
         style |= function({"type": "Feature", "properties": properties})
@@ -216,7 +216,7 @@ def _add_depots(m: Map, scene: Scene, depots: Floats, colours: Floats, page: Pag
 
 def _add_captions(m: Map, scene: Scene, shapes: np.ndarray, page: Page) -> None:
     """The largest zones' come first, since a script hides those that cover an earlier one."""
-    group = folium.FeatureGroup(_layer_name(page, "loads")).add_to(m)
+    group = folium.FeatureGroup(layer_name(page, "loads")).add_to(m)
     captions = scene.captions(shapes)
     areas = shapely.area(shapes[~shapely.is_empty(shapes)])
     for i in np.argsort(-areas):
@@ -240,7 +240,7 @@ def _layer(
     ]
     return folium.GeoJson(
         {"type": "FeatureCollection", "features": collection},
-        name=_layer_name(page, name),
+        name=layer_name(page, name),
         marker=marker,
         style_function=lambda feature: feature["properties"]["style"],
         tooltip=folium.GeoJsonTooltip(["tip"], labels=False),
