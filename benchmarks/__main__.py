@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks import datasets, distributed, harness, startup
 from benchmarks.curves import outlines
-from benchmarks.hierarchy import euclidean, graphs, hyperbolic, scaling
+from benchmarks.hierarchy import euclidean, graphs, hyperbolic, scaling, zooms
 from benchmarks.zones import (
     assignment,
     bisection,
@@ -26,6 +26,8 @@ SECTIONS = {
     "startup": startup.first_and_later_runs,
     "outline-quality": outlines.quality,
     "outline-speed": outlines.speed,
+    "zoom-quality": zooms.quality,
+    "zoom-speed": zooms.speed,
     "zone-quality": bisection.quality,
     "zone-speed": bisection.speed,
     "district-quality": multilevel.quality,
