@@ -9,7 +9,7 @@ from gpd_squarepants._attributes import Summary
 from gpd_squarepants._dendrogram import dendrogram
 from gpd_squarepants._geozones import GeoZones
 from gpd_squarepants._tables import Tables, cut_or_levels
-from gpd_squarepants._zooms import MARKER_RADIUS, zoom_table
+from gpd_squarepants._zooms import MARKER_RADIUS, explore_zooms, zoom_table
 from gpd_squarepants.typing import AggFunc, Fields, PathStyle, Tiles
 from squarepants import Hierarchy
 from squarepants._adapter_api import Appearance, Cut, Levels, Style, map_of_cut, plot_scene
@@ -374,7 +374,6 @@ class GeoHierarchy(Hierarchy):
         >>> web_map = tree.explore(2)
         """
         from gpd_squarepants._pictures.webmap import Page, explore
-        from gpd_squarepants._pictures.zoommap import explore_zooms
 
         style, summary = Style(None, padding, margin), Summary(aggfunc, numeric_only)
         page = Page(m, tiles, attr, name, tooltip, popup, style_kwds)

@@ -6,19 +6,16 @@ import json
 import math
 from collections.abc import Mapping
 from importlib import resources
-from typing import TYPE_CHECKING, NotRequired, TypedDict
+from typing import TYPE_CHECKING, NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from gpd_squarepants._attributes import Summary, attributes_of
 from gpd_squarepants._pictures import markup
 from gpd_squarepants._pictures.webmap import Page, base_map, fit_view, layer_name, own_style
-from gpd_squarepants._tables import Tables
-from gpd_squarepants._zooms import MARKER_RADIUS, zoom_table
 from gpd_squarepants.typing import Fields
-from squarepants._adapter_api import Appearance, Style, require, true_borders
+from squarepants._adapter_api import Appearance, require, true_borders
 from squarepants.typing import Floats, Ints
 
 if TYPE_CHECKING:
@@ -27,10 +24,17 @@ if TYPE_CHECKING:
 folium = require("folium", extra="maps")
 to_hex = require("matplotlib.colors", extra="maps").to_hex
 
-_MOST_CLUSTERS = 20_000
-_DEEPEST_ZOOM = 18  # that of the usual tiles
 _SPARE_DIGITS = 2  # of a coordinate, beyond the pixel's, so that outlines stay apart when enlarged
 _LUMINANCE = (0.299, 0.587, 0.114, 0.0)
+
+
+class ZoomContent(NamedTuple):
+    table: pd.DataFrame  # of the clusters that are shown by the deepest zoom
+    shapes: np.ndarray  # their outlines in WGS 84
+    marks: Floats
+    rows: pd.DataFrame  # the columns of the tree's leaves
+    deepest: int
+    left_out: int
 
 
 class _Cluster(TypedDict):
@@ -50,20 +54,11 @@ class _Cluster(TypedDict):
     style: NotRequired[Mapping[str, str | float]]
 
 
-def explore_zooms(
-    tables: Tables, style: Style, summary: Summary, appearance: Appearance, page: Page
-) -> Map:
-    zooms = tables.tree.zooms(0, _DEEPEST_ZOOM, MARKER_RADIUS)
-    deepest = zooms.deepest_holding(_MOST_CLUSTERS)
-    table = zoom_table(tables, zooms, deepest, style, summary)
-    chosen = np.flatnonzero(zooms.min_zoom <= deepest)
-    shapes, marks = zooms.on_earth(chosen, table.geometry.to_numpy(), centred=page.m is None)
-    attributes = pd.DataFrame(table.drop(columns="geometry"))
-    clusters = _clusters(tables, attributes, shapes, marks, appearance, page)
-
+def explore(content: ZoomContent, appearance: Appearance, page: Page) -> Map:
+    clusters, deepest = _clusters(content, appearance, page), content.deepest
     m = base_map(page, has_tiles=True)
     name = "clusters"
-    if left_out := len(zooms.ids) - len(table):
+    if left_out := content.left_out:
         name += f" (down to zoom {deepest}; {left_out:,} finer ones are left out)"
     layer = folium.FeatureGroup(layer_name(page, name)).add_to(m)
     alpha = 0.15 if appearance.alpha is None else appearance.alpha
@@ -72,28 +67,22 @@ def explore_zooms(
     arguments = f"{m.get_name()}, {layer.get_name()}, {json.dumps(data, separators=(',', ':'))}"
     _run_when_loaded(m, f"({script})({arguments});")
     if appearance.legend:
-        m.get_root().html.add_child(folium.Element(_legend(appearance, tables.tree.leaves)))
+        m.get_root().html.add_child(folium.Element(_legend(appearance, len(content.rows))))
     if page.m is None:
         folium.LayerControl(collapsed=False).add_to(m)
-        fit_view(m, shapes[:0], marks)
+        fit_view(m, content.shapes[:0], content.marks)
     return m
 
 
-def _clusters(
-    tables: Tables,
-    table: pd.DataFrame,
-    shapes: np.ndarray,
-    marks: Floats,
-    appearance: Appearance,
-    page: Page,
-) -> list[_Cluster]:
-    colours = appearance.by_size(table["size"].to_numpy(), tables.tree.leaves)
+def _clusters(content: ZoomContent, appearance: Appearance, page: Page) -> list[_Cluster]:
+    table, shapes, marks = content.table, content.shapes, content.marks
+    colours = appearance.by_size(table["size"].to_numpy(), len(content.rows))
     tips = markup.tips(
         table.drop(columns=["min_zoom", "max_zoom", "parent", "lon", "lat"]), "cluster"
     )
     lone = table.index[table["size"] == 1].to_numpy()  # such a cluster's id is its leaf
-    row_tips = _row_tips(tables, lone, page.tooltip, "tooltip")
-    row_popups = _row_tips(tables, lone, page.popup, "popup") if page.popup else {}
+    row_tips = _row_tips(content.rows, lone, page.tooltip, "tooltip")
+    row_popups = _row_tips(content.rows, lone, page.popup, "popup") if page.popup else {}
 
     clusters = []
     for i, (cluster_id, record) in enumerate(
@@ -120,9 +109,9 @@ def _clusters(
     return clusters
 
 
-def _row_tips(tables: Tables, leaves: Ints, fields: Fields, option: str) -> dict[int, str]:
-    columns = markup.chosen_columns(attributes_of(tables.frame), fields, option)
-    tips = markup.tips(columns.iloc[tables.points.rows[leaves]], "row")
+def _row_tips(rows: pd.DataFrame, leaves: Ints, fields: Fields, option: str) -> dict[int, str]:
+    columns = markup.chosen_columns(rows, fields, option)
+    tips = markup.tips(columns.iloc[leaves], "row")
     return dict(zip(leaves.tolist(), tips, strict=True))
 
 

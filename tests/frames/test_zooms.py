@@ -1,7 +1,6 @@
 """Zoom levels, judged by Shapely and by PROJ's Web Mercator."""
 
 import json
-import re
 
 import geopandas as gpd
 import numpy as np
@@ -10,7 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 import gpd_squarepants  # noqa: F401
-from gpd_squarepants._pictures import zoommap
+from gpd_squarepants import _zooms
 
 WORLD = 2 * np.pi * 6378137
 
@@ -62,7 +61,14 @@ def check_levels(frame, table, zooms, radius=40):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"method": "paper"}, {"shape": "box"}, {"objective": "mst"}, {"groups": "town"}],
+    [
+        {},
+        {"method": "paper"},
+        {"shape": "box"},
+        {"method": "natural"},
+        {"objective": "mst"},
+        {"groups": "town"},
+    ],
     ids=str,
 )
 @pytest.mark.parametrize("centre", [(10, 50), (180, -20)])
@@ -127,7 +133,7 @@ def test_bad_input_is_refused(call, words):
 
 def page_of(frame, **options):
     page = frame.sqp.explore(zooms=True, **options).get_root().render()
-    return page, json.loads(re.search(r'(\{"clusters":.*\})\);', page)[1])
+    return page, json.JSONDecoder().raw_decode(page, page.index('{"clusters":'))[0]
 
 
 def test_the_page_holds_every_row_at_every_zoom():
@@ -142,7 +148,7 @@ def test_the_page_holds_every_row_at_every_zoom():
 
 
 def test_a_large_page_says_what_it_leaves_out(monkeypatch):
-    monkeypatch.setattr(zoommap, "_MOST_CLUSTERS", 100)
+    monkeypatch.setattr(_zooms, "_MOST_EXPLORED", 100)
     frame = towns(500)
     page, data = page_of(frame)
     assert len(data["clusters"]) <= 100
