@@ -45,8 +45,8 @@ def _ward(points, k):
 
 
 METHODS = {
-    "Natural": lambda points, k: squarepants.cluster(points, method="natural").labels(k),
-    "Default": lambda points, k: squarepants.cluster(points).labels(k),
+    "Natural": lambda points, k: squarepants.cluster(points, method="natural").cut(k),
+    "Default": lambda points, k: squarepants.cluster(points).cut(k),
     "Ward": _ward,
     "Genie": lambda points, k: Genie(n_clusters=k).fit_predict(points),
     "Lumbermark": lambda points, k: Lumbermark(n_clusters=k).fit_predict(points),
@@ -147,7 +147,7 @@ def other_spaces():
         rows.append([f"{name} (≥ {least})", _at_least(score, least)])
     flowers, species = load_iris(return_X_y=True)
     tree = squarepants.cluster_metric(flowers, metric="euclidean", method="natural")
-    rows.append(["Iris (≥ 0.73)", _at_least(adjusted_rand_score(species, tree.labels(3)), 0.73)])
+    rows.append(["Iris (≥ 0.73)", _at_least(adjusted_rand_score(species, tree.cut(3)), 0.73)])
     yield table(["Input", "Adjusted Rand index"], rows)
 
 

@@ -237,3 +237,9 @@ def test_components_of_any_multigraph_are_parted_first(seed):
         truth[list(nodes)] = label
     top = of_graph(n, ends, random.integers(3, size=len(ends)) * 1.0)
     assert misplaced(cut(top, truth.max() + 1), truth) == 0
+
+
+def test_communities_survive_the_thinning_of_a_dense_graph():
+    ends, truth = planted(12, 100, 0.6, 0.07)
+    assert len(ends) > 1 << 16
+    assert misplaced(cut(of_graph(len(truth), ends), 12), truth) == 0

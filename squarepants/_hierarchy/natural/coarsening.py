@@ -27,6 +27,21 @@ def coarsened(graph: AffinityGraph, most: int) -> tuple[AffinityGraph, Ints]:
     return graph, merged_into
 
 
+def thinned(graph: AffinityGraph, most: int) -> AffinityGraph:
+    """Keep so many of the firmest edges, and the bridges, which keep the graph connected.
+
+    Merging leaves few edges between points, but most of those of a social network.
+    """
+    if len(graph.ends) <= most:
+        return graph
+    firmness = graph.affinity * (1 / graph.volume[graph.ends]).sum(axis=1)
+    kept = graph.bridges > 0
+    kept[np.argsort(-firmness, kind="stable")[:most]] = True
+    return graph._replace(
+        ends=graph.ends[kept], affinity=graph.affinity[kept], bridges=graph.bridges[kept]
+    )
+
+
 def cheapest_cut(graph: AffinityGraph) -> tuple[float, Flags]:
     """The cost of the cheapest cut that merging comes upon, and one of its sides."""
     side = np.zeros(len(graph.size), np.bool_)

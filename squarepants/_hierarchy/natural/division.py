@@ -13,18 +13,21 @@ from typing import NamedTuple
 import numpy as np
 
 from squarepants._hierarchy.natural.affinity import AffinityGraph
-from squarepants._hierarchy.natural.coarsening import cheapest_cut, coarsened
+from squarepants._hierarchy.natural.coarsening import cheapest_cut, coarsened, thinned
 from squarepants._hierarchy.top import Top
 from squarepants._runtime import threads
 from squarepants._runtime.jit import lean_kernel
 from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._structures.graphs import Adjacency, adjacency_of, components
 
-_COARSE = 4096
-"""The most vertices that cuts are sought among."""
+_COARSE_VERTICES, _COARSE_EDGES = 1 << 12, 1 << 16
+"""The size of the graph in which cuts are sought."""
 
 _MOST_CUTS = 768
 """The most cuts that are tried."""
+
+_MOST_WORK = 1 << 24
+"""The most edges in all the pieces that are cut. Only peeling crumbs off a graph comes near it."""
 
 _HOPELESS = 1.0
 """A cut that costs this much parts nothing: a random walk crosses it at every other step."""
@@ -53,7 +56,8 @@ class _Proposal(NamedTuple):
 
 def natural_top(graph: AffinityGraph, least_cuts: int) -> Top:
     """Components are parted first. Then come at least so many cuts, unless they are hopeless."""
-    coarse, merged_into = coarsened(graph, _COARSE)
+    coarse, merged_into = coarsened(graph, _COARSE_VERTICES)
+    coarse = thinned(coarse, _COARSE_EDGES)
     node_of = components(coarse.ends, len(coarse.size))
     splits = _part_components(np.bincount(node_of, coarse.size).tolist())
     cuts = list(islice(_cuts(coarse, node_of), _MOST_CUTS))
@@ -82,10 +86,11 @@ def _cuts(graph: AffinityGraph, component_of: Ints) -> Iterator[_Proposal]:
     for component in np.unique(component_of[graph.ends[:, 0]]).tolist():
         inside = component_of == component
         propose(component, np.flatnonzero(inside), _subgraph(graph, inside))
-    node = 2 * int(component_of.max()) + 1
-    while proposals:
+    node, work = 2 * int(component_of.max()) + 1, 0
+    while proposals and work < _MOST_WORK:
         threads.checkpoint()
         cut = heapq.heappop(proposals)
+        work += len(cut.graph.ends)
         yield cut
         for side in (cut.side, ~cut.side):
             propose(node, cut.vertices[side], _subgraph(cut.graph, side))
