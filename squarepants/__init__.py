@@ -1,4 +1,4 @@
-"""Balanced zones, and hierarchies with a stated objective and outlines that never touch.
+"""Hierarchies with a stated objective, outlines that never touch, and zones built on their cuts.
 
 This is the engine: arrays in, arrays out. It follows David Eppstein's "Squarepants in a Tree: Sum
 of Subtree Clustering and Hyperbolic Pants Decomposition" (SODA 2007).
@@ -11,7 +11,7 @@ from squarepants._results.hierarchy import Hierarchy
 from squarepants._results.zones import Zones
 from squarepants._runtime.errors import InfeasibleError
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Hierarchy",
