@@ -32,7 +32,7 @@ def with_natural_tops(top: Top, natural_top_of: Callable[[Ints], Top]) -> Top:
 
     piece_of, roots = top.piece_of.copy(), np.arange(top.pieces, dtype=np.int64)
     count = top.pieces + sum(len(own.children) for own in divided.values())
-    rows, urgencies, done = [np.empty((0, 2), np.int64)], [np.empty(0)], 0
+    rows, urgencies, done = [np.empty((0, 2), np.int64)], [np.empty(0, np.int64)], 0
     for piece, own in divided.items():
         new = np.arange(done, done + len(own.children), dtype=np.int64)
         ids = np.concatenate([[piece], top.pieces + new, count + new])
