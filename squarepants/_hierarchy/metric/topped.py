@@ -20,6 +20,9 @@ from squarepants._structures.graphs import Edges, components, forest_of
 from squarepants._structures.groups import Groups, chained, groups_of, over_rows
 from squarepants._structures.trees import induced, layout_of
 
+_MOST_DISTANCES = 1 << 18
+"""The most points times groups for which the gap between every two groups is measured."""
+
 
 class CopyMetric(Metric):
     """Copies of a metric's points. A set that lies in several components has a tree in each."""
@@ -126,7 +129,7 @@ def _join_groups(copies: CopyMetric, group_of: Ints, above: Top) -> Ints:
     between = between[forest_of(ends[between], count)]
     children = _split_links(Edges(ends[between], weights[between]), lengths, above)
     is_one_tree = len(forest.weights) == len(copies) - 1 == len(copies.metric) - 1
-    if is_one_tree and 2 < count <= MOST_PIECES:
+    if is_one_tree and 2 < count <= min(MOST_PIECES, _MOST_DISTANCES // len(copies)):
         return Pieces(copies, forest, group_of).best_tree(children)
     return children
 
