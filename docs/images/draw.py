@@ -38,7 +38,7 @@ def territories(ax):
     zones.plot(within=land, ax=ax).set_axis_off()
 
 
-def outlines(left, right):
+def six_shapes():
     rng, turns = np.random.default_rng(3), np.random.default_rng(4).random((4, 400))
     shapes = [
         4 * np.exp(2j * np.pi * turns[0]) - 6,
@@ -50,7 +50,18 @@ def outlines(left, right):
     ]
     z = np.concatenate([own + rng.normal(0, 0.33, (len(own), 2)) @ (1, 1j) for own in shapes])
     groups = np.repeat(range(6), list(map(len, shapes)))
-    gdf = gpd.GeoDataFrame({"group": groups}, geometry=gpd.points_from_xy(z.real, z.imag))
+    return gpd.GeoDataFrame({"group": groups}, geometry=gpd.points_from_xy(z.real, z.imag))
+
+
+def natural(left, right):
+    for ax, method in ((left, "refined"), (right, "natural")):
+        six_shapes().sqp.plot(6, method=method, ax=ax)
+        ax.set(title=f'method="{method}"', xlim=(-11.8, 11.8), ylim=(-6.5, 5.8))
+        ax.set_axis_off()
+
+
+def outlines(left, right):
+    gdf = six_shapes()
     looks = {"cmap": "tab10", "vmin": 0, "vmax": 9}
     for ax, title, polygons in (
         (left, "Convex hulls", gdf.dissolve("group").convex_hull),
@@ -149,6 +160,7 @@ with contextlib.chdir(Path(__file__).parent):
     for draw, size in {
         territories: (8.7, 5.5),
         outlines: (12, 3.6),
+        natural: (12, 3.6),
         states: (12, 6),
         districts: (12, 4.2),
         rules: (7, 5.5),
