@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks import datasets, distributed, harness, startup
 from benchmarks.curves import outlines
-from benchmarks.hierarchy import euclidean, graphs, hyperbolic, scaling, zooms
+from benchmarks.hierarchy import euclidean, graphs, hyperbolic, natural, scaling, tops, zooms
 from benchmarks.zones import (
     assignment,
     bisection,
@@ -24,6 +24,12 @@ SECTIONS = {
     "effort": euclidean.efforts,
     "scaling": scaling.all_shapes,
     "startup": startup.first_and_later_runs,
+    "natural-agreement": natural.agreement,
+    "natural-spaces": natural.other_spaces,
+    "natural-cities": tops.cities,
+    "natural-cost": natural.cost,
+    "natural-speed": natural.speed,
+    "within-groups": tops.groups,
     "outline-quality": outlines.quality,
     "outline-speed": outlines.speed,
     "zoom-quality": zooms.quality,
