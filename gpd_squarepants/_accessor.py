@@ -353,7 +353,7 @@ class Accessor:
         *,
         load: LoadColumns | None = None,
         tolerance: Limit | None = None,
-        min_load: Limit | None = None,
+        min_load: Limit | Capacities | None = None,
         max_load: Limit | None = None,
         shares: Shares | None = None,
         capacities: Capacities | None = None,
@@ -434,6 +434,7 @@ class Accessor:
         *,
         load: LoadColumns | None = None,
         shares: Shares | None = None,
+        capacities: Capacities | None = None,
         depots: DepotsLike | NodeDepots | None = None,
         contiguous: bool | None = None,
         graph: GraphLike | None = None,
@@ -442,7 +443,8 @@ class Accessor:
         """A plan as it is, to be measured, drawn and compared. Nothing is repaired.
 
         `labels` is a column's name, a Series, a mapping or a sequence, and missing values are rows
-        in no zone. The other arguments are those of `zones`.
+        in no zone. The other arguments are those of `zones`. A zone may be over its capacity: its
+        ``spare`` in the summary is then negative.
 
         Returns
         -------
@@ -451,7 +453,8 @@ class Accessor:
         Raises
         ------
         ValueError
-            If no row has a zone, or one is in a zone that `shares` or `depots` does not list.
+            If no row has a zone, or one is in a zone that `shares`, `capacities` or `depots` does
+            not list.
 
         Examples
         --------

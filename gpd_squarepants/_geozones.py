@@ -38,6 +38,8 @@ _OWN_COLUMNS = [
     "label",
     "size",
     "load",
+    "capacity",
+    "spare",
     "target",
     "deviation",
     "pieces",
@@ -361,17 +363,17 @@ class GeoZones(Zones[HierarchyT_co]):
         columns: dict[Hashable, SupportsArray] = {"label": names}
         if assignment.groups is not None:
             name = self._group_name
-            taken = name in _OWN_COLUMNS or str(name).startswith(("load_", "target_", "deviation_"))
+            by_load = "load_", "capacity_", "spare_", "target_", "deviation_"
+            taken = name in _OWN_COLUMNS or str(name).startswith(by_load)
             columns[f"{name}_group" if taken else name] = named(*assignment.groups)
         return columns
 
     def _table(self, polygons: np.ndarray, summary: Summary) -> gpd.GeoDataFrame:
-        assignment, labels = self._zone_map.assignment, np.arange(len(self), dtype=np.int64)
+        assignment = self._zone_map.assignment
         columns = (
             self._keys() | {"size": assignment.sizes} | assignment.columns("load", assignment.loads)
         )
-        for level, count in enumerate(assignment.counts[:-1]):
-            columns[f"level_{level}"] = labels // (len(self) // count)
+        columns.update(assignment.enclosing_zones().items())
         table = gpd.GeoDataFrame(pd.DataFrame(columns), geometry=polygons, crs=self._points.crs)
         self._summarise(table, summary)
         return table

@@ -35,7 +35,7 @@ class _DistrictOptions(TypedDict, total=False):
     edge_load: EdgeWeight
     cut_weight: EdgeWeight
     tolerance: Limit | None
-    min_load: Limit | None
+    min_load: Limit | Capacities | None
     max_load: Limit | None
     shares: Shares | None
     capacities: Capacities | None
@@ -141,7 +141,7 @@ def balanced_districts(
     edge_load: EdgeWeight = None,
     cut_weight: EdgeWeight = None,
     tolerance: Limit | None = None,
-    min_load: Limit | None = None,
+    min_load: Limit | Capacities | None = None,
     max_load: Limit | None = None,
     shares: Shares | None = None,
     capacities: Capacities | None = None,

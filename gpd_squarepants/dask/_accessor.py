@@ -46,7 +46,7 @@ class DaskAccessor:
         *,
         load: DaskLoad = None,
         tolerance: float | None = None,
-        min_load: float | None = None,
+        min_load: float | Capacities | None = None,
         max_load: float | None = None,
         shares: Shares | None = None,
         capacities: Capacities | None = None,

@@ -34,7 +34,7 @@ def zones(
     *,
     load: Loads | None = None,
     tolerance: Limit | None = None,
-    min_load: Limit | None = None,
+    min_load: Limit | Capacities | None = None,
     max_load: Limit | None = None,
     shares: Shares | None = None,
     capacities: Capacities | None = None,
@@ -71,7 +71,8 @@ def zones(
         aim is 0.02, and missing it gets a warning, unless whole rows allow no better.
     min_load, max_load : float, optional
         With `k`, bounds in place of the tolerance. Without it, there are as few zones as can be
-        found under `max_load`, or else as many as can be found over `min_load`.
+        found under `max_load`, or else as many as can be found over `min_load`. That may also
+        go by zone, as `capacities` does; a zone that a mapping leaves out has no minimum.
     shares : sequence or mapping, optional
         Each zone's part of the load, in any scale. A mapping names the zones, in its order.
     capacities : sequence, mapping or table, optional

@@ -108,6 +108,7 @@ def zone_overview(
         targets=evaluation.loads.sum(axis=0) / evaluation.problem.parts,
         deviations=evaluation.deviations,
         names=constraints.zone_names,
+        capacities=constraints.capacities,
     )
     places = Places(sites.placed_at(xy))
     return DistributedMap(assignment, places, cuts, options, overview.parts), census

@@ -145,7 +145,9 @@ class Zones(Summarised, Generic[HierarchyT_co]):
         Its fields are ``size`` in rows; ``load``, ``target`` and ``deviation``; connected
         ``pieces``; the territory's ``area``, ``perimeter`` and ``polsby_popper`` score;
         ``mean_distance`` and ``max_distance`` to the depot, or else to the centre of the load; and
-        with `current`, the load ``gained`` and ``lost``.
+        with `current`, the load ``gained`` and ``lost``. With `capacities` there are ``capacity``
+        and ``spare``, which is negative in a zone that is overfull. With a nested `k`, ``level_0``
+        and so on give the enclosing zone of each coarser level.
 
         Returns
         -------

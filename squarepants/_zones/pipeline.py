@@ -70,7 +70,7 @@ def measure_plan(instance: Instance, request: Request) -> ZoneMap:
     unlisted = (labels < 0) & (plan.codes >= 0)
     if unlisted.any():
         name = plan.names[plan.codes[unlisted.argmax()]]
-        fault = f"is in the zone {name!r}, which shares or depots does not list"
+        fault = f"is in the zone {name!r}, which shares, capacities or depots does not list"
         refuse(unlisted, fault, "Add it.")
 
     # Each row is a unit by itself, and those in no zone do not count towards any bound.
@@ -87,7 +87,9 @@ def measure_plan(instance: Instance, request: Request) -> ZoneMap:
     check_loads(problem)
     assignment = Assignment.of(labels, constraints.loads, constraints.counts, problem.parts)
     assignment = assignment._replace(
-        names=constraints.zone_names, load_names=constraints.load_names
+        names=constraints.zone_names,
+        load_names=constraints.load_names,
+        capacities=constraints.capacities,
     )
     if depots is not None:
         bound = lower_bound_for(problem, assignment.loads, exactly=True)

@@ -62,7 +62,7 @@ def _bounded(problem: Problem, loads: Floats, least: Floats, most: Floats) -> Bo
     target = np.array([column.sum() for column in loads.T], np.float64) / problem.parts
     is_outside = ((target < least) | (target > most)).any(axis=0)
     for load in np.flatnonzero(is_outside & target.any(axis=0)):
-        zones_differ = np.ptp(target[:, load]) > 0 or np.ptp(most[:, load]) > 0
+        zones_differ = any(np.ptp(table[:, load]) > 0 for table in (target, least, most))
         if zones_differ:
             target[:, load] = clipped_targets(target[:, load], least[:, load], most[:, load])
     return replace(problem, loads=loads).within(Bounds(least, most, target))
@@ -98,7 +98,7 @@ def _ladder(problem: Problem, load: int) -> list[Range]:
     """The ranges to try for one load, the narrowest first."""
     limit, total, parts = problem.limits[load], problem.totals[load], problem.parts[:, load]
     loads, target = problem.loads[:, load], total / parts
-    least = np.full(problem.zones, limit.least, np.float64)
+    least = limit.floors(problem.zones)
     most = np.minimum(limit.ceilings(problem.zones), total if limit.bounded else np.inf)
 
     def limited(bounds: Range) -> Range:
@@ -113,7 +113,7 @@ def _ladder(problem: Problem, load: int) -> list[Range]:
     if problem.home is not None or total == 0:  # a plan within the limits is to stay as it is
         return [(least, most)]
     ladder = [(least, most)]
-    if problem.shares is not None or np.ptp(parts) > 0:
+    if problem.shares is not None or np.ptp(parts) > 0 or np.ptp(least) > 0:
         target = clipped_targets(target, least, most)
     if problem.distances is None and (limit.min_load is None or limit.max_load is None):
         # Short outlines alone would make some zones tiny, so first stay near the target.

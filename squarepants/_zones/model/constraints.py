@@ -14,7 +14,13 @@ from squarepants._validation.names import Keys
 from squarepants._validation.options import EFFORTS
 from squarepants._zones.model.depots import Depots, locate_depots
 from squarepants._zones.model.instance import Instance
-from squarepants._zones.model.limits import LoadLimit, read_amounts, read_counts, read_limits
+from squarepants._zones.model.limits import (
+    LoadLimit,
+    goes_by_zone,
+    read_amounts,
+    read_counts,
+    read_limits,
+)
 from squarepants._zones.model.loads import read_loads, with_edge_loads
 from squarepants._zones.model.neighbours import find_neighbours
 from squarepants._zones.model.problem import Names, Neighbours, Settings, wanted_zones
@@ -54,6 +60,15 @@ class Constraints(NamedTuple):
     depots: Depots | None
     settings: Settings
 
+    @property
+    def capacities(self) -> Floats | None:
+        """Zones × loads, if any were given. Those of a load that has none are infinite."""
+        if all(limit.capacities is None for limit in self.limits):
+            return None
+        unlimited = np.full(self.counts[-1], np.inf)
+        columns = [unlimited if own.capacities is None else own.capacities for own in self.limits]
+        return np.column_stack(columns)
+
 
 def read_constraints(instance: Instance, request: Request) -> Constraints:
     """With an instance of no rows, this only checks the options."""
@@ -74,15 +89,15 @@ def read_constraints(instance: Instance, request: Request) -> Constraints:
     counts = read_counts(request.k if quotas is None else sum(quotas))
     if counts and not lists and rows:
         _check_count(counts[-1], rows)
-    for option in _NOT_NESTED:
-        if len(counts) > 1 and getattr(request, option) is not None:
-            raise ValueError(f"A nested k cannot be combined with {option}. Give a single level.")
+    if len(counts) > 1:
+        _check_nested(request, counts, load_names)
     counts, zone_names = roster(counts, lists, current, fixed_names)
     lists = {option: given.in_order_of(zone_names, option) for option, given in lists.items()}
     if current and naming and zone_names and not request.audit:
         warn_if_plan_is_lost(current, zone_names, naming)
 
-    limits = read_limits(request, load_names, lists.get("capacities"))
+    min_loads = _min_loads(request, load_names, counts, zone_names)
+    limits = read_limits(request, load_names, lists.get("capacities"), min_loads)
     if not counts and all(limit.least == 0 and limit.most == math.inf for limit in limits):
         raise ValueError("Give k, or a min_load above 0, or a max_load.")
     shares = read_amounts(lists["shares"], "shares") if "shares" in lists else None
@@ -149,6 +164,41 @@ def _check_count(zones: int, rows: int) -> None:
             f"k={zones:,} is more than the number of rows or nodes, {rows:,}, and each zone needs "
             "one of its own. Use a smaller k."
         )
+
+
+def _check_nested(
+    request: Request, counts: tuple[int, ...], load_names: list[Hashable] | None
+) -> None:
+    options = [option for option in _NOT_NESTED if getattr(request, option) is not None]
+    if goes_by_zone(request.min_load, load_names):
+        options.append("a min_load for each zone")
+    if not options:
+        return
+    regions, zones = counts[0], counts[-1]
+    first = f"k={regions}" + (" and this by" if request.by is not None else "")
+    raise ValueError(
+        f"A nested k cannot be combined with {options[0]}. Go level by level: make the regions "
+        f"first, with {first}, and then the zones, with k={zones}, by=regions.labels and the other "
+        "rules. For a graph, by is the regions' list of sets."
+    )
+
+
+def _min_loads(
+    request: Request,
+    load_names: list[Hashable] | None,
+    counts: tuple[int, ...],
+    zone_names: list[Hashable] | None,
+) -> ByZone | None:
+    """If min_load goes by zone."""
+    if not goes_by_zone(request.min_load, load_names):
+        return None
+    if not counts:
+        raise ValueError(
+            "A min_load for each zone needs to know the zones. Give k, shares, capacities, depots "
+            "or current with it, or one number for all."
+        )
+    given = read_by_zone(request.min_load, "min_load")
+    return given.for_some_of(zone_names or list(range(counts[-1])), "min_load")
 
 
 def _current(request: Request, rows: int, known: list[Hashable]) -> Keys | None:

@@ -5,6 +5,7 @@ import numpy as np
 from squarepants._runtime.errors import InfeasibleError
 from squarepants._runtime.messages import amount, percent
 from squarepants._structures.arrays import Ints
+from squarepants._validation.names import Keys
 from squarepants._zones.model.bounds import ROUNDOFF
 from squarepants._zones.model.evaluation import CONVEX, Evaluation
 from squarepants._zones.model.feasibility import heaviest_unit, ideal_count
@@ -13,6 +14,9 @@ from squarepants._zones.model.limits import DEFAULT_TOLERANCE
 PROVEN = " No such zones exist."
 
 _SIDES_NAMED, _ZONES_NAMED = 6, 4
+
+_IDLE, _SUGGESTED = 0.5, 0.9
+"""As shares of its target: a new zone with less gets a warning, and the min_load in that."""
 
 
 def report(evaluation: Evaluation, *, counted: bool = False) -> list[str]:
@@ -42,6 +46,35 @@ def count_warnings(evaluation: Evaluation) -> list[str]:
     return [
         f"The limits were met with a count of {problem.zones:,}, where the loads alone suggest "
         f"{ideal:,} zones, because {evaluation.solution.constraint}. Widen the limits, or give k."
+    ]
+
+
+def new_zone_warnings(evaluation: Evaluation, current: Keys) -> list[str]:
+    """For zones that today's plan lacks, if no limit makes them fill and they stay nearly empty."""
+    problem, today = evaluation.problem, set(current.names)
+    names = problem.names.zones or []
+    is_new = np.array([name not in today for name in names], np.bool_)
+    is_short = evaluation.loads < _IDLE * evaluation.targets
+    for load, limit in enumerate(problem.limits):
+        has_no_floor = limit.floors(problem.zones) == 0
+        is_short[:, load] &= has_no_floor & (limit.bounded and limit.tolerance is None)
+    is_idle = is_new & is_short.any(axis=1)
+    if not is_idle.any():
+        return []
+    zone = int(is_idle.argmax())
+    load = int(is_short[zone].argmax())
+    limit = problem.limits[load]
+    ceiling, target = limit.ceilings(problem.zones)[zone], evaluation.targets[zone, load]
+    room = f", with room for {amount(ceiling)}" if ceiling < np.inf else ""
+    others = f" ({is_idle.sum() - 1:,} more like it)" if is_idle.sum() > 1 else ""
+    rounded = float(f"{_SUGGESTED * min(target, ceiling):.2g}")
+    entries = ["None"] * len(problem.limits)
+    entries[load] = f"{rounded:.15g}"
+    entry = entries[0] if len(entries) == 1 else f"[{', '.join(entries)}]"
+    return [
+        f"The new {problem.names.zone(zone)} gets only {amount(evaluation.loads[zone, load])}"
+        f"{limit.of}{room}{others}. With current, no more rows move than the limits require. To "
+        f"fill it, give it a min_load, as in min_load={{{names[zone]!r}: {entry}}}."
     ]
 
 
@@ -84,6 +117,12 @@ def _explain(evaluation: Evaluation) -> str:
         raise InfeasibleError(
             f"No zones were found within the capacities. At best, {worst}, where it may hold "
             f"{amount(limit.capacities[zone])}. {cause} Raise the capacities.",
+            proven=proven,
+        )
+    if limit.min_loads is not None and loads[zone] < limit.min_loads[zone]:
+        raise InfeasibleError(
+            f"No zones were found that each reach their min_load. At best, {worst}, where it must "
+            f"hold {amount(limit.min_loads[zone])}. {cause} Lower min_load.",
             proven=proven,
         )
     raise InfeasibleError(

@@ -80,7 +80,7 @@ def _excess(problem: Problem, load: int, labels: Ints, held: Floats) -> Floats:
     # What a unit has beyond max_load by itself is excused.
     excused = np.bincount(labels, np.maximum(problem.loads[:, load] - limit.most, 0), problem.zones)
     above = held * (1 - ROUNDOFF * (excused > 0)) - excused - limit.most
-    excess = np.maximum(above, limit.least - held)
+    excess = np.maximum(above, limit.floors(problem.zones) - held)
     return excess if limit.capacities is None else np.maximum(excess, held - limit.capacities)
 
 

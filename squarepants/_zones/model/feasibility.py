@@ -70,6 +70,8 @@ def check_possible(problem: Problem) -> None:
             )
         if limit.capacities is not None:
             _check_capacities(problem, load)
+        if limit.min_loads is not None:
+            _check_min_loads(problem, load)
         if limit.tolerance is not None and problem.totals[load] > 0:
             _check_tolerance(problem, load, limit.tolerance)
         if problem.fixed is not None and limit.hard:
@@ -98,6 +100,25 @@ def _check_capacities(problem: Problem, load: int) -> None:
         raise InfeasibleError(
             f"capacities gives {names.zone(int(ceilings.argmin()))} less than "
             f"min_load={limit.least:g}{limit.of}. Raise the one, or lower the other.",
+            proven=True,
+        )
+
+
+def _check_min_loads(problem: Problem, load: int) -> None:
+    limit, total = problem.limits[load], problem.totals[load]
+    floors, ceilings = limit.floors(problem.zones), ceilings_of(problem, load)
+    if floors.sum() > total * (1 + ROUNDOFF):
+        raise InfeasibleError(
+            f"The zones' min_load{limit.of} sums to {amount(floors.sum())}, which is above the "
+            f"total load, {amount(total)}. Lower it.",
+            proven=True,
+        )
+    if (floors > ceilings).any():
+        zone = int((floors > ceilings).argmax())
+        raise InfeasibleError(
+            f"min_load gives {problem.names.zone(zone)} {amount(floors[zone])}{limit.of}, but the "
+            f"other limits let it hold only {amount(ceilings[zone])}. Lower the one, or widen the "
+            "others.",
             proven=True,
         )
 

@@ -149,6 +149,12 @@ class Problem:
         return np.array([column.sum() for column in self.loads.T], np.float64)
 
     @property
+    def zones_are_alike(self) -> bool:
+        """Whether they have the same targets, and the same min_load."""
+        floors_differ = any(np.ptp(limit.floors(self.zones)) > 0 for limit in self.limits)
+        return not (floors_differ or np.ptp(1 / self.parts) > 0)
+
+    @property
     def widest_tolerance(self) -> float:
         """One that lets any zone with a target hold everything."""
         return float(self.parts[self.parts < np.inf].max())

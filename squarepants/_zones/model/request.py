@@ -28,7 +28,7 @@ class Request:
     k: ZoneCount | None = None
     load: Loads | None = None
     tolerance: Limit | None = None
-    min_load: Limit | None = None
+    min_load: Limit | Capacities | None = None
     max_load: Limit | None = None
     shares: Shares | None = None
     capacities: Capacities | None = None

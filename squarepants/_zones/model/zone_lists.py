@@ -39,6 +39,23 @@ class ByZone(NamedTuple):
             )
         return ByZone([values[name] for name in names], names)
 
+    def for_some_of(self, names: list[Hashable], option: str) -> "ByZone":
+        """An entry for each of those zones. A mapping may leave some out, which get None."""
+        if self.names is None:
+            if len(self.values) != len(names):
+                raise ValueError(
+                    f"{option} lists {len(self.values):,} zones, but there are {len(names):,}. "
+                    "Give an entry for each, or a mapping by name for some."
+                )
+            return ByZone(self.values, names)
+        values = with_known_keys(dict(zip(self.names, self.values, strict=True)), names, option)
+        known = set(names)
+        if unknown := [name for name in values if name not in known]:
+            raise ValueError(
+                f"{option} names {unknown[0]!r}, which is no zone. The zones are {listed(names)}."
+            )
+        return ByZone([values.get(name) for name in names], names)
+
 
 def read_by_zone(given: Any, option: str) -> ByZone:
     """From a sequence, a mapping, a Series, or a table with a row for each zone."""

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from squarepants._runtime.messages import warn
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._validation.names import Keys
 from squarepants._zones.model.constraints import Constraints
 from squarepants._zones.model.depots import refuse_unserved
+from squarepants._zones.model.diagnostics import new_zone_warnings
 from squarepants._zones.model.evaluation import Evaluation, deviations_of
 from squarepants._zones.model.instance import Instance
 from squarepants._zones.model.problem import summed
@@ -35,6 +37,7 @@ class Assignment(NamedTuple):
     groups: Keys | None = None  # of the zones
     before: Keys | None = None  # of the rows
     travel: Travel | None = None
+    capacities: Floats | None = None  # zones × loads
 
     @classmethod
     def of(
@@ -82,6 +85,13 @@ class Assignment(NamedTuple):
         rows = np.flatnonzero((self.before.codes >= 0) & (home != self.labels))
         return rows, home[rows]
 
+    def enclosing_zones(self) -> dict[str, Ints]:
+        """With a nested k, a column for each coarser level, under names such as "level_0"."""
+        zones = self.counts[-1]
+        labels = np.arange(zones, dtype=np.int64)
+        levels = enumerate(self.counts[:-1])
+        return {f"level_{level}": labels // (zones // count) for level, count in levels}
+
     def columns(self, word: str, table: Floats) -> dict[str, Floats]:
         """A table with a column for each load, under names such as "load" or "load_sales"."""
         names = [word] if self.load_names is None else [f"{word}_{n}" for n in self.load_names]
@@ -109,7 +119,11 @@ def assign_rows(
         load_names=constraints.load_names,
         groups=groups,
         before=constraints.current,
+        capacities=constraints.capacities,
     )
+    if constraints.current is not None:
+        for warning in new_zone_warnings(evaluation, constraints.current):
+            warn(warning)
     if constraints.depots is None:
         return assignment
     lengths = constraints.depots.lengths(labels, instance.places)

@@ -25,11 +25,14 @@ class OverRows(Protocol):
 def summary_of(
     assignment: Assignment, datum: Datum, tiles: Objects, pieces: Ints, over_rows: OverRows
 ) -> dict[str, np.ndarray]:
-    columns: dict[str, np.ndarray] = {"size": assignment.sizes}
-    loads = assignment.columns("load", assignment.loads)
-    targets = assignment.columns("target", assignment.targets)
-    deviations = assignment.columns("deviation", assignment.deviations)
-    for of_one_load in zip(loads.items(), targets.items(), deviations.items(), strict=True):
+    columns: dict[str, np.ndarray] = {**assignment.enclosing_zones(), "size": assignment.sizes}
+    tables = {"load": assignment.loads}
+    if assignment.capacities is not None:
+        tables["capacity"] = assignment.capacities
+        tables["spare"] = assignment.capacities - assignment.loads
+    tables |= {"target": assignment.targets, "deviation": assignment.deviations}
+    named = [assignment.columns(word, table).items() for word, table in tables.items()]
+    for of_one_load in zip(*named, strict=True):
         columns.update(of_one_load)
     area, perimeter = areas_of(tiles, datum), perimeters_of(tiles, datum)
     mean, greatest = _distances(assignment, datum, over_rows)

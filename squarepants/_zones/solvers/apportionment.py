@@ -57,7 +57,7 @@ def apportion(
     and perhaps `quotas` of them.
     """
     tied = tied[: problem.counts[0]]
-    alike = not np.ptp(1 / problem.parts) > 0
+    alike = problem.zones_are_alike
     if alike:
         seats = _quotas(problem, loads, room, tied) if quotas is None else quotas
         by_load = _in_turn(tied, seats)
@@ -88,7 +88,7 @@ def _quotas(problem: Problem, loads: Floats, room: Ints, tied: Ints) -> Ints:
     held = np.bincount(tied[tied >= 0], minlength=len(loads))
     # Adams's method suits a ceiling, Jefferson's a floor, and Webster's both or neither.
     ceiling = limit.max_load is not None or limit.capacities is not None
-    offset = 0.5 + 0.5 * (limit.min_load is not None) - 0.5 * ceiling
+    offset = 0.5 + 0.5 * limit.has_floor - 0.5 * ceiling
     return _divisor_method(blended(loads), np.maximum(held, 1), room, len(tied), offset)
 
 
@@ -124,7 +124,7 @@ def _violations(problem: Problem, loads: Floats, part_of: Ints) -> tuple[float, 
 
 def limits_on_loads(problem: Problem) -> tuple[Floats, Floats]:
     """Zones × loads: the least and most that min_load, max_load and capacities allow."""
-    least = np.tile([limit.least for limit in problem.limits], (problem.zones, 1))
+    least = np.column_stack([limit.floors(problem.zones) for limit in problem.limits])
     return least, np.column_stack([limit.ceilings(problem.zones) for limit in problem.limits])
 
 
@@ -197,9 +197,9 @@ def _pack(
 class _BinPacking:
     """Zones are the items, and parts the bins.
 
-    A zone's size is a row: its targets and its ceilings, as shares of each total load, and a 1 that
-    counts it. A part's *strain* is the squared error of its targets, plus a penalty for ceilings
-    that fall short of its load, and a prohibitive one for a wrong number of zones.
+    A zone's size is a row: its targets, floors and ceilings, as shares of each total load, and a 1
+    that counts it. A part's *strain* is the squared error of its targets, plus a penalty for limits
+    that its load does not fit, and a prohibitive one for a wrong number of zones.
     """
 
     def __init__(
@@ -218,18 +218,19 @@ class _BinPacking:
         self._most = room if quotas is None else quotas
         totals = np.maximum(loads.sum(axis=0), 1e-300)
         self._due = np.maximum(loads / totals, 1e-9)
-        ceilings = np.column_stack([limit.ceilings(zones) for limit in problem.limits]) / totals
-        self.sizes = np.column_stack([1 / problem.parts, np.minimum(ceilings, 2), np.ones(zones)])
+        floors, ceilings = (np.minimum(own / totals, 2) for own in limits_on_loads(problem))
+        self.sizes = np.column_stack([1 / problem.parts, floors, ceilings, np.ones(zones)])
         self._held_by_tied = summed(tied + 1, self.sizes, parts + 1)[1:]
 
     def _strain(self, held: Floats, part: Ints | int) -> Floats:
         due, loads = self._due[part], self._due.shape[1]
-        targets, ceilings, count = held[..., :loads], held[..., loads:-1], held[..., -1]
+        targets, floors = held[..., :loads], held[..., loads : 2 * loads]
+        ceilings, count = held[..., 2 * loads : -1], held[..., -1]
         error = (targets - due) ** 2 / due
-        shortfall = np.maximum(1 - ceilings / due, 0)
+        misfit = np.maximum(1 - ceilings / due, 0) + np.maximum(floors / due - 1, 0)
         too_few = np.maximum(self._fewest[part] - count, 0)
         too_many = np.maximum(count - self._most[part], 0)
-        return (error + 1e3 * shortfall).sum(axis=-1) + 1e12 * (too_few + too_many)
+        return (error + 1e3 * misfit).sum(axis=-1) + 1e12 * (too_few + too_many)
 
     def best_of(self, ways: Ints) -> Ints:
         """Each way gives a part to each free zone."""

@@ -75,15 +75,11 @@ def _among(problem: Problem, units: Ints, zones: Ints | None) -> Problem:
         return np.where(zones[place] == labels[units], place, -1)
 
     zone_names = [names.zones[zone] for zone in zones.tolist()] if names.zones else zones.tolist()
-    limits = []
-    for limit in problem.limits:
-        capacities = None if limit.capacities is None else limit.capacities[zones]
-        limits.append(limit._replace(capacities=capacities))
     return replace(
         own,
         counts=(len(zones),),
         names=names._replace(zones=zone_names),
-        limits=tuple(limits),
+        limits=tuple(limit.among(zones) for limit in problem.limits),
         shares=None if problem.shares is None else problem.shares[zones],
         fixed=renumbered(problem.fixed),
         home=renumbered(problem.home),
@@ -136,7 +132,7 @@ def any_apportionment_fails(problem: Problem) -> bool:
     if not problem.counts or problem.zone_groups is not None:
         return True
     group, names = problem.groups
-    alike = not np.ptp(1 / problem.parts) > 0
+    alike = problem.zones_are_alike
     tied = tied_parts(problem, group, "group of by")
     counts_are_given = problem.quotas is not None or problem.zones == len(names)
     if len(names) == 1 or (tied >= 0).all() or (alike and counts_are_given):

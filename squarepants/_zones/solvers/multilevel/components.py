@@ -72,9 +72,7 @@ def _check_a_zone_for_each(
 def _hosts(problem: BoundedProblem, loads: Floats, room: Ints, order: Ints, tied: Ints) -> Ints:
     """The components that get districts: those that could fill half of one, or that must."""
     bounds, zones = problem.bounds, problem.counts[0]
-    is_hard = [
-        limit.tolerance is not None or limit.min_load is not None for limit in problem.limits
-    ]
+    is_hard = [limit.tolerance is not None or limit.has_floor for limit in problem.limits]
     half_a_target = bounds.target.min(axis=0) / 2
     hard_minimum = bounds.least.min(axis=0) * is_hard
     subzones = problem.zones // zones
