@@ -42,6 +42,7 @@ from squarepants.typing import (
     Limit,
     LinkageLike,
     NodeDepots,
+    Real,
     RegionLike,
     Shares,
     ZoneCount,
@@ -358,6 +359,7 @@ class Accessor:
         shares: Shares | None = None,
         capacities: Capacities | None = None,
         depots: DepotsLike | NodeDepots | None = None,
+        max_distance: Real | None = None,
         current: Column | None = None,
         fixed: Column | None = None,
         together: Column | None = None,
@@ -389,6 +391,9 @@ class Accessor:
             As for `squarepants.zones`. `by` may also be polygons in any CRS, named by their index.
         depots : frame or series of points in any CRS, or nodes of the graph, optional
             One for each zone, which is named by its index.
+        max_distance : float, optional
+            With `depots`, the farthest that any row may be from its depot, in the unit of `cost`:
+            that of the CRS, metres for lon/lat, or that of a graph's `weight`.
         barriers : lines or polygons in any CRS, optional
             Rows on opposite sides are no neighbours.
         contiguous : bool, optional

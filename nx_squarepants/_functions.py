@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         NodeGroups,
         NodeLoads,
         NodeRule,
+        Real,
         Shares,
         ZoneCount,
     )
@@ -39,6 +40,7 @@ class _DistrictOptions(TypedDict, total=False):
     max_load: Limit | None
     shares: Shares | None
     capacities: Capacities | None
+    max_distance: Real | None
     current: NodeRule | None
     fixed: NodeRule | None
     together: NodeRule | None
@@ -146,6 +148,7 @@ def balanced_districts(
     shares: Shares | None = None,
     capacities: Capacities | None = None,
     depots: NodeDepots | None = None,
+    max_distance: Real | None = None,
     current: NodeRule | None = None,
     fixed: NodeRule | None = None,
     together: NodeRule | None = None,
@@ -179,6 +182,8 @@ def balanced_districts(
     depots : list of nodes, or mapping of names to nodes, optional
         One for each district. The aim becomes the least sum of load × distance from the depots,
         and the list that is returned has that as `cost`, with a `lower_bound` and a `ratio`.
+    max_distance : float, optional
+        With depots, the farthest that any node may be from its depot, by the shortest path.
     weight : edge attribute, callable or None
         With depots, the edges' lengths: by default "length", or else "weight", or else 1.
         Directed edges count from the depot outwards.

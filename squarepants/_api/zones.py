@@ -14,6 +14,7 @@ from squarepants._validation.aliases import (
     Limit,
     Loads,
     PointsLike,
+    Real,
     RegionLike,
     RowRule,
     Shares,
@@ -39,6 +40,7 @@ def zones(
     shares: Shares | None = None,
     capacities: Capacities | None = None,
     depots: DepotsLike | None = None,
+    max_distance: Real | None = None,
     current: RowRule | None = None,
     fixed: RowRule | None = None,
     together: RowRule | None = None,
@@ -79,6 +81,8 @@ def zones(
         The most that each zone may hold, with a column for each load.
     depots : array_like, shape (k, 2), or mapping, optional
         A point for each zone. The aim becomes the least sum of load × distance to the depots.
+    max_distance : float, optional
+        With `depots`, the farthest that any row may be from its depot; for lon/lat, in metres.
     current : array_like, optional
         Each row's zone today, or None for a new row. The aim becomes moving little load.
     fixed : array_like, optional

@@ -8,7 +8,7 @@ import numpy as np
 from squarepants._geometry.globe.ellipsoid import normals_of, positions_of
 from squarepants._runtime.jit import inlined
 from squarepants._spaces.datum import Datum
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Flags, Floats, Ints
 
 
 class Distances(NamedTuple):
@@ -16,12 +16,16 @@ class Distances(NamedTuple):
 
     On the globe, a distance is the arc over a chord on a sphere of this `diameter`, which is so
     large that the ellipsoid's geodesic is no shorter. In the plane it is 0.
+
+    `too_far` marks the pairs of units × depots that a max_distance rules out, if it has any rows.
+    Their distances are infinite.
     """
 
     units: Floats
     depots: Floats
     diameter: float
     table: Floats
+    too_far: Flags = np.empty((0, 0), np.bool_)
 
     @classmethod
     def straight(cls, xy: Floats, depots: Floats, datum: Datum) -> "Distances":
@@ -34,13 +38,27 @@ class Distances(NamedTuple):
         return cls(np.empty((len(table), 0)), np.empty((table.shape[1], 0)), 0.0, table)
 
     def among(self, units: Ints, depots: Ints | slice = slice(None)) -> "Distances":
-        table = self.table
+        table, too_far = self.table, self.too_far
         if len(table):
             table = np.ascontiguousarray(table[units][:, depots])
-        return Distances(self.units[units], self.depots[depots], self.diameter, table)
+        if len(too_far):
+            too_far = np.ascontiguousarray(too_far[units][:, depots])
+        return Distances(self.units[units], self.depots[depots], self.diameter, table, too_far)
+
+    def out_of_reach(self, labels: Ints) -> Flags:
+        """Whether each unit is too far from the depot of its label."""
+        if len(self.too_far) == 0:
+            return np.zeros(len(labels), np.bool_)
+        return self.too_far[np.arange(len(labels), dtype=np.int64), labels]
 
     def between(self, units: Ints, depots: Ints | int) -> Floats:
         """For pairs, which broadcast."""
+        lengths = self._unlimited(units, depots)
+        if len(self.too_far) == 0:
+            return lengths
+        return np.where(self.too_far[units, depots], np.inf, lengths)
+
+    def _unlimited(self, units: Ints, depots: Ints | int) -> Floats:
         if len(self.table):
             return self.table[units, depots]
         squares = ((self.units[units, axis] - self.depots[depots, axis]) ** 2 for axis in range(3))
@@ -71,6 +89,8 @@ def lengths_between(a: Floats, b: Floats, datum: Datum) -> Floats:
 @inlined
 def distance(distances: Distances, unit: int, depot: int, beyond: float) -> float:
     """One that is `beyond` some length may be understated, but not to less than that."""
+    if len(distances.too_far) and distances.too_far[unit, depot]:
+        return np.inf
     if len(distances.table):
         return distances.table[unit, depot]
     x = distances.units[unit, 0] - distances.depots[depot, 0]

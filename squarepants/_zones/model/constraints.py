@@ -9,7 +9,7 @@ import numpy as np
 from squarepants._runtime.errors import InfeasibleError
 from squarepants._structures.arrays import Floats, Ints
 from squarepants._structures.groups import chained
-from squarepants._validation.checks import check_choice, check_integer
+from squarepants._validation.checks import check_choice, check_integer, check_number
 from squarepants._validation.names import Keys
 from squarepants._validation.options import EFFORTS
 from squarepants._zones.model.depots import Depots, locate_depots
@@ -24,6 +24,7 @@ from squarepants._zones.model.limits import (
 from squarepants._zones.model.loads import read_loads, with_edge_loads
 from squarepants._zones.model.neighbours import find_neighbours
 from squarepants._zones.model.problem import Names, Neighbours, Settings, wanted_zones
+from squarepants._zones.model.reach import within_reach
 from squarepants._zones.model.request import Request
 from squarepants._zones.model.roster import (
     fixed_zones,
@@ -119,6 +120,8 @@ def read_constraints(instance: Instance, request: Request) -> Constraints:
         )
     if "depots" in lists:
         depots = locate_depots(instance, request, lists["depots"], loads[:, 0])
+        if request.max_distance is not None:
+            depots = within_reach(instance, depots, float(request.max_distance))
     return Constraints(
         loads=loads,
         load_names=load_names,
@@ -151,6 +154,10 @@ def _check_options(instance: Instance, request: Request) -> None:
     has_shapes = instance.places is not None and instance.places.shapes is not None
     if request.allow_disconnected and not instance.needs_connected_zones and not has_shapes:
         raise ValueError("allow_disconnected needs polygons or a graph; leave it out for points.")
+    if request.max_distance is not None:
+        check_number("max_distance", request.max_distance, 0)
+        if request.depots is None:
+            raise ValueError("max_distance counts from the depots. Give depots, or leave it out.")
     check_integer("seed", request.seed, 0)
     if request.effort is not None:
         check_choice("effort", request.effort, EFFORTS)

@@ -23,8 +23,19 @@ class Depots(NamedTuple):
     xy: Floats  # on the map, if the rows have places
     rows: Ints  # the one that holds each, or else the nearest; none if that does not matter
     distances: Distances  # from the rows
+    too_far: Flags | None = None  # rows × depots, under a max_distance
 
     def to_units(self, unit_of: Ints, first: Ints, loads: Floats, scattered: bool) -> Distances:
+        """A unit is too far from a depot if any of its rows is."""
+        distances = self._of_units(unit_of, first, loads, scattered)
+        if self.too_far is None:
+            return distances
+        too_far = self.too_far[first]
+        others = np.flatnonzero(first[unit_of] != np.arange(len(unit_of), dtype=np.int64))
+        np.logical_or.at(too_far, unit_of[others], self.too_far[others])
+        return distances._replace(too_far=too_far)
+
+    def _of_units(self, unit_of: Ints, first: Ints, loads: Floats, scattered: bool) -> Distances:
         """A unit whose rows are `scattered` is as far as they are on average."""
         if not scattered:
             same = len(first) == len(unit_of) and (np.diff(first) > 0).all()

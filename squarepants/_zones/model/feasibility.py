@@ -11,6 +11,7 @@ from squarepants._zones.model.bounds import ROUNDOFF, in_whole_steps
 from squarepants._zones.model.evaluation import rounding_deviations
 from squarepants._zones.model.limits import DEFAULT_TOLERANCE
 from squarepants._zones.model.problem import Problem
+from squarepants._zones.model.reach import check_reach
 
 
 def check_loads(problem: Problem) -> None:
@@ -57,6 +58,7 @@ def check_possible(problem: Problem) -> None:
             f"never parted. Use a k from 1 to {units:,}.",
             proven=True,
         )
+    check_reach(problem)
     for load, limit in enumerate(problem.limits):
         fewest, most = _counts_for(problem, load) if limit.bounded else (1, zones)
         if zones < fewest or (zones > most and limit.least > 0):

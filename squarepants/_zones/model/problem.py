@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from squarepants._geometry.plane.chart import Chart
-from squarepants._structures.arrays import Floats, Ints, Objects
+from squarepants._structures.arrays import Flags, Floats, Ints, Objects
 from squarepants._structures.graphs import NO_EDGES, Edges
 from squarepants._validation.aliases import EffortLevel
 from squarepants._validation.names import Keys
@@ -136,6 +136,13 @@ class Problem:
         return self.counts[-1]
 
     @property
+    def too_far(self) -> Flags | None:
+        """Units × zones: the pairs that max_distance rules out, if it rules out any."""
+        if self.distances is None or len(self.distances.too_far) == 0:
+            return None
+        return self.distances.too_far
+
+    @property
     def size(self) -> tuple[int, int]:
         """The units and zones by which to choose an effort."""
         return self.settings.whole_size or (len(self.loads), self.zones)
@@ -187,8 +194,10 @@ class BoundedProblem(Problem):
         return self.bounds.excess(summed(labels, self.loads, self.zones))
 
     def violation(self, labels: Ints) -> float:
-        """All the excess, with each load's as a share of its total."""
-        return float((self.excess(labels).sum(axis=0) / np.maximum(self.totals, 1e-300)).sum())
+        """All the excess, with each load's as a share of its total; and 1 for a unit too far."""
+        shares = self.excess(labels).sum(axis=0) / np.maximum(self.totals, 1e-300)
+        too_far = 0 if self.distances is None else self.distances.out_of_reach(labels).sum()
+        return float(shares.sum() + too_far)
 
 
 class Cuts(NamedTuple):

@@ -10,6 +10,7 @@ from squarepants._validation.aliases import (
     EffortLevel,
     Limit,
     Loads,
+    Real,
     RegionLike,
     RowRule,
     Shares,
@@ -33,6 +34,7 @@ class Request:
     shares: Shares | None = None
     capacities: Capacities | None = None
     depots: DepotsLike | None = None
+    max_distance: Real | None = None
     current: RowRule | Keys | None = None
     fixed: RowRule | Keys | None = None
     together: RowRule | None = None

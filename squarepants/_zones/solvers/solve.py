@@ -15,6 +15,8 @@ from squarepants._zones.model.diagnostics import PROVEN, count_warnings, report
 from squarepants._zones.model.evaluation import CONVEX, Evaluation, evaluate
 from squarepants._zones.model.feasibility import ideal_count
 from squarepants._zones.model.problem import Cuts, Problem, Solution, Solver
+from squarepants._zones.model.reach import refuse_out_of_reach
+from squarepants._zones.solvers.assignment.shortage import with_reach_as_obstacle
 from squarepants._zones.solvers.assignment.solver import solve_assignment
 from squarepants._zones.solvers.assignment.transport import lower_bound_for
 from squarepants._zones.solvers.barrier_sides import BarrierSolver
@@ -61,6 +63,9 @@ def _solve_whole(problem: Problem) -> tuple[Evaluation, list[str]]:
             evaluation = _solve_sides(problem, side_of)
             return evaluation, report(evaluation)
     evaluation = _run(problem, solver)
+    if problem.too_far is not None:
+        refuse_out_of_reach(problem, evaluation.solution.labels)
+        evaluation = with_reach_as_obstacle(evaluation)
     warnings = report(evaluation, counted=not problem.counts)
     if problem.distances is not None and not evaluation.feasible:
         # Zones that violate a soft limit may travel less than any that meet it.

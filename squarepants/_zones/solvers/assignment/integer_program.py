@@ -51,7 +51,8 @@ def repair_by_program(
     balance = hstack([taken, -eye(k), eye(k), coo_array((k, 1))])
     least, most = _remaining_bounds(problem, labels, candidates, depots)
     lower = np.append(np.zeros(variables - 1), 1.0)
-    upper = np.concatenate([np.ones(binaries), np.full(2 * k, np.inf), [1.0]])
+    is_in_reach = np.isfinite(candidates.lengths).ravel()
+    upper = np.concatenate([is_in_reach, np.full(2 * k, np.inf), [1.0]])
     solution = best_integer_solution(
         _objective(candidates, k, transport.lower_bound),
         integrality=np.append(np.ones(binaries), np.zeros(2 * k + 1)),
@@ -69,6 +70,7 @@ def repair_by_program(
 def _objective(candidates: Candidates, depots: int, constant: float) -> Floats:
     """The cost of each variable, scaled so that a choice costs about 1."""
     detours = candidates.lengths - candidates.lengths[:, :1]
+    detours[detours == np.inf] = 0.0  # those choices are ruled out by their bounds
     costs = (detours * candidates.loads[:, None]).ravel()
     scale = max(abs(costs).mean(), 1e-300)
     penalty = 1e3 * (1 + abs(costs).max() / scale)

@@ -11,8 +11,8 @@ from squarepants._zones.model.problem import Coordinates, Problem, summed
 def clumps_of(problem: Problem, points: Coordinates, owner: Ints, count: int) -> tuple[Ints, Ints]:
     """Each unit's clump, of about `count`; and the points that stand for the clumps.
 
-    A clump is the units of one cell that have the same home and are fixed to the same zone. A unit
-    of several points is a clump by itself, and keeps them all.
+    A clump is the units of one cell that have the same home, are fixed to the same zone and have
+    the same depots in reach. A unit of several points is a clump by itself, and keeps them all.
     """
     capacity = 2 * len(points.xy) // count
     order, cell_in_order = _quadtree_cells(points, capacity)
@@ -24,6 +24,9 @@ def clumps_of(problem: Problem, points: Coordinates, owner: Ints, count: int) ->
         if labels is not None:
             cell = cell * (problem.zones + 1) + labels + 1
     clump = np.unique(cell, return_inverse=True)[1]
+    if problem.too_far is not None:
+        for depots in np.packbits(problem.too_far, axis=1).T:
+            clump = np.unique(clump * 256 + depots, return_inverse=True)[1]
     central = _central_points(points.xy, clump[owner])
     return clump, np.union1d(central, np.flatnonzero(is_scattered[owner]))
 

@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 from squarepants._runtime.jit import inlined
 from squarepants._structures.arrays import Floats, Ints, offsets_of
 
+FORBIDDEN = 1e12
+"""A cost that no gain in balance makes up for, so that the search never pays it."""
+
 
 class RewardMatrix(Protocol):
     """Nodes × zones, in SciPy's compressed sparse rows."""
@@ -71,6 +74,12 @@ class AssignmentCosts(NamedTuple):
             return 0.0
         is_earned = labels[self.nodes()] == self.zone
         return float(self.reward[is_earned].sum())
+
+    def forbids(self, labels: Ints) -> bool:
+        """Whether these labels put some node where it must not be."""
+        forbidden = np.flatnonzero(self.reward < -FORBIDDEN / 2)
+        nodes = np.searchsorted(self.offsets, forbidden, "right") - 1
+        return bool((labels[nodes] == self.zone[forbidden]).any())
 
     def contracted(self, coarse_node: Ints, count: int) -> "AssignmentCosts":
         """Those of `count` coarse nodes. A node whose coarse node is −1 is left out."""

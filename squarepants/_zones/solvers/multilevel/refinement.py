@@ -12,7 +12,11 @@ import numpy as np
 from squarepants._runtime import threads
 from squarepants._runtime.jit import inlined, kernel
 from squarepants._structures.arrays import Flags, Floats, Ints
-from squarepants._zones.solvers.multilevel.assignment_costs import AssignmentCosts, reward_gain
+from squarepants._zones.solvers.multilevel.assignment_costs import (
+    FORBIDDEN,
+    AssignmentCosts,
+    reward_gain,
+)
 from squarepants._zones.solvers.multilevel.flips import flip_along_boundary
 from squarepants._zones.solvers.multilevel.graph import Graph, cut_arcs, tails
 from squarepants._zones.solvers.multilevel.partition import (
@@ -85,6 +89,7 @@ def _typical_move_cost(graph: Graph, labels: Ints, is_cut: Flags) -> float:
         targets = labels[graph.head[is_cut]]
         stakes = np.empty(len(nodes))
         _rewards_at_stake(graph.costs, nodes, labels[nodes], targets, stakes)
+        stakes[stakes > FORBIDDEN / 2] = 0.0
         if stakes.any():
             cost += _REWARD_SHARE * float(np.median(stakes[stakes > 0]))
     return cost

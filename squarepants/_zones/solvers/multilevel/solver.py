@@ -39,6 +39,7 @@ from squarepants._zones.solvers.multilevel.assignment_costs import renumbering
 from squarepants._zones.solvers.multilevel.bottlenecks import fewest_zones, worst_bottleneck
 from squarepants._zones.solvers.multilevel.components import apportion_components, needed_links
 from squarepants._zones.solvers.multilevel.contiguity import keeps_fixed, pieces_of
+from squarepants._zones.solvers.multilevel.fences import fenced_in
 from squarepants._zones.solvers.multilevel.graph import Graph, graph_of, induced
 from squarepants._zones.solvers.multilevel.graph_growing import ConflictingFixedVertices
 from squarepants._zones.solvers.multilevel.nested_bounds import bounds_within, with_node_counts
@@ -156,6 +157,9 @@ class _Attempt:
         self._graph = graph_of(edges, problem.loads, problem.fixed)
         self._bottleneck = worst_bottleneck(self._graph, problem.bounds)
         self._objectives, self._lower_bound = objectives_of(problem, self._graph)
+        if problem.too_far is not None:
+            in_own_part = self._parts.of_nodes[:, None] == self._parts.of_zones
+            self._objectives = fenced_in(problem, self._graph, self._objectives, in_own_part)
         self._proved_infeasible = False
 
     def solve(self, preset: Preset) -> Solution:

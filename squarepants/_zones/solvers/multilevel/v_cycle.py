@@ -201,4 +201,6 @@ class Partitioner:
         violations = violations_of(summed(labels, graph.loads, self._zones), bounds, scale)
         # In single precision, so that the cost decides where only roundoff differs.
         violation = float(np.float32(violations.sum()))
+        if graph.costs.forbids(labels):
+            violation = np.inf
         return ScoredPartition(violation, cost_of(graph, labels), labels)
