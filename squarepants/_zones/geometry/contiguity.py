@@ -20,7 +20,7 @@ from squarepants._structures.groups import split_by
 from squarepants._zones.geometry.areas import owners_of
 from squarepants._zones.geometry.distances import in_space, lengths_between
 
-_THIN = 0.02
+THIN = 0.02
 """The widest gap or overlap that is a flaw, as a share of the smaller polygon's width."""
 
 _PARALLEL = 0.8
@@ -92,7 +92,7 @@ class Layer:
     def _facing(self) -> Edges:
         """The borders along thin gaps and overlaps."""
         a, b, owner = self._shore
-        tolerance = _THIN * self._widths[owner, None]
+        tolerance = THIN * self._widths[owner, None]
         low, high = np.minimum(a, b) - tolerance, np.maximum(a, b) + tolerance
         boxes = shapely.box(*low.T, *high.T)
         tree = shapely.STRtree(boxes)
@@ -110,7 +110,7 @@ class Layer:
         np.maximum.at(widest, pair, facing.gaps)
         # Around a corner, shores face each other for about as long as the flaws there are wide.
         width = self._widths[ends].min(axis=1)
-        shortest = np.maximum(np.clip(1000 * widest, 1e-7 * width, _THIN * width), 4 * widest)
+        shortest = np.maximum(np.clip(1000 * widest, 1e-7 * width, THIN * width), 4 * widest)
         is_border = np.bincount(pair, facing.drawn_lengths, len(ends)) > shortest
         lengths = np.bincount(pair, facing.true_lengths, len(ends)).astype(np.float64)
         return Edges(ends[is_border], lengths[is_border])
@@ -123,7 +123,7 @@ class Layer:
         x1, y1 = (other.a - one.a).T
         s0, h0 = x0 * ux + y0 * uy, y0 * ux - x0 * uy
         s1, h1 = x1 * ux + y1 * uy, y1 * ux - x1 * uy
-        tolerance = _THIN * np.minimum(self._widths[one.owner], self._widths[other.owner])
+        tolerance = THIN * np.minimum(self._widths[one.owner], self._widths[other.owner])
         with np.errstate(divide="ignore", invalid="ignore"):
             slope = (h1 - h0) / (s1 - s0)
             within = s0 + (np.array([-tolerance, tolerance]) - h0) / slope
@@ -147,7 +147,7 @@ class Layer:
         overlaps = shapely.intersection(*self.polygons[ends.T])
         area, length = shapely.area(overlaps), shapely.length(overlaps) / 2
         width = self._widths[ends].min(axis=1)
-        is_more_than_corner = (area > 0) & (length > 4 * _THIN * width)
+        is_more_than_corner = (area > 0) & (length > 4 * THIN * width)
         is_long = length**2 > 8 * area
         is_enclave = area > width**2 / 4
         is_border = is_more_than_corner & (is_long | is_enclave)
@@ -212,6 +212,6 @@ def mostly_apart(polygons: Objects) -> bool:
     if len(polygons) < 2000:
         return False
     sample = polygons[:: len(polygons) // 300]
-    tolerances = _THIN * np.sqrt(shapely.area(sample))
+    tolerances = THIN * np.sqrt(shapely.area(sample))
     near = shapely.STRtree(polygons).query(sample, "dwithin", tolerances)
     return near.shape[1] < 2.5 * len(sample)

@@ -17,6 +17,7 @@ from squarepants._validation.aliases import PointsLike
 from squarepants._validation.coordinates import as_coordinates, refuse
 from squarepants._zones.geometry.contiguity import Layer, mostly_apart
 from squarepants._zones.geometry.distances import in_space
+from squarepants._zones.geometry.slivers import Gaps, gaps_among
 from squarepants._zones.geometry.tiling import merged
 from squarepants._zones.geometry.voronoi_borders import voronoi_borders
 
@@ -71,11 +72,18 @@ class Places:
 
 
 class Areas(Places):
-    """Rows that are polygons, for which `sites` stand. A place between them goes to the nearest."""
+    """Rows that are polygons, for which `sites` stand.
+
+    A sliver between them goes whole to one, and any other place to the nearest.
+    """
 
     @cached_property
     def layer(self) -> Layer:
         return Layer(self.polygons, self.xy, self.datum)
+
+    @cached_property
+    def gaps(self) -> Gaps:
+        return gaps_among(self.polygons)
 
     @cached_property
     def mostly_touch(self) -> bool:
@@ -103,11 +111,14 @@ class Areas(Places):
         xy, owner = self.layer.shore_points()
         return KDTree(in_space(xy, self.datum)), owner
 
-    def holding(self, xy: Floats) -> Ints:
-        """The row whose polygon holds each point, or −1."""
+    def _points_on_map(self, xy: Floats) -> Objects:
         if self.datum.lonlat:
             xy = self.domain.from_chart(self.domain.to_chart(xy))
-        point, row = self._index.query(shapely.points(xy), "intersects")
+        return shapely.points(xy)
+
+    def holding(self, xy: Floats) -> Ints:
+        """The row whose polygon holds each point, or −1."""
+        point, row = self._index.query(self._points_on_map(xy), "intersects")
         rows = np.full(len(xy), -1, np.int64)
         order = np.argsort(-shapely.area(self.polygons)[row])  # so that an enclave wins
         rows[point[order]] = row[order]
@@ -118,6 +129,10 @@ class Areas(Places):
         between = np.flatnonzero(rows < 0)
         if len(between) == 0:
             return rows
+        slivers = shapely.STRtree(self.gaps.slivers)
+        point, sliver = slivers.query(self._points_on_map(xy[between]), "intersects")
+        rows[between[point]] = self.gaps.owners[sliver]
+        between = np.flatnonzero(rows < 0)
         if self.datum.lonlat:
             index, owner = self._shore
             _, nearest = index.query(in_space(xy[between], self.datum))
@@ -131,11 +146,20 @@ class Areas(Places):
         self, labels: Ints, region: shapely.Geometry, barriers: Objects | None = None
     ) -> Floats:
         xy, owner = self.layer.shore_points()
-        dissolved = merged(self.polygons, labels + 1, int(labels.max()) + 2)
         between = voronoi_borders(
             self.domain.to_chart(xy), labels[owner], self.sites.stretch, self.domain, region
         )
-        return np.concatenate([between, segments_in(dissolved)])
+        shores = segments_in(self._unions(labels))
+        return np.concatenate([between, shores, segments_in(self.gaps.rungs)])
+
+    def dissolved(self, labels: Ints, zones: int) -> Objects:
+        """The land of each zone, with its slivers. Of an overlap, only one zone keeps its part."""
+        faces, inner = self.gaps.faces(self._unions(labels))
+        return merged(faces, labels[self.row_at(inner)], zones)
+
+    def _unions(self, labels: Ints) -> Objects:
+        """One for each label, −1 included."""
+        return merged(self.polygons, labels + 1, int(labels.max()) + 2)
 
 
 def in_datum(points: PointsLike | shapely.Point, crs: pyproj.CRS | None, datum: Datum) -> Floats:

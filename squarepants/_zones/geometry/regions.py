@@ -12,18 +12,21 @@ from squarepants._spaces.datum import Datum, transformed
 from squarepants._spaces.domain import MapDomain
 from squarepants._structures.arrays import Floats, Objects
 from squarepants._validation.aliases import RegionLike
+from squarepants._zones.geometry.slivers import gaps_among
 
 _LONGEST_EDGE = 2000.0
 """In metres. Such an edge strays by under 0.1 m when it is reprojected."""
 
 
 def read_region(within: RegionLike, domain: MapDomain) -> shapely.Geometry:
-    """One valid geometry on the domain, from polygons in any CRS, or else in the domain's own."""
-    areas = areas_in(_geometries(within, "within", "a polygon"))
-    if len(areas) == 0:
+    """One valid geometry on the domain, from polygons in any CRS, or else in the domain's own.
+
+    The slivers between the polygons are part of it.
+    """
+    polygons = repaired(_geometries(within, "within", "a polygon"))
+    if shapely.is_empty(polygons).all():
         raise ValueError("within has no area. Give polygons; buffer or convex_hull makes them.")
-    if _foreign_crs(within, domain.datum) is not None:
-        areas = areas_in(shapely.union_all(areas))
+    areas = areas_in(gaps_among(polygons).closed())
     return shapely.union_all(_on_domain(areas, within, domain, "within"))
 
 

@@ -10,7 +10,6 @@ from squarepants._spaces.distortion import scale_facts
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._validation.aliases import ZoneObjective
 from squarepants._zones.geometry.places import Areas, Places
-from squarepants._zones.geometry.tiling import merged
 from squarepants._zones.model.problem import Cuts
 from squarepants._zones.result.adjacency import RowAdjacency, count_pieces
 from squarepants._zones.result.assignment import Assignment
@@ -87,8 +86,8 @@ class NearestMap(ZoneMap):
 
     def _tiles(self, region: shapely.Geometry | None) -> Objects:
         places, labels = self.places, self.assignment.labels
-        if isinstance(places, Areas) and region is None:
-            return merged(places.polygons, labels, self.assignment.counts[-1])
+        if isinstance(places, Areas) and (region is None or places.gaps.is_the_land(region)):
+            return places.dissolved(labels, self.assignment.counts[-1])
         if not isinstance(places, Areas):
             warn_if_astray(labels, labels[places.sites.groups.first][places.site_of])
         return super()._tiles(region)
