@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gpd_squarepants._columns import read_column
-from gpd_squarepants._frames import geometry_of, located_rows
+from gpd_squarepants._frames import geometry_of, located_rows, named
 from gpd_squarepants.typing import Column, Frame
 from squarepants._adapter_api import subdivide_rows
 from squarepants.typing import Integer, Ints, Numbers, Shares
@@ -25,7 +25,7 @@ def subdivided(
     all_rows = located_rows(geometry[:0], None)._replace(index=frame.index, rows=rows)
     wanted = _piece_counts(frame, k, rows)
     with all_rows.naming_rows():
-        pieces, counts = subdivide_rows(
+        pieces, counts, names = subdivide_rows(
             np.asarray(geometry.array),
             all_rows.point_set.datum,
             wanted,
@@ -44,7 +44,8 @@ def subdivided(
     table[name] = gpd.array.from_shapely(pieces, geometry.crs)
     first_pieces = np.cumsum(counts, dtype=np.int64) - counts
     numbers = np.arange(len(table), dtype=np.int64) - first_pieces.repeat(counts)
-    table.insert(table.columns.get_loc(name), "piece", numbers)
+    labels = numbers if names is None else named(numbers, names)
+    table.insert(table.columns.get_loc(name), "piece", labels)
     return table
 
 

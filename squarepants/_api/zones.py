@@ -188,5 +188,4 @@ def subdivide(
     shapes = np.array([polygon], object)
     datum = Datum(None, space == "lonlat")
     count = k if k is None else check_integer("k", k, 1)
-    pieces, _ = subdivide_rows(shapes, datum, count, max_area, shares, effort, progress)
-    return pieces
+    return subdivide_rows(shapes, datum, count, max_area, shares, effort, progress).polygons

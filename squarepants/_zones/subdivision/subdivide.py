@@ -1,5 +1,8 @@
 """Check a request to subdivide some polygons, and answer it."""
 
+from collections.abc import Hashable
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 
@@ -25,6 +28,12 @@ _LEAST_SHARE = 1e-15
 """A smaller one is lost in the sum of the others."""
 
 
+class Pieces(NamedTuple):
+    polygons: Objects  # of all rows, in order
+    counts: Ints  # for each row
+    names: list[Hashable] | None  # of each row's pieces, if the shares have any
+
+
 def subdivide_rows(
     shapes: Objects,
     datum: Datum,
@@ -33,14 +42,15 @@ def subdivide_rows(
     shares: Shares | None,
     effort: str | None,
     progress: bool,
-) -> tuple[Objects, Ints]:
-    """The pieces of all the polygons, and how many each has. `k` may have a number for each."""
+) -> Pieces:
+    """`k` may have a number for each polygon."""
     level = effort or "medium"
     check_choice("effort", level, EFFORTS)
     polygons, measure = _read_polygons(shapes, datum), AreaMeasure(datum)
-    weights = None
+    weights = names = None
     if shares is not None:
-        weights = read_amounts(read_by_zone(shares, "shares"), "shares", each="piece")
+        by_piece = read_by_zone(shares, "shares")
+        weights, names = read_amounts(by_piece, "shares", each="piece"), by_piece.names
     counts = _counts(polygons, datum, k, max_area, weights)
     pieces = [np.empty(0, object)]
     with showing(progress), stage("pieces", int(counts.sum())) as advance:
@@ -56,7 +66,8 @@ def subdivide_rows(
             advance(len(own_shares))
     rows = np.arange(len(counts), dtype=np.int64).repeat(counts)
     no_sites = np.empty((0, 2))
-    return ready_to_project(np.concatenate(pieces), no_sites, MapDomain(datum), rows), counts
+    ready = ready_to_project(np.concatenate(pieces), no_sites, MapDomain(datum), rows)
+    return Pieces(ready, counts, names)
 
 
 def _beyond_precision(row: int, shares: Floats) -> BadRows:
