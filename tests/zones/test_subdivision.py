@@ -85,6 +85,33 @@ def test_small_islands_go_whole_to_a_near_piece():
         assert (holder - island).distance(island) < 5
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_no_piece_reaches_past_another_along_a_chain_of_islands(seed):
+    sides = np.append(np.random.default_rng(seed).uniform(0.9, 1.5, 6), 3)
+    west = 6.0 * np.arange(7)
+    islands = shapely.box(west, 0, west + sides, sides)
+    land = shapely.multipolygons(islands)
+    pieces = subdivide(land, 7)
+    assert_pieces(pieces, land, [1] * 7, connected=False)
+    for piece in pieces:
+        taken = np.flatnonzero(shapely.area(shapely.intersection(islands, piece)) > 0)
+        assert (np.diff(taken) == 1).all()
+
+
+def test_hawaii_has_no_piece_from_end_to_end():
+    state = counties("15").dissolve()
+    bounds = state.sqp.subdivide(7).bounds
+    assert (bounds.maxx - bounds.minx).max() < 0.45 * np.ptp(state.total_bounds[::2])
+
+
+def test_pieces_keep_the_names_of_their_shares():
+    fields = gpd.GeoSeries([shapely.box(0, 0, 6, 2), shapely.box(0, 5, 3, 6)])
+    pieces = fields.sqp.subdivide(shares={"red": 2, "blue": 1})
+    assert pieces["piece"].tolist() == ["red", "blue", "red", "blue"]
+    assert pieces.area.tolist() == pytest.approx([8, 4, 2, 1])
+    assert fields.sqp.subdivide(shares=[2, 1])["piece"].tolist() == [0, 1, 0, 1]
+
+
 @pytest.mark.parametrize(("side", "k"), [(20, 12), (20, 7), (9, 5), (6, 36), (5, 40)])
 def test_islands_of_one_size(side, k):
     corners = np.mgrid[:side, :side].reshape(2, -1)

@@ -134,14 +134,21 @@ class SubdivisionSolver:
         anchors = np.array([parcel.unframed(sites, part) for part in range(len(parts))])
         to_boxes = shapely.distance(shapely.envelope(parts)[:, None], shapely.points(anchors))
         centroids = shapely.get_coordinates(shapely.centroid(parts))
-        centroids = parcel.framed(centroids, np.arange(len(parts), dtype=np.int64))
+        every = np.arange(len(parts), dtype=np.int64)
+        centroids = parcel.framed(centroids, every)
         to_centroids = np.hypot(*(centroids[:, None] - sites).T).T
-        distances = to_boxes * parcel.scale[1] + to_centroids
-        allocation = allocate_parts(areas, shares * areas.sum(), distances)
+        corners = shapely.bounds(parts).reshape(-1, 2, 2)
+        boxes = parcel.framed(corners, every[:, None]).reshape(-1, 4)
+        allocation = allocate_parts(
+            areas, boxes, shares * areas.sum(), to_boxes * parcel.scale[1], to_centroids
+        )
         polygons_of: list[list[shapely.Geometry]] = [[] for _ in shares]
         for part, allotted, own_anchors in zip(parts, allocation, anchors, strict=True):
             takers = np.flatnonzero(allotted)
-            polygons = self._divide(part, allotted[takers], own_anchors[takers])
+            # From far out at sea, a site would have an empty cell, and start anywhere.
+            crossings = shapely.shortest_line(part, shapely.points(own_anchors[takers]))
+            landings = shapely.get_coordinates(crossings)[::2]
+            polygons = self._divide(part, allotted[takers], landings)
             for piece, polygon in zip(takers, polygons, strict=True):
                 polygons_of[piece].append(polygon)
         pieces = [own[0] if len(own) == 1 else shapely.multipolygons(own) for own in polygons_of]
