@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from squarepants._curves.convex.corners import longest_facet
 from squarepants._curves.convex.separators import extreme, separators
 from squarepants._geometry.hulls import Hulls
 from squarepants._geometry.plane.chart import DEGREES, Chart, stretch_at
@@ -50,6 +51,7 @@ class OutlineLayout(NamedTuple):
     height: Ints
     size: Ints
     boxes: bool
+    facet: float  # the longest side that a rounded corner may have
 
 
 def plan_nested(
@@ -63,7 +65,8 @@ def plan_nested(
     hulls = hulls_in_parallel(xy, children, subtrees)
     lines, gaps = separators(xy, children, hulls, chart.axes_only)
     borders = domain.borders(xy, children)
-    plan = new_plan(xy, hulls, np.concatenate([lines, borders]) if len(borders) else lines, chart)
+    lines = np.concatenate([lines, borders]) if len(borders) else lines
+    plan = new_plan(xy, hulls, lines, chart, style)
     most = np.full(2, np.inf)
     depth = np.zeros(2 * len(xy) - 1, np.int64)
     if style.margin is not None:
@@ -98,7 +101,9 @@ def plan_nested(
     ), fused
 
 
-def new_plan(xy: Floats, hulls: Hulls, lines: Floats, chart: Chart) -> OutlineLayout:
+def new_plan(
+    xy: Floats, hulls: Hulls, lines: Floats, chart: Chart, style: Style | None = None
+) -> OutlineLayout:
     """With no radii or fences yet, and magnitudes only for the leaves."""
     nodes = 2 * len(xy) - 1
     first, last, height = (np.zeros(nodes, np.int64) for _ in range(3))
@@ -107,7 +112,10 @@ def new_plan(xy: Floats, hulls: Hulls, lines: Floats, chart: Chart) -> OutlineLa
     size = np.ones(nodes, np.int64)
     magnitude[: len(xy)] = np.maximum(np.maximum(abs(xy[:, 0]), abs(xy[:, 1])), chart.least)
     radius = np.zeros((nodes, 2))
-    return OutlineLayout(xy, hulls, lines, fences, radius, magnitude, height, size, chart.axes_only)
+    facet = longest_facet(xy, style or Style())
+    return OutlineLayout(
+        xy, hulls, lines, fences, radius, magnitude, height, size, chart.axes_only, facet
+    )
 
 
 def _slots(count: int) -> tuple[Ints, Floats]:

@@ -1,44 +1,47 @@
 """Turn a plan into vertices.
 
-A hull is grown by adding a regular polygon to it. The same polygon serves every cluster, so grown
-hulls nest exactly, and not merely as well as a polygon approximates an arc.
+A hull is grown by adding a regular polygon to it. A cluster's polygon holds its children's, so
+grown hulls nest exactly, and not merely as well as a polygon approximates an arc.
 """
 
 import numpy as np
 
+from squarepants._curves.convex.corners import FINEST, MOST_CORNERS, corner_counts
 from squarepants._curves.convex.plan import OutlineLayout, fence_line
 from squarepants._geometry.plane.clearance import LANE
-from squarepants._geometry.plane.support import COSINES, DIRECTIONS, SINES
 from squarepants._runtime.jit import inlined, lean_kernel, routine
 from squarepants._structures.arrays import Floats, Ints
-
-_CORNERS = 16
-
-# Anticlockwise from the leftmost corner, which comes again at the end.
-ROUND = -np.array([COSINES, SINES]).T[
-    np.arange(_CORNERS + 1, dtype=np.int64) * DIRECTIONS // _CORNERS % DIRECTIONS
-]
-ROUND = np.ascontiguousarray(ROUND)
 
 
 def trace(plan: OutlineLayout, nodes: Ints) -> tuple[Floats, Ints, Floats]:
     """The nodes' closed anticlockwise rings: vertices, offsets, and each one's longest step."""
-    most = (plan.hulls.stop[nodes] - plan.hulls.start[nodes]) + _CORNERS + 3
+    corners = corner_counts(plan.radius[nodes, 1], plan.facet)
+    most = (plan.hulls.stop[nodes] - plan.hulls.start[nodes]) + corners + 3
     most += 2 * (plan.fences.stop[nodes] - plan.fences.start[nodes])
     vertices = np.empty((most.sum(), 2))
     offsets = np.zeros(len(nodes) + 1, np.int64)
     steps = np.zeros(len(nodes))
-    _trace(plan, nodes, np.empty((2, 2 * most.max(), 2)), vertices, offsets, steps)
+    rings = np.empty((2, 2 * most.max(), 2))
+    _trace(plan, nodes, MOST_CORNERS // corners, rings, vertices, offsets, steps)
     return vertices, offsets, steps
 
 
 @lean_kernel
 def _trace(
-    plan: OutlineLayout, nodes: Ints, rings: Floats, vertices: Floats, offsets: Ints, steps: Floats
+    plan: OutlineLayout,
+    nodes: Ints,
+    strides: Ints,
+    rings: Floats,
+    vertices: Floats,
+    offsets: Ints,
+    steps: Floats,
 ) -> None:
     for i in range(len(nodes)):
         node, current = nodes[i], 0
-        size = _box(plan, node, rings[0]) if plan.boxes else _rounded(plan, node, rings[0])
+        if plan.boxes:
+            size = _box(plan, node, rings[0])
+        else:
+            size = _rounded(plan, node, strides[i], rings[0])
         for slot in range(plan.fences.start[node], plan.fences.stop[node]):
             size = _clip(plan, slot, rings[current], size, rings[1 - current])
             current = 1 - current
@@ -60,8 +63,11 @@ def _box(plan: OutlineLayout, node: int, ring: Floats) -> int:
 
 
 @inlined
-def _rounded(plan: OutlineLayout, node: int, ring: Floats) -> int:
-    """The Minkowski sum: merge the edges of the hull and of the polygon, by direction."""
+def _rounded(plan: OutlineLayout, node: int, stride: int, ring: Floats) -> int:
+    """The Minkowski sum: merge the edges of the hull and of the polygon, by direction.
+
+    The polygon has every `stride`-th corner of the finest.
+    """
     xy, vertices = plan.xy, plan.hulls.vertices
     first = plan.hulls.start[node]
     count = plan.hulls.stop[node] - plan.hulls.start[node]
@@ -76,19 +82,19 @@ def _rounded(plan: OutlineLayout, node: int, ring: Floats) -> int:
         dx, dy = xy[b, 0] - x, xy[b, 1] - y
         # The polygon's first half runs rightward. Only there can such an edge come between.
         runs_rightward = dx > 0 or (dx == 0 and dy > 0)
-        least = 0 if runs_rightward else _CORNERS // 2
-        stop = _CORNERS - 1 if edge == edges else least + _CORNERS // 2
+        least = 0 if runs_rightward else MOST_CORNERS // 2
+        stop = MOST_CORNERS - stride if edge == edges else least + MOST_CORNERS // 2
         while corner < stop:
             if edge < edges and corner >= least:
-                across = rx * (ROUND[corner + 1, 0] - ROUND[corner, 0])
-                unit_rise = ROUND[corner + 1, 1] - ROUND[corner, 1]
+                across = rx * (FINEST[corner + stride, 0] - FINEST[corner, 0])
+                unit_rise = FINEST[corner + stride, 1] - FINEST[corner, 1]
                 if dx * ry * unit_rise > dy * across:
                     break
-            ring[size, 0], ring[size, 1] = x + rx * ROUND[corner, 0], y + ry * ROUND[corner, 1]
-            size, corner = size + 1, corner + 1
-        ring[size, 0], ring[size, 1] = x + rx * ROUND[corner, 0], y + ry * ROUND[corner, 1]
+            ring[size, 0], ring[size, 1] = x + rx * FINEST[corner, 0], y + ry * FINEST[corner, 1]
+            size, corner = size + 1, corner + stride
+        ring[size, 0], ring[size, 1] = x + rx * FINEST[corner, 0], y + ry * FINEST[corner, 1]
         size += 1
-    return edges + _CORNERS
+    return edges + MOST_CORNERS // stride
 
 
 @inlined

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import shapely
 
+from squarepants._curves.convex.corners import ROUND
 from squarepants._curves.convex.drawing import ConvexDrawing
 from squarepants._curves.convex.plan import OutlineLayout, lone_radius, new_plan, put_up_fences
-from squarepants._curves.convex.trace import ROUND
 from squarepants._geometry.plane.clearance import LANE
 from squarepants._geometry.polygons import oriented
 from squarepants._runtime.jit import kernel
@@ -76,7 +76,7 @@ class HullBuffer:
         xy, children, zones = division.xy, division.children, division.ids[: division.zones]
         within = np.zeros((len(children) - len(division.top), 4))
         lines = np.concatenate([within, division.lines, division.domain.borders(xy, children)])
-        plan = new_plan(xy, division.hulls, lines, division.chart)
+        plan = new_plan(xy, division.hulls, lines, division.chart, style)
         radii = self._radii(plan, style.room)
         if style.margin is not None:
             radii = np.minimum(radii, style.margin)
