@@ -1,5 +1,6 @@
 """Hierarchies whose leaves are the rows of a frame."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import geopandas as gpd
@@ -8,6 +9,8 @@ import pandas as pd
 from gpd_squarepants._attributes import Summary
 from gpd_squarepants._dendrogram import dendrogram
 from gpd_squarepants._geozones import GeoZones
+from gpd_squarepants._pictures.clusters import Subject, cluster_content
+from gpd_squarepants._pictures.content import scene_of
 from gpd_squarepants._tables import Tables, cut_or_levels
 from gpd_squarepants._zooms import MARKER_RADIUS, explore_zooms, zoom_table
 from gpd_squarepants.typing import AggFunc, Fields, PathStyle, Tiles
@@ -289,10 +292,16 @@ class GeoHierarchy(Hierarchy):
         legend: bool = False,
         color: Colors | None = None,
         alpha: float | None = None,
+        annotate: bool | None = None,
     ) -> "Axes":
         """Draw the sites and their outlines, coloured by depth or, given one, by the cut.
 
-        Unless `max_depth` is given, only as many levels are drawn as hold 4,000 outlines.
+        A hierarchy that was built with `groups` shows those, unless a cut, `min_size` or
+        `max_depth` is given. Without `max_depth`, nested outlines are drawn only as far down as
+        the figure's size can tell them apart, and a note says so.
+
+        `annotate` writes each outline's name or size where there is room, by default for groups.
+        `color` is one colour, a list of them, or a mapping or Series by name, label or cluster id.
 
         Returns
         -------
@@ -313,11 +322,14 @@ class GeoHierarchy(Hierarchy):
         >>> tree = shops.sqp.hierarchy()
         >>> ax = tree.plot(2, legend=True)
         """
-        which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
-        content = self._tables.content(
-            which, Style(None, padding, margin), Summary(), _MOST_PLOTTED
-        )
+        tree, points, _ = self._tables
+        subject = Subject(Cut.if_any(k, max_size, max_cost), min_size, max_depth, padding, margin)
         appearance = Appearance(cmap, color, alpha, legend)
+        legible = None
+        if not appearance.lists_colours:
+            legible = partial(scene_of(points).legible, tree.children, tree.layout, ax, figsize)
+        content = cluster_content(self._tables, subject, Summary(), _MOST_PLOTTED, legible)
+        appearance = content.fitted(appearance, annotate)
         return plot_scene(content.scene(), appearance, ax, figsize, linewidth, markersize)
 
     def explore(
@@ -344,12 +356,14 @@ class GeoHierarchy(Hierarchy):
         name: str | None = None,
         style_kwds: PathStyle | None = None,
         zooms: bool = False,
+        annotate: bool | None = None,
     ) -> "Map":
         """An interactive map with a layer for each level, or for the cut, added to `m` if given.
 
         Unless `max_depth` is given, only as many levels are drawn as hold 2,000 outlines. Up to
         5,000 rows are shown as points, and `tooltip` and `popup` choose their columns: by name, a
-        number of the first, or True for all. The rest is as in `GeoDataFrame.explore`.
+        number of the first, or True for all. Groups, `annotate` and `color` are as for `plot`, and
+        the rest is as in `GeoDataFrame.explore`.
 
         With `zooms`, the map shows the clusters that suit its zoom, with counts on their markers.
         It holds as many zoom levels as have 20,000 clusters, and says if that is not all.
@@ -385,8 +399,9 @@ class GeoHierarchy(Hierarchy):
                     "max_cost, min_size and max_depth, or leave out zooms."
                 )
             return explore_zooms(self._tables, style, summary, appearance, page)
-        which = cut_or_levels(Cut.if_any(k, max_size, max_cost), min_size, max_depth)
-        content = self._tables.content(which, style, summary, _MOST_EXPLORED)
+        subject = Subject(Cut.if_any(k, max_size, max_cost), min_size, max_depth, padding, margin)
+        content = cluster_content(self._tables, subject, summary, _MOST_EXPLORED)
+        appearance = content.fitted(appearance, annotate)
         return explore(content, appearance, page, self._tables.frame)
 
     def dendrogram(

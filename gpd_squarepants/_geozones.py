@@ -11,6 +11,7 @@ import pandas as pd
 from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points, geometry_of, named, read_points
 from gpd_squarepants._pictures.content import MapContent
+from gpd_squarepants._pictures.regions import regions_of
 from gpd_squarepants._tables import Tables
 from gpd_squarepants.typing import AggFunc, Fields, Frame, PathStyle, Tiles
 from squarepants import Zones
@@ -270,7 +271,9 @@ class GeoZones(Zones[HierarchyT_co]):
     ) -> "Axes":
         """Draw the territories, or else the `outlines`, with the points.
 
-        Each zone shows its load if `annotate` is true, as it is by default up to 60 zones.
+        Each zone shows its load if `annotate` is true, as it is by default up to 60 zones. A zone
+        keeps its colour in a plan that has this one as `current`, and `color` may be a mapping or
+        a Series by name. The regions of a nested `k`, or of `by`, get bold borders.
 
         Returns
         -------
@@ -350,11 +353,11 @@ class GeoZones(Zones[HierarchyT_co]):
     def _content(self, within: RegionLike | None, outlines: bool, summary: Summary) -> MapContent:
         if outlines and within is not None:
             raise ValueError("Outlines fill no region. Give within or outlines=True, not both.")
-        polygons = (
-            self._zone_map.outlines(Style()) if outlines else self._zone_map.territories(within)
-        )
+        style = Appearance.outline_style() if outlines else None
+        polygons = self._zone_map.outlines(style) if style else self._zone_map.territories(within)
         table, labels = self._table(polygons, summary), self._zone_map.assignment.labels
-        return MapContent(table, self._points, labels, str, "", self._zone_map)
+        regions = regions_of(self._zone_map, table.geometry, style)
+        return MapContent(table, self._points, labels, str, "", self._zone_map, coarser=regions)
 
     def _keys(self) -> dict[Hashable, SupportsArray]:
         """Each zone's label and group."""

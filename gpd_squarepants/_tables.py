@@ -1,6 +1,5 @@
 """A tree's answers as GeoPandas objects, for requests that are already checked."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -10,7 +9,6 @@ import pyproj
 
 from gpd_squarepants._attributes import Summary, summarise
 from gpd_squarepants._frames import Points
-from gpd_squarepants._pictures.content import MapContent
 from gpd_squarepants.typing import Frame
 from squarepants._adapter_api import Cut, Levels, Options, Style, Tree, map_of_cut
 from squarepants.typing import Ints
@@ -50,10 +48,14 @@ class Tables(NamedTuple):
         if isinstance(which, Levels):
             outlines = self.tree.outlines(style)
             ids = outlines.select(which)
-            table = self._table(ids, outlines.filled(ids))
+            table = self.table(ids, outlines.filled(ids))
         else:
-            table = self._table(*self._cut(which, style))
+            table = self.table(*self._cut(which, style))
             table.insert(0, "label", np.arange(len(table), dtype=np.int64))
+        return self.summarised(table, summary)
+
+    def summarised(self, table: gpd.GeoDataFrame, summary: Summary) -> gpd.GeoDataFrame:
+        """A table of clusters, with summaries of their rows added to it."""
         members = self.tree.members(table.index.to_numpy())
         rows = ((owner, self.points.rows[leaves]) for owner, leaves in members)
         summarise(table, self.frame, rows, summary)
@@ -70,23 +72,9 @@ class Tables(NamedTuple):
     def pairs_of_pants(self, levels: Levels, style: Style) -> gpd.GeoDataFrame:
         outlines = self.tree.outlines(style)
         ids = outlines.splitting(outlines.select(levels))
-        return self._table(ids, outlines.pairs_of_pants(ids))
+        return self.table(ids, outlines.pairs_of_pants(ids))
 
-    def content(self, which: Cut | Levels, style: Style, summary: Summary, most: int) -> MapContent:
-        """What a picture shows: a cut, or as many of the top levels as hold `most` outlines."""
-        note = ""
-        if isinstance(which, Levels) and which.max_depth is None:
-            ids = self.tree.outlines(style).select(which)
-            totals = np.cumsum(np.bincount(self.tree.layout.depth[ids]), dtype=np.int64)
-            if len(ids) > most:
-                shown = int(np.searchsorted(totals, most, side="right"))
-                which = replace(which, max_depth=shown - 1)
-                note = f"top {shown} of {len(totals)} levels"
-        table = self.clusters(which, style, summary)
-        labels = self.tree.labels_of(table.index.to_numpy()) if isinstance(which, Cut) else None
-        return MapContent(table, self.points, labels, self.tree.format_cost, note)
-
-    def _table(self, ids: Ints, geometries: np.ndarray) -> gpd.GeoDataFrame:
+    def table(self, ids: Ints, geometries: np.ndarray) -> gpd.GeoDataFrame:
         layout, geometry = self.tree.layout, curve_series(ids, geometries, self.points.drawn_crs)
         columns = {
             "parent": layout.parent[ids],

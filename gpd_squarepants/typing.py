@@ -79,6 +79,7 @@ class _PictureOptions(ClusterOptions, total=False):
     color: Colors | None
     alpha: float | None
     legend: bool
+    annotate: bool | None
 
 
 class PlotOptions(_PictureOptions, total=False):

@@ -5,33 +5,58 @@ from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from gpd_squarepants._frames import Points
-from squarepants._adapter_api import Scene, ZoneMap
+from squarepants._adapter_api import Appearance, Scene, ZoneMap
 from squarepants.typing import Ints
 
 
+class CoarseLevel(NamedTuple):
+    """Regions of zones, or groups of groups."""
+
+    title: str  # of its layer on a web map
+    table: gpd.GeoDataFrame  # a row for each region
+    names: list[Hashable]
+    holders: Ints  # the region of each row of the map's own table
+    labels: Ints  # the region of each point, or −1
+    lends_colour: bool = True
+
+
 class MapContent(NamedTuple):
-    table: gpd.GeoDataFrame  # a row for each cluster or zone
+    table: gpd.GeoDataFrame  # a row for each cluster, group or zone
     points: Points
-    labels: Ints | None  # of the points, if the table holds a cut or zones, not nested clusters
+    labels: Ints | None  # of the points; None if the table holds nested clusters
     format_cost: Callable[[float], str]
     note: str  # says what is left out
     zones: ZoneMap | None = None
+    names: list[Hashable] | None = None  # of the table's rows, unless they are zones
+    texts: list[str] | None = None  # the captions of clusters
+    coarser: tuple[CoarseLevel, ...] = ()  # the coarsest first
+
+    @property
+    def kind(self) -> str:
+        """What the table's rows are."""
+        if self.zones is not None:
+            return "zones"
+        return "groups" if self.texts is None else "clusters"
 
     def scene(self) -> Scene:
         nested = self.labels is None
         depths = self.table["depth"].to_numpy() if nested else np.zeros(len(self.table), np.int64)
-        scene = Scene(
+        scene = scene_of(self.points)._replace(
             shapes=self.table.geometry.to_numpy(),
             depths=depths,
-            points=self.points.xy,
             labels=self.labels,
-            space=self.points.space,
-            curvature=self.points.curvature,
-            datum=self.points.point_set.datum,
             note=self.note,
+            names=self.names,
+            texts=self.texts,
         )
+        for level in self.coarser:
+            shapes = level.table.geometry.to_numpy()
+            scene = scene.within(
+                shapes, level.names, level.holders, level.labels, lends_colour=level.lends_colour
+            )
         if self.zones is None:
             return scene
         assignment = self.zones.assignment
@@ -39,8 +64,22 @@ class MapContent(NamedTuple):
         if assignment.travel is not None:
             scene = scene._replace(depots=assignment.travel.depots)
         if assignment.before is not None:
-            scene = scene._replace(moved=assignment.moved()[0])
+            scene = scene._replace(moved=assignment.moved()[0], before=assignment.before)
         return scene
+
+    def fitted(self, appearance: Appearance, annotate: bool | None) -> Appearance:
+        """Groups show their names by default, and a column of a cut's table goes by its index."""
+        appearance = appearance._replace(
+            annotate=self.kind == "groups" if annotate is None else annotate
+        )
+        color = appearance.color
+        if isinstance(color, pd.Series) and color.index.name == self.table.index.name == "cluster":
+            names = self.names or range(len(self.table))
+            name_of = dict(zip(self.table.index, names, strict=True))
+            if color.index.isin(self.table.index).any():
+                shown = color[color.index.isin(self.table.index)]
+                return appearance._replace(color=shown.rename(index=name_of))
+        return appearance
 
     def former_zones(self, points: Ints) -> list[Hashable]:
         """The name of the zone that each of these points has left."""
@@ -48,3 +87,15 @@ class MapContent(NamedTuple):
             return []
         codes, names = self.zones.assignment.before
         return [names[code] for code in codes[points]]
+
+
+def scene_of(points: Points) -> Scene:
+    """With no shapes yet."""
+    return Scene(
+        shapes=np.empty(0, object),
+        depths=np.empty(0, np.int64),
+        points=points.xy,
+        space=points.space,
+        curvature=points.curvature,
+        datum=points.point_set.datum,
+    )

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -64,7 +64,8 @@ def chosen_columns(data: pd.DataFrame, choice: Fields, option: str) -> pd.DataFr
 def legend(title: str, entries: list[tuple[str, str]]) -> str:
     """A box of (colour, words) lines, for a corner of the map."""
     lines = "".join(
-        f'<div><span style="color:{colour}">&#9632;</span> {text(words)}</div>'
+        f'<div style="white-space:pre"><span style="color:{colour}">&#9632;</span> '
+        f"{text(words)}</div>"
         for colour, words in entries
     )
     return (
@@ -74,27 +75,41 @@ def legend(title: str, entries: list[tuple[str, str]]) -> str:
     )
 
 
-def caption(words: str) -> str:
-    """Words centred on a point."""
+def caption(
+    words: str, colour: str, bounds: Sequence[float] | None, *, is_heading: bool = False
+) -> str:
+    """Words centred on a point. They show only at zooms at which they fit within the `bounds`."""
+    room = "" if bounds is None else f' data-bounds="{",".join(map(repr, bounds))}"'
     return (
-        '<span class="sqp-caption" style="position:absolute;transform:translate(-50%,-50%);'
-        "white-space:pre;text-align:center;"
-        'font:bold 11px sans-serif;text-shadow:0 0 2px #fff,0 0 2px #fff,0 0 3px #fff">'
+        f'<span class="sqp-caption"{room} style="position:absolute;'
+        "transform:translate(-50%,-50%);white-space:pre;text-align:center;pointer-events:none;"
+        f"color:{colour};font:bold {14 if is_heading else 11}px sans-serif;"
+        'text-shadow:0 0 2px #fff,0 0 2px #fff,0 0 3px #fff">'
         f"{text(words)}</span>"
     )
 
 
 def thinning(map_name: str) -> str:
-    """A script that hides each caption that would cover an earlier one, at the present zoom."""
+    """A script that hides each caption that has no room, or would cover an earlier one."""
     return """<script>addEventListener("load", () => {
+  const fits = (span, box) => {
+    if (!span.dataset.bounds) return true;
+    const [west, south, east, north] = span.dataset.bounds.split(",").map(Number);
+    const room = MAP.project([south, east]).subtract(MAP.project([north, west]));
+    return box.width * box.height < room.x * room.y / 2;
+  };
   const thin = () => {
+    const spans = [...MAP.getContainer().querySelectorAll(".sqp-caption")];
+    const boxes = spans.map(span => span.getBoundingClientRect());
     const shown = [];
-    for (const span of document.querySelectorAll(".sqp-caption")) {
-      const a = span.getBoundingClientRect();
+    spans.forEach((span, i) => {
+      const a = boxes[i];
       const covers = b =>
         a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
-      span.style.visibility = shown.some(covers) ? "hidden" : (shown.push(a), "visible");
-    }
+      const hasRoom = fits(span, a) && !shown.some(covers);
+      if (hasRoom) shown.push(a);
+      span.style.visibility = hasRoom ? "visible" : "hidden";
+    });
   };
   MAP.on("zoomend overlayadd", thin);
   thin();

@@ -13,10 +13,10 @@ import shapely
 
 from gpd_squarepants._attributes import attributes_of
 from gpd_squarepants._pictures import markup
-from gpd_squarepants._pictures.content import MapContent
+from gpd_squarepants._pictures.content import CoarseLevel, MapContent
 from gpd_squarepants.typing import Fields, PathStyle, Tiles
 from squarepants._adapter_api import Appearance, Scene, require, true_borders
-from squarepants.typing import Floats
+from squarepants.typing import Floats, Ints
 
 if TYPE_CHECKING:
     from folium import CircleMarker, GeoJson, Map
@@ -58,19 +58,30 @@ def explore(
     # On the caller's own map, longitudes stay where GeoPandas would put them.
     on_earth = scene.on_earth(centred=page.m is None)
     shapes, marks = on_earth or _on_blank_plane(scene)
+    colouring = scene.colouring(appearance)
+    colours, scene = colouring.shapes, scene.with_shapes(shapes)
     xy, depots = np.split(marks, [len(scene.points)])
     m = base_map(page, has_tiles=on_earth is not None)
-    colours = scene.colours(appearance)
-    _add_shapes(m, content, scene, shapes, colours, appearance.alpha, page)
+    _add_shapes(m, content, scene, colours, appearance.alpha, page)
+    for level in reversed(range(len(scene.tiers))):
+        _add_tier(
+            m,
+            content.coarser[level],
+            scene.tiers[level].shapes,
+            scene.borders(level, colouring),
+            page,
+        )
     if 0 < len(xy) <= _MOST_POINTS:
         rows = content.points.rows
-        _add_points(m, scene, xy, colours, page, tips.iloc[rows], popups.iloc[rows])
+        _add_points(m, scene.point_colours(colouring), xy, page, tips.iloc[rows], popups.iloc[rows])
     _add_moves(m, content, scene, xy, page)
     _add_depots(m, scene, depots, colours, page)
     if appearance.annotate:
-        _add_captions(m, scene, shapes, page)
+        _add_captions(m, scene, colours, page)
     if appearance.legend:
-        m.get_root().html.add_child(folium.Element(_legend(scene, colours)))
+        title, entries = scene.legend(colouring)
+        lines = [(to_hex(colour), words) for colour, words in entries]
+        m.get_root().html.add_child(folium.Element(markup.legend(title, lines)))
     if page.m is None:
         folium.LayerControl(collapsed=False).add_to(m)
         fit_view(m, shapes, marks)
@@ -88,7 +99,7 @@ def _on_blank_plane(scene: Scene) -> tuple[np.ndarray, Floats]:
     def fit(xy: Floats) -> Floats:
         return (xy - origin) / extent * 64
 
-    return shapely.transform(scene.shapes, fit), fit(marks)
+    return shapely.transform(scene.all_shapes(), fit), fit(marks)
 
 
 def base_map(page: Page, *, has_tiles: bool) -> Map:
@@ -110,27 +121,25 @@ def fit_view(m: Map, shapes: np.ndarray, marks: Floats) -> None:
 def layer_name(page: Page, what: str) -> str:
     if page.name is None:
         return what
-    return markup.text(page.name) + ("" if what in ("clusters", "zones") else f": {what}")
+    return markup.text(page.name) + ("" if what in ("clusters", "groups", "zones") else f": {what}")
 
 
 def _add_shapes(
     m: Map,
     content: MapContent,
     scene: Scene,
-    shapes: np.ndarray,
     colours: Floats,
     alpha: float | None,
     page: Page,
 ) -> None:
-    are_zones = content.zones is not None
+    shapes, are_clusters = scene.shapes, content.kind == "clusters"
     table = pd.DataFrame(content.table.drop(columns="geometry"))
     records = table.to_dict("records")
-    if not are_zones:
+    if are_clusters:
         table["cost"] = [content.format_cost(cost) for cost in table["cost"]]
-    tips = markup.tips(table, None if are_zones else "cluster")
-    kind = "zones" if are_zones else "clusters"
+    tips = markup.tips(table, "cluster" if are_clusters else None)
     if alpha is None:
-        alpha = 0.02 if scene.nested else 0.3
+        alpha = 0.02 if scene.nested else 0.4 if scene.tiers else 0.3
     for depth in np.unique(scene.depths):
         features = []
         for i in np.flatnonzero((scene.depths == depth) & ~shapely.is_empty(shapes)):
@@ -138,11 +147,27 @@ def _add_shapes(
             style = {"color": colour, "fillColor": colour, "weight": 1.5, "fillOpacity": alpha}
             style.update(own_style(page, records[i]))
             features += _shape_features(shapes[i], tips[i], style)
-        name = f"level {depth}" if scene.nested else kind
+        name = f"level {depth}" if scene.nested else content.kind
         if scene.note and depth == scene.depths.max():
             name += f" ({scene.note})"
         if features:
             _layer(name, features, page).add_to(m)
+
+
+def _add_tier(
+    m: Map, level: CoarseLevel, shapes: np.ndarray, borders: tuple[Floats, float], page: Page
+) -> None:
+    """Only borders, so that the pointer still reaches the shapes within them."""
+    colours, weight = borders
+    tips = markup.tips(pd.DataFrame(level.table.drop(columns="geometry")), None)
+    features = []
+    for i in np.flatnonzero(~shapely.is_empty(shapes)):
+        style = {"color": to_hex(colours[i]), "weight": 1.5 * weight, "fill": False}
+        features.append(
+            _Feature(true_borders(shapes[i], 360.0) or shapes[i], tips[i], tips[i], style)
+        )
+    if features:
+        _layer(level.title, features, page).add_to(m)
 
 
 def _shape_features(shape: shapely.Geometry, tip: str, style: _LeafletStyle) -> list[_Feature]:
@@ -168,15 +193,14 @@ def own_style(page: Page, properties: Mapping[Hashable, Any]) -> _LeafletStyle:
 
 def _add_points(
     m: Map,
-    scene: Scene,
+    point_colours: tuple[Floats, Ints],
     xy: Floats,
-    colours: Floats,
     page: Page,
     tips: pd.DataFrame,
     popups: pd.DataFrame,
 ) -> None:
-    shades = np.array([to_hex(colour[:3] * 0.7) for colour in colours] + ["#999999"], object)
-    fills = ["#222222"] * len(xy) if scene.labels is None else shades[scene.labels]
+    colours, positions = point_colours
+    fills = np.array([to_hex(colour[:3] * 0.8) for colour in colours], object)[positions]
     styles = ({"weight": 0, "fillColor": fill, "fillOpacity": 0.9} for fill in fills)
     point_tips, point_popups = markup.tips(tips, "row"), markup.tips(popups, "row")
     features = list(map(_Feature, shapely.points(xy), point_tips, point_popups, styles))
@@ -214,14 +238,15 @@ def _add_depots(m: Map, scene: Scene, depots: Floats, colours: Floats, page: Pag
     _layer("depots", features, page, folium.CircleMarker(radius=8, fill=True)).add_to(m)
 
 
-def _add_captions(m: Map, scene: Scene, shapes: np.ndarray, page: Page) -> None:
-    """The largest zones' come first, since a script hides those that cover an earlier one."""
-    group = folium.FeatureGroup(layer_name(page, "loads")).add_to(m)
-    captions = scene.captions(shapes)
-    areas = shapely.area(shapes[~shapely.is_empty(shapes)])
-    for i in np.argsort(-areas):
-        x, y, text = captions[i]
-        folium.Marker((y, x), icon=folium.DivIcon(markup.caption(text), (0, 0))).add_to(group)
+def _add_captions(m: Map, scene: Scene, colours: Floats, page: Page) -> None:
+    """A script hides each that covers an earlier one, or is larger than its shape."""
+    name = "names" if scene.loads is None else "loads"
+    group = folium.FeatureGroup(layer_name(page, name)).add_to(m)
+    for caption in scene.captions():
+        colour = "#000000" if caption.on_line is None else to_hex(colours[caption.owner])
+        bounds = None if caption.may_stand_beside else caption.shape.bounds
+        words = markup.caption(caption.text, colour, bounds, is_heading=caption.is_heading)
+        folium.Marker((caption.y, caption.x), icon=folium.DivIcon(words, (0, 0))).add_to(group)
     m.get_root().html.add_child(folium.Element(markup.thinning(m.get_name())))
 
 
@@ -246,16 +271,3 @@ def _layer(
         tooltip=folium.GeoJsonTooltip(["tip"], labels=False),
         popup=folium.GeoJsonPopup(["popup"], labels=False) if popups else None,
     )
-
-
-def _legend(scene: Scene, colours: Floats) -> str:
-    if scene.nested:
-        title = "depth"
-        depths, shapes = np.unique(scene.depths, return_index=True)
-        entries = [str(depth) for depth in depths]
-    else:
-        title = scene.legend_title()
-        entries = scene.legend_entries()
-        shapes = np.arange(len(entries), dtype=np.int64)
-    swatches = [to_hex(colour) for colour in colours[shapes]]
-    return markup.legend(title, list(zip(swatches, entries, strict=True)))

@@ -1,86 +1,70 @@
-"""Write captions on shapes, so that none covers another."""
+"""What is written on a map, and the places where each caption may stand."""
 
-from __future__ import annotations
-
-import itertools
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from squarepants._plotting.scene import Caption
 from squarepants._structures.arrays import Floats, Objects
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.text import Text
-    from matplotlib.transforms import Bbox
-
-_GRID = itertools.product(np.linspace(-1, 1, 9), np.linspace(-1.2, 1.2, 5))
-_NUDGES = np.array(sorted(_GRID, key=np.linalg.norm))
-"""Where a caption may go, nearest first, in its own widths and heights."""
-
-_OBSTACLE_RADIUS = 5
-"""In pixels."""
+_PLACES_ON_A_LINE = 48
 
 
-def add_captions(ax: Axes, captions: list[Caption], shapes: Objects, obstacles: Floats) -> None:
-    """Write a caption on each shape that is not empty, clear of the points `obstacles`.
+class Caption(NamedTuple):
+    """Words for a shape. They stand at (x, y), or near it if that place is taken."""
 
-    A caption that would cover a larger shape's moves within its own shape. It is hidden if that
-    does not help, or if it is larger than its shape.
-    """
-    from matplotlib.transforms import Bbox
+    x: float
+    y: float
+    text: str
+    shape: shapely.Geometry
+    owner: int  # the shape's position in its scene, or in its tier
+    is_heading: bool = False  # whether it names a shape that holds other named ones
+    may_stand_beside: bool = False  # if the shape is too small for it
+    on_line: Floats | None = None  # if it stands on the outline: x, y and the room at each place
 
-    size = "small" if len(shapes) <= 20 else "x-small"
-    texts = [_write(ax, caption, size) for caption in captions]
-    shapes = shapes[~shapely.is_empty(shapes)]
-    ax.apply_aspect()
-    taken = [
-        Bbox([pixel - _OBSTACLE_RADIUS, pixel + _OBSTACLE_RADIUS])
-        for pixel in ax.transData.transform(obstacles)
-    ]
-    for i in np.argsort(-shapely.area(shapes)):
-        box = _place(ax, texts[i], shapes[i], taken)
-        if box is None:
-            texts[i].set_visible(False)
+
+def caption_within(shape: shapely.Geometry, owner: int, text: str) -> Caption:
+    """At a central point of the largest part."""
+    part = max(shapely.get_parts(shape), key=shapely.area)
+    centre = part.centroid
+    if part.area > 0:
+        radius = shapely.maximum_inscribed_circle(part, part.length / 400)
+        is_central = part.contains(centre) and part.boundary.distance(centre) > radius.length / 2
+        centre = centre if is_central else shapely.get_point(radius, 0)
+    return Caption(centre.x, centre.y, text, shape, owner)
+
+
+def caption_on_line(shape: shapely.Geometry, owner: int, text: str, others: Objects) -> Caption:
+    """On the outline, as on a contour line, where it is farthest from the `others`' outlines."""
+    shares = np.arange(_PLACES_ON_A_LINE, dtype=np.float64) / _PLACES_ON_A_LINE
+    spots = shapely.line_interpolate_point(shape.boundary, shares, normalized=True)
+    room = shapely.distance(spots, shapely.geometrycollections(shapely.boundary(others)))
+    places = np.column_stack([shapely.get_coordinates(spots), room])[np.argsort(-room)]
+    return Caption(places[0, 0], places[0, 1], text, shape, owner, on_line=places)
+
+
+def nested_captions(shapes: Objects, depths: np.ndarray, texts: list[str]) -> list[Caption]:
+    """A shape that holds others has its caption on its outline, and the rest have theirs within."""
+    tree = shapely.STRtree(shapes)
+    captions = []
+    for i in np.flatnonzero(~shapely.is_empty(shapes)).tolist():
+        near = tree.query(shapes[i])
+        inner = near[depths[near] == depths[i] + 1]
+        if shapely.intersects(shapes[i], shapes[inner]).any():
+            others = near[(abs(depths[near] - depths[i]) <= 1) & (near != i)]
+            captions.append(caption_on_line(shapes[i], i, texts[i], shapes[others]))
         else:
-            taken.append(box)
+            captions.append(caption_within(shapes[i], i, texts[i]))
+    return captions
 
 
-def _write(ax: Axes, caption: Caption, size: str) -> Text:
-    from matplotlib.patheffects import withStroke
-
-    halo = withStroke(linewidth=2.5, foreground="white")
-    return ax.text(
-        caption.x,
-        caption.y,
-        caption.text,
-        ha="center",
-        va="center",
-        size=size,
-        path_effects=[halo],
-        zorder=4,
-        parse_math=False,
-    )
+def format_loads(loads: Floats) -> str:
+    return " / ".join(_shortened(load) for load in loads)
 
 
-def _place(ax: Axes, text: Text, shape: shapely.Geometry, taken: list[Bbox]) -> Bbox | None:
-    """Move a text to the nearest free place in its shape, and return the pixels that it covers."""
-    box = text.get_window_extent().padded(1)
-    unit_square = ax.transData.transform([(0, 0), (1, 1)])
-    pixels_per_area = abs(np.diff(unit_square, axis=0).prod())
-    if shape.area * pixels_per_area < box.width * box.height:
-        return None
-    moves = _NUDGES * box.size
-    centre = box.get_points().mean(axis=0)
-    places = ax.transData.inverted().transform(centre + moves)
-    inside = shapely.intersects_xy(shape, *places.T)
-    inside[0] = True  # where it is now
-    for move, place in zip(moves[inside], places[inside], strict=True):
-        moved_box = box.translated(*move)
-        if not moved_box.count_overlaps(taken):
-            if move.any():
-                text.set_position(place)
-            return moved_box
-    return None
+def _shortened(load: float) -> str:
+    """To three digits, from 10,000 on: 12.3k, 5.14M."""
+    for size, letter in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if max(0.9995 * size, 1e4) <= load < 1e15:
+            return f"{load / size:.3g}{letter}"
+    return f"{load:,.0f}" if 100 <= load < 1e4 else f"{load:.3g}"

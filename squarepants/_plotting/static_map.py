@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
-from squarepants._plotting.axes import new_axes
-from squarepants._plotting.captions import add_captions
-from squarepants._plotting.colours import Appearance, depth_colormap
-from squarepants._plotting.scene import Scene
+from squarepants._plotting.axes import MAP_SIZE, new_axes
+from squarepants._plotting.colours import Appearance
+from squarepants._plotting.palettes import depth_colormap
+from squarepants._plotting.scene import Colouring, Scene
 from squarepants._spaces.map_edge import in_one_piece, true_borders
 from squarepants._structures.arrays import Floats, Objects
 
@@ -19,8 +18,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.path import Path
 
-_NO_ZONE = (0.7, 0.7, 0.7, 1.0)
 _DARKER = (0.8, 0.8, 0.8, 1.0)
+_BENEATH_TIERS = 0.7
+"""The width of the lines of shapes that lie within coarser ones."""
+
 _DISKS = ("poincare", "klein", "polar", "hyperboloid")
 
 _MOST_AS_VECTORS = 10_000
@@ -37,38 +38,42 @@ def plot_scene(
 ) -> Axes:
     """Draw on `ax`, or else on a new figure."""
     if ax is None:
-        ax = new_axes(figsize or (8, 8))
-    colours = scene.colours(appearance)
+        # The layout makes room for a legend beside the map.
+        ax = new_axes(figsize or MAP_SIZE, "compressed" if appearance.legend else None)
+    colouring = scene.colouring(appearance)
+    colours = colouring.shapes
     shapes, marks = _placed(ax, scene)
+    scene = scene.with_shapes(shapes)
     xy, depots = np.split(marks, [len(scene.points)])
-    _add_shapes(ax, scene, shapes, colours, appearance.alpha, linewidth)
-    _add_points(ax, scene, xy, colours, markersize)
+    _add_own_shapes(ax, scene, colours, appearance.alpha, linewidth)
+    _add_points(ax, scene, xy, colouring, markersize)
+    _add_tiers(ax, scene, colouring, linewidth)
     _add_moves(ax, xy[scene.moved])
     _add_depots(ax, depots, colours)
     _add_rim(ax, scene)
     ax.autoscale_view()
-    ax.set_aspect(_aspect(scene))
+    ax.set_aspect(scene.aspect)
     if scene.note:
-        ax.text(
-            0.99, 0.01, scene.note, transform=ax.transAxes, ha="right", va="bottom", size="small"
-        )
-    if appearance.annotate:
-        add_captions(ax, scene.captions(shapes), shapes, depots)
+        _add_note(ax, scene.note)
     all_one_colour = appearance.color is not None and len(np.unique(colours, axis=0)) == 1
     if appearance.legend and not all_one_colour:
-        if scene.nested:
+        if not scene.nested:
+            _add_legend(ax, scene, colouring)
+        elif appearance.color is None:
             _add_colorbar(ax, scene, appearance)
-        else:
-            _add_legend(ax, scene, colours)
+    if appearance.annotate:
+        from squarepants._plotting.lettering import Lettering
+
+        Lettering(ax, scene.captions(), colours, depots)
     return ax
 
 
 def _placed(ax: Axes, scene: Scene) -> tuple[Objects, Floats]:
-    """The shapes and marks, in one piece unless they must match the caller's own layers."""
+    """All shapes and marks, in one piece unless they must match the caller's own layers."""
     marks, turn = scene.marks(), scene.turn
     if scene.space != "lonlat" or ax.has_data():
-        return scene.shapes, marks
-    shapes, shifted = in_one_piece(scene.shapes, marks, turn)
+        return scene.all_shapes(), marks
+    shapes, shifted = in_one_piece(scene.all_shapes(), marks, turn)
     if np.array_equal(shifted, marks):
         ax.ticklabel_format(useOffset=False)
     else:
@@ -76,46 +81,85 @@ def _placed(ax: Axes, scene: Scene) -> tuple[Objects, Floats]:
     return shapes, shifted
 
 
+def _add_own_shapes(
+    ax: Axes, scene: Scene, colours: Floats, alpha: float | None, linewidth: float | None
+) -> None:
+    order = np.argsort(scene.depths, kind="stable")
+    if alpha is None and scene.nested:
+        # The fills are so faint that the coarse lines can lie on top, where lines run together.
+        alpha, order = min(0.02, 0.1 / scene.deepest), order[::-1]
+    elif alpha is None:
+        alpha = 0.4 if scene.tiers else 0.25
+    widths = _line_widths(scene, linewidth)
+    _add_shapes(ax, scene.shapes[order], colours[order], widths[order], alpha, scene.turn, 2)
+
+
+def _add_tiers(ax: Axes, scene: Scene, colouring: Colouring, linewidth: float | None) -> None:
+    """Their borders lie above the points, and are the wider the coarser the tier."""
+    for level, tier in reversed(list(enumerate(scene.tiers))):
+        colours, weight = scene.borders(level, colouring)
+        width = weight * (_BENEATH_TIERS if linewidth is None else linewidth)
+        widths = np.full(len(colours), width, np.float64)
+        _add_shapes(ax, tier.shapes, colours, widths, 0.0, scene.turn, 3.1)
+
+
 def _add_shapes(
     ax: Axes,
-    scene: Scene,
     shapes: Objects,
     colours: Floats,
-    alpha: float | None,
-    linewidth: float | None,
+    widths: Floats,
+    alpha: float,
+    turn: float,
+    zorder: float,
 ) -> None:
     from matplotlib.collections import PathCollection
 
-    order = np.argsort(scene.depths, kind="stable")
-    order = order[~shapely.is_empty(shapes[order])]
-    shapes, colours = shapes[order], colours[order]
-    widths = _line_widths(scene, linewidth)[order]
-    if alpha is None:
-        alpha = 0.02 if scene.nested else 0.25
+    shown = ~shapely.is_empty(shapes)
+    shapes, colours, widths = shapes[shown], colours[shown], widths[shown]
     fills = colours.copy()
     fills[:, 3] = alpha
 
     # A shape that the map's edge cuts gets lines of its own, which leave that edge out.
-    turn = scene.turn
     borders = [true_borders(shape, turn) for shape in shapes]
     edges = colours.copy()
     edges[[i for i, border in enumerate(borders) if border], 3] = 0
 
     paths = [_path(shape) for shape in shapes]
     ax.add_collection(
-        PathCollection(paths, facecolors=fills, edgecolors=edges, linewidths=widths, zorder=2)
+        PathCollection(paths, facecolors=fills, edgecolors=edges, linewidths=widths, zorder=zorder)
     )
     for border, colour, width in zip(borders, colours, widths, strict=True):
         if border:
             for line in border.geoms:
-                ax.plot(*line.xy, color=colour, linewidth=width, zorder=2)
+                ax.plot(*line.xy, color=colour, linewidth=width, zorder=zorder)
 
 
 def _line_widths(scene: Scene, linewidth: float | None) -> Floats:
     """By default, nested outlines get thinner with depth."""
     if linewidth is None and scene.nested:
-        return np.interp(scene.depths, [0, max(scene.deepest, 6)], [1.3, 0.45])
-    return np.full(len(scene.shapes), 1.0 if linewidth is None else linewidth, np.float64)
+        return np.interp(scene.depths, [0, max(scene.deepest, 6)], [1.3, 0.5])
+    if linewidth is None:
+        linewidth = _BENEATH_TIERS if scene.tiers else 1.0
+    return np.full(len(scene.shapes), linewidth, np.float64)
+
+
+def _add_note(ax: Axes, note: str) -> None:
+    """In the margin at the foot of the map."""
+    from matplotlib.patheffects import withStroke
+
+    ax.annotate(
+        note,
+        (1, 0),
+        (-3, 2),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        ha="right",
+        va="bottom",
+        size="x-small",
+        color="0.3",
+        path_effects=[withStroke(linewidth=2.5, foreground="white")],
+        in_layout=False,
+    )
 
 
 def _path(shape: shapely.Geometry) -> Path:
@@ -126,18 +170,21 @@ def _path(shape: shapely.Geometry) -> Path:
     return Path.make_compound_path(*paths)
 
 
-def _add_points(ax: Axes, scene: Scene, xy: Floats, colours: Floats, size: float | None) -> None:
+def _add_points(
+    ax: Axes, scene: Scene, xy: Floats, colouring: Colouring, size: float | None
+) -> None:
     """Dots shrink as they grow in number, but never below about a pixel."""
     many = len(xy) > _MOST_AS_VECTORS
     if size is None:
         smallest = 1.5 if len(xy) < 200_000 else 0.6
         size = _marker_size(len(xy), 3000, smallest, 16)
+    are_background = scene.nested and (many or bool(scene.note))
     if scene.labels is None:
-        colour: str | Floats = "0.15"
+        colour: str | Floats = "0.35" if are_background else "0.15"
     else:
-        colour = np.vstack([colours, _NO_ZONE])[scene.labels] * _DARKER
-    beneath_outlines = many and scene.nested
-    zorder = 1.5 if beneath_outlines else 3
+        colours, positions = scene.point_colours(colouring)
+        colour = colours[positions] * _DARKER
+    zorder = 1.5 if are_background else 3
     x, y = xy.T
     ax.scatter(x, y, s=size, color=colour, linewidths=0, zorder=zorder, rasterized=many)
 
@@ -193,15 +240,6 @@ def _add_rim(ax: Axes, scene: Scene) -> None:
         ax.axhline(0, color="0.4", linewidth=0.8)
 
 
-def _aspect(scene: Scene) -> float:
-    """In lon/lat, that which keeps shapes true at the middle latitude."""
-    if scene.space != "lonlat" or len(scene.points) == 0:
-        return 1.0
-    latitudes = scene.points[:, 1]
-    middle = math.tau / scene.turn * (latitudes.min() + latitudes.max()) / 2
-    return 1 / max(math.cos(middle), 0.1)
-
-
 def _add_colorbar(ax: Axes, scene: Scene, appearance: Appearance) -> None:
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
@@ -211,20 +249,21 @@ def _add_colorbar(ax: Axes, scene: Scene, appearance: Appearance) -> None:
     ax.figure.colorbar(scale, ax=ax, label="depth", shrink=0.6, ticks=MaxNLocator(integer=True))
 
 
-def _add_legend(ax: Axes, scene: Scene, colours: Floats) -> None:
+def _add_legend(ax: Axes, scene: Scene, colouring: Colouring) -> None:
     from matplotlib.patches import Patch
 
-    patches = [
-        Patch(color=colours[label], label=entry)
-        for label, entry in enumerate(scene.legend_entries())
-    ]
-    marks = [own for own in ax.collections if own.get_label() in ("moved", "depot")]
+    title, entries = scene.legend(colouring)
+    marks = [own for own in ax.collections if own.get_label() in ("moved", "depot")][-2:]
+    handles = [*(Patch(color=tuple(entry.colour)) for entry in entries), *marks]
+    words = [*(entry.text for entry in entries), *(str(mark.get_label()) for mark in marks)]
+    # The words are set afterwards, since some versions drop an entry that starts with "_".
     legend = ax.legend(
-        handles=[*patches, *marks[-2:]],
-        title=scene.legend_title(),
+        handles,
+        ["-"] * len(handles),
+        title=title,
         loc="upper left",
         bbox_to_anchor=(1, 1),
         frameon=False,
     )
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    for text, own in zip(legend.get_texts(), words, strict=True):
+        text.set(text=own, parse_math=False)

@@ -111,6 +111,6 @@ Records: TypeAlias = np.recarray
 # Pictures
 
 Color: TypeAlias = str | Sequence[float] | tuple[str, float]
-Colors: TypeAlias = str | Sequence[float | Color] | SupportsArray
+Colors: TypeAlias = str | Sequence[float | Color] | SupportsArray | Keyed[Color]
 ColormapLike: TypeAlias = str | Callable[..., object] | Sequence[Color] | SupportsArray
 """A Matplotlib colormap, which is callable; its name; or a list of colours."""

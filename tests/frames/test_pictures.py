@@ -55,7 +55,8 @@ def test_disk_models_have_a_rim(space, rims):
 def test_large_inputs_show_their_top_levels():
     tree = gpd.GeoSeries(shapely.points(uniform(100_000))).sqp.hierarchy()
     ax = tree.plot()
-    assert 1000 < len(ax.collections[0].get_paths()) <= 4000
+    assert 100 < len(ax.collections[0].get_paths()) < 500
+    assert 1000 < len(tree.plot(figsize=(40, 40)).collections[0].get_paths()) <= 4000
     assert ax.texts[0].get_text().startswith("top ")
     assert (
         500 < sum(len(layer.data["features"]) for layer in layers(tree.explore()).values()) <= 2000
