@@ -75,12 +75,20 @@ def outlines(left, right):
         ax.set_axis_off()
 
 
+def groups(left, right):
+    names = {"09": "Connecticut", "23": "Maine", "25": "Massachusetts"}
+    names |= {"33": "New Hampshire", "44": "Rhode Island", "50": "Vermont"}
+    tracts = state(TRACTS, tuple(names))
+    tracts = tracts.assign(state=tracts.geoid.str[:2].map(names), county=tracts.geoid.str[2:5])
+    tracts.sqp.plot(ax=left).set_axis_off()
+    tracts.sqp.plot(groups=["state", "county"], ax=right).set_axis_off()
+
+
 def states(left, right):
     zones, land = tracts_in_zones(TEXAS, 38)
     zones.plot(within=land, ax=left).set_axis_off()
     zones, land = tracts_in_zones(OHIO, (3, 12))
     zones.plot(within=land, ax=right).set_axis_off()
-    zones.level(0).territories(land).boundary.plot(ax=right, color="black", zorder=3)
 
 
 def districts(left, right):
@@ -161,6 +169,7 @@ with contextlib.chdir(Path(__file__).parent):
         territories: (8.7, 5.5),
         outlines: (12, 3.6),
         natural: (12, 3.6),
+        groups: (12, 8),
         states: (12, 6),
         districts: (12, 4.2),
         rules: (7, 5.5),
