@@ -13,6 +13,9 @@ def path_cover_to_bisectable_subtree(G: nx.Graph) -> nx.Graph:
     """A graph with a bisectable spanning tree exactly if disjoint paths of four nodes cover G.
 
     Its nodes are integers. The first ``len(G)`` are those of G, which each has as its ``label``.
+    Every node has a ``role``: ``"original"`` for those; ``"padding"`` for the nodes that bring G up
+    to a power of two; and ``"gadget"`` for as many again, which form the paper's paths pᵢ. The end
+    uᵢ of each such path is joined to the other ends and to all nodes that are not gadgets.
 
     Returns
     -------
@@ -27,13 +30,19 @@ def path_cover_to_bisectable_subtree(G: nx.Graph) -> nx.Graph:
     --------
     >>> import networkx as nx
     >>> from nx_squarepants.reductions import path_cover_to_bisectable_subtree
-    >>> len(nx.bisectable_subtree(path_cover_to_bisectable_subtree(nx.cycle_graph(12))))
+    >>> H = path_cover_to_bisectable_subtree(nx.cycle_graph(12))
+    >>> len(nx.bisectable_subtree(H))
     32
+    >>> [H.nodes[node]["role"] for node in (11, 12, 16)]
+    ['original', 'padding', 'gadget']
     """
     nodes, ends, _ = list_in_order(G)
     larger = EdgeList(len(nodes), ends).paths_to_subtree()
     reduced = nx.empty_graph(larger.n)
     nx.set_node_attributes(reduced, dict(enumerate(nodes)), "label")
+    half = larger.n // 2
+    roles = ["original"] * len(nodes) + ["padding"] * (half - len(nodes)) + ["gadget"] * half
+    nx.set_node_attributes(reduced, dict(enumerate(roles)), "role")
     reduced.add_edges_from(larger.ends.tolist())
     return reduced
 

@@ -234,3 +234,14 @@ def test_a_large_formula_is_solved_in_a_process_that_can_be_stopped(monkeypatch)
     monkeypatch.setattr(satisfiability, "_CHILD", "while True: pass")
     with pytest.raises(TimeoutError):
         nx.bisectable_subtree(nx.grid_2d_graph(4, 4), time_limit=0.3)
+
+
+@pytest.mark.parametrize(("n", "padding"), [(0, 4), (4, 0), (5, 3), (12, 4)])
+def test_the_reduction_marks_what_it_adds(n, padding):
+    H = reductions.path_cover_to_bisectable_subtree(nx.path_graph(n))
+    roles = nx.utils.groups(dict(H.nodes(data="role")))
+    assert roles.get("original", set()) == set(nx.get_node_attributes(H, "label"))
+    assert (len(roles.get("padding", ())), len(roles["gadget"])) == (padding, n + padding)
+    hubs = {node for node in roles["gadget"] if set(H) - roles["gadget"] <= set(H[node])}
+    tails = nx.connected_components(H.subgraph(roles["gadget"] - hubs))
+    assert list(map(len, tails)) == [3] * ((n + padding) // 4)
