@@ -1,6 +1,7 @@
 """Hierarchies whose leaves are the nodes of a graph."""
 
 from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING
 
 import networkx as nx
 import numpy as np
@@ -15,8 +16,11 @@ from nx_squarepants._graphs import (
 )
 from nx_squarepants._nodes import read_node_groups
 from squarepants import Hierarchy
-from squarepants._adapter_api import Cut, EdgeList, Options, Tree
-from squarepants.typing import Ints, NodeGroups
+from squarepants._adapter_api import Cut, EdgeList, Options, Tree, plot_dendrogram
+from squarepants.typing import ColormapLike, Ints, NodeGroups
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class GraphHierarchy(Hierarchy):
@@ -61,6 +65,44 @@ class GraphHierarchy(Hierarchy):
             set(self.members(cluster))
             for cluster in self._numbered_tree.clusters(Cut(k, max_size, max_cost))
         ]
+
+    def dendrogram(
+        self,
+        k: int | None = None,
+        *,
+        max_leaves: int = 30,
+        ax: "Axes | None" = None,
+        figsize: tuple[float, float] | None = None,
+        cmap: ColormapLike | None = None,
+    ) -> "Axes":
+        """Draw the first splits, down to `max_leaves` branches, coloured by ``cut(k)``.
+
+        Up to k = 20, the default colours are those of `draw_clusters`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        ValueError
+            If `k` or `max_leaves` is out of range.
+        ImportError
+            Without the ``plot`` extra.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> ax = nx.hierarchical_mst_clustering(nx.path_graph("abcd")).dendrogram(2)
+        >>> sorted(label.get_text() for label in ax.get_yticklabels())
+        ['a', 'b', 'c', 'd']
+        """
+
+        def leaf_name(leaf: int) -> str:
+            return str(self.leaves[leaf])
+
+        tree = self._numbered_tree
+        return plot_dendrogram(tree, leaf_name, k, max_leaves, ax, figsize, cmap, noun="nodes")
 
     def to_networkx(self) -> nx.DiGraph:
         """The hierarchy as a tree on the ids 0..2n − 2, with edges from parent to child.

@@ -55,10 +55,12 @@ def plot_dendrogram(
     figsize: tuple[float, float] | None = None,
     cmap: ColormapLike | None = None,
     shapes_of: Callable[[Cut], Objects | None] | None = None,
+    noun: str = "rows",
 ) -> Axes:
     """Draw the first splits, down to `max_leaves` tips, coloured by the cut into k clusters.
 
     `shapes_of` gives a cut's polygons, if it has any. The colours then match those of its map.
+    A tip of several leaves counts them with the `noun`.
     """
     labels = None if k is None else tree.labels(Cut(k))
     max_leaves = check_integer("max_leaves", max_leaves, 2)
@@ -78,7 +80,8 @@ def plot_dendrogram(
         colours[below_cut] = zone_colours(k, cmap, shapes)[node_labels[below_cut]]
     _add_lines(ax, lines, colours)
 
-    names = [_tip_name(tree, tip, leaf_name) for tip in tips] if count <= _MOST_NAMED else []
+    named = tips.tolist() if count <= _MOST_NAMED else []
+    names = [_tip_name(tree, tip, leaf_name, noun) for tip in named]
     ax.set_yticks(range(len(names)), names, size="small", parse_math=False)
     ax.set_xlabel(f"cost ({tree.unit})" if tree.unit else "cost", parse_math=False)
     _, heights = tree.splits
@@ -120,8 +123,8 @@ def _add_lines(ax: Axes, lines: list[_Polyline], colours: Floats) -> None:
     ax.add_collection(LineCollection(lines, colors=colours, linewidths=1.2))
 
 
-def _tip_name(tree: CuttableTree, node: int, leaf_name: Callable[[int], str]) -> str:
+def _tip_name(tree: CuttableTree, node: int, leaf_name: Callable[[int], str], noun: str) -> str:
     if node >= tree.leaves:
-        return f"{tree.layout.size[node]:,} rows"
+        return f"{tree.layout.size[node]:,} {noun}"
     name = leaf_name(node)
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
