@@ -7,6 +7,7 @@ from squarepants._hierarchy.tree import Tree
 from squarepants._hierarchy.zooms import Zooms
 from squarepants._inputs.distributed_rows import DistributedRows
 from squarepants._inputs.edge_list import EdgeList
+from squarepants._inputs.grouped_graph import GroupedGraph
 from squarepants._inputs.point_set import PointSet
 from squarepants._plotting.colours import Appearance
 from squarepants._plotting.dendrogram import plot_dendrogram
@@ -34,6 +35,7 @@ __all__ = [
     "DistributedRows",
     "EdgeList",
     "GroupStyle",
+    "GroupedGraph",
     "Grouping",
     "Keys",
     "Levels",

@@ -140,6 +140,12 @@ def _zooms() -> None:
     points.cluster(_adapter_api.Options(space="lonlat")).zooms(0, 9, 40)
 
 
+def _layouts() -> None:
+    steps = np.arange(200, dtype=np.int64)
+    ring = np.column_stack([steps, np.roll(steps, 1)])
+    _adapter_api.GroupedGraph.of_cut(ring, steps // 50, steps).layout(np.ones(200), 0)
+
+
 def _land() -> None:
     squarepants.subdivide(shapely.box(0, 0, 3, 2), 3)
 
@@ -159,4 +165,5 @@ FEATURES: dict[str, Callable[[], None]] = {
     "spanning trees": _spanning_trees,
     "groups far apart": _gaps,
     "graphs": _graphs,
+    "layouts of graphs": _layouts,
 }
