@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from benchmarks import datasets, distributed, harness, startup
-from benchmarks.curves import outlines
+from benchmarks.curves import graph_layouts, outlines
 from benchmarks.hierarchy import euclidean, graphs, hyperbolic, natural, scaling, tops, zooms
 from benchmarks.zones import (
     assignment,
@@ -50,6 +50,7 @@ SECTIONS = {
     "graph-speed": graphs.speed,
     "gaps-and-ties": graphs.gaps_and_ties,
     "some-nodes": graphs.some_nodes,
+    "graph-layouts": graph_layouts.against_springs,
     "searches": graphs.searches,
     "hyperbolic-quality": hyperbolic.quality,
     "hyperbolic-speed": hyperbolic.speed,
