@@ -15,6 +15,7 @@ import pandas as pd
 from PIL import Image
 
 from gpd_squarepants import quickstart
+from nx_squarepants import draw_clusters
 
 DATA = Path(os.environ["SQUAREPANTS_DATA"]).resolve()
 COUNTIES = gpd.read_parquet(DATA / "census/us_counties_2010.parquet")
@@ -149,6 +150,18 @@ def cut(left, right):
     tree.dendrogram(9, ax=right)
 
 
+def graphs(left, right):
+    novel = nx.les_miserables_graph()
+    draw_clusters(novel, nx.community.louvain_communities(novel, seed=0), ax=left)
+    streets = nx.read_graphml(DATA / "streets/piedmont.graphml")
+    places = gpd.GeoSeries.from_xy(
+        *([float(value) for _, value in streets.nodes(data=axis)] for axis in "xy"), crs=4326
+    )
+    pos = dict(zip(streets, places.to_crs(32610).get_coordinates().to_numpy(), strict=True))
+    tree = nx.hierarchical_mst_clustering(streets, weight="length")
+    draw_clusters(streets, tree, pos, max_depth=2, ax=right, width=0.8)
+
+
 def celegans(left, right):
     r, angle = np.loadtxt(DATA / "hyperbolic/CElegans.coord", usecols=(1, 2)).T
     gpd.GeoSeries.from_xy(r, angle).sqp.plot(space="polar", ax=left).set_axis_off()
@@ -177,6 +190,7 @@ with contextlib.chdir(Path(__file__).parent):
         replanning: (12, 5.5),
         land: (12, 5.5),
         cut: (12, 5.2),
+        graphs: (14, 7),
         celegans: (12, 6),
     }.items():
         if sys.argv[1:] and draw.__name__ not in sys.argv[1:]:
