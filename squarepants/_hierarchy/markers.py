@@ -2,7 +2,7 @@
 
 Going in one zoom at a time, a cluster *must* be split if its rows reach too far from its marker. It
 *may* be split if they reach farther than the radius, and is, unless that would crowd two markers.
-A marker stands at its rows' centre, or is moved towards some of them if another crowds it there.
+A marker stands at its rows' centre, or is moved a little if another crowds it there.
 Lengths are in widths of the world, along which x wraps around.
 """
 
@@ -22,6 +22,8 @@ _TILE = 256
 _HALF_ROOT = math.sqrt(0.5)
 _COMPASS = np.array([(1.0, 0.0), (_HALF_ROOT, _HALF_ROOT), (0.0, 1.0), (-_HALF_ROOT, _HALF_ROOT)])
 _COMPASS = np.concatenate([_COMPASS, -_COMPASS])
+
+_STEPS_ASIDE = (0.15, 0.3, 0.55)  # in radii
 
 _DESCENDANTS = 31
 """How many nodes, down from a crowded cluster's own, offer their centres for its marker."""
@@ -190,7 +192,7 @@ def _can_split(
 
 @routine
 def _move_aside(extents: _Extents, markers: Markers, grid: _Grid, node: int, radius: float) -> None:
-    """To the roomiest of some places between its own centre and those of its descendants."""
+    """To the first place with enough room, or else the roomiest: towards its descendants first."""
     xy, sites = markers.xy, len(extents.children) + 1
     x, y = best_x, best_y = xy[node, 0], xy[node, 1]
     best = _room(grid, markers, node, x, y)
@@ -201,12 +203,30 @@ def _move_aside(extents: _Extents, markers: Markers, grid: _Grid, node: int, rad
         for share in (0.5, 1.0):
             new_x = x + share * _shorter_way(extents.centres[below, 0] - x)
             new_y = y + share * (extents.centres[below, 1] - y)
-            room = min(_room(grid, markers, node, new_x, new_y), _CROWDED * radius)
-            if room > best and _reach(extents, node, new_x, new_y) <= _MUST_SPLIT * radius:
+            room = _useful_room(extents, markers, grid, node, new_x, new_y, radius)
+            if room > best:
+                best, best_x, best_y = room, new_x, new_y
+    # A small cluster has no such place, and its marker steps outside it.
+    for step in _STEPS_ASIDE:
+        for way in range(len(_COMPASS)):
+            new_x = x + step * radius * _COMPASS[way, 0]
+            new_y = y + step * radius * _COMPASS[way, 1]
+            room = _useful_room(extents, markers, grid, node, new_x, new_y, radius)
+            if room > best:
                 best, best_x, best_y = room, new_x, new_y
     _remove(grid, markers, node)
     xy[node, 0], xy[node, 1] = best_x, best_y
     _enter(grid, markers, node)
+
+
+@routine
+def _useful_room(
+    extents: _Extents, markers: Markers, grid: _Grid, node: int, x: float, y: float, radius: float
+) -> float:
+    """The room at a place, up to what a marker needs. One too far from the rows has none."""
+    if _reach(extents, node, x, y) > _MUST_SPLIT * radius:
+        return 0.0
+    return min(_room(grid, markers, node, x, y), _CROWDED * radius)
 
 
 @inlined

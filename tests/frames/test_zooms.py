@@ -95,8 +95,10 @@ def test_no_rows():
     assert '"clusters":[]' in frame.sqp.explore(zooms=True).get_root().render()
 
 
-def test_markers_leave_each_other_room():
-    table = towns(5000).sqp.zooms()
+@pytest.mark.parametrize("method", ["refined", "natural"])
+@pytest.mark.parametrize("seed", range(3))
+def test_markers_leave_each_other_room(method, seed):
+    table = towns(3000, seed=seed).sqp.zooms(method=method)
     for zoom in range(17):
         shown = shown_at(table, zoom)
         markers = in_pixels(gpd.GeoSeries.from_xy(shown["lon"], shown["lat"], crs=4326), zoom)
