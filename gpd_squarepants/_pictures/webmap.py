@@ -244,8 +244,7 @@ def _add_captions(m: Map, scene: Scene, colours: Floats, page: Page) -> None:
     group = folium.FeatureGroup(layer_name(page, name)).add_to(m)
     for caption in scene.captions():
         colour = "#000000" if caption.on_line is None else to_hex(colours[caption.owner])
-        bounds = None if caption.may_stand_beside else caption.shape.bounds
-        words = markup.caption(caption.text, colour, bounds, is_heading=caption.is_heading)
+        words = markup.caption(caption.text, colour, caption.room, is_heading=caption.is_heading)
         folium.Marker((caption.y, caption.x), icon=folium.DivIcon(words, (0, 0))).add_to(group)
     m.get_root().html.add_child(folium.Element(markup.thinning(m.get_name())))
 

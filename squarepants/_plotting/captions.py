@@ -22,6 +22,14 @@ class Caption(NamedTuple):
     may_stand_beside: bool = False  # if the shape is too small for it
     on_line: Floats | None = None  # if it stands on the outline: x, y and the room at each place
 
+    @property
+    def room(self) -> tuple[float, ...] | None:
+        """The bounds that the words must fit at (x, y), if they cannot move; None for any."""
+        if self.on_line is None:
+            return None if self.may_stand_beside else self.shape.bounds
+        x, y, reach = self.on_line[0].tolist()
+        return x - reach, y - reach, x + reach, y + reach
+
 
 def caption_within(shape: shapely.Geometry, owner: int, text: str) -> Caption:
     """At a central point of the largest part."""

@@ -21,8 +21,8 @@ _SAMPLES_OF_A_SCALE = 20
 _GOLDEN_SHARE = 0.618034
 """Multiples of this, modulo 1, spread evenly however many are taken."""
 
-_DARKEST = 0.33
-"""Darker shades than this lose their hue as pale fills."""
+_DARKEST, _LIGHTEST = 0.35, 0.5
+"""Darker shades lose their hue as pale fills, and lighter ones vanish as lines."""
 
 _MORE_COLOURS = "#ee0088 #770099 #224400 #00dd99 #aacc88 #2255dd #880044 #ffaa77 #007755 #997711"
 """They follow Matplotlib's ten. As a pale fill, each lies far from all before it in CIELAB."""
@@ -85,7 +85,8 @@ def with_shades(base: Floats, least: int) -> Floats:
 def shade_shares(count: int) -> Floats:
     """For `shaded`, so that shades stay like their colour and each is far from the one before."""
     steps = _GOLDEN_SHARE * np.arange(count, dtype=np.float64)
-    return (steps + _DARKEST) % 1 - _DARKEST
+    span = _DARKEST + _LIGHTEST
+    return (span * steps + _DARKEST) % span - _DARKEST
 
 
 def shaded(colours: Floats, share: Floats | float) -> Floats:
