@@ -35,6 +35,9 @@ from squarepants._validation.spellings import printed
 MOST_IN_LEGEND = 20
 """Up to so many zones all differ in colour."""
 
+_MOST_DISTINCT = 10
+"""So many colours at the start of a palette differ most, and so are used up first."""
+
 _ENOUGH_CONTRAST = 0.25
 """Neighbours whose colours differ by less are hard to tell apart."""
 
@@ -137,14 +140,16 @@ def _no_pairs() -> Ints:
 
 def _wishes_of(names: Sequence[Hashable], colours: int) -> Ints:
     """A whole number counts through the colours, and any other name goes by its checksum."""
-    if len(names) > colours:
-        colours = max(colours, MOST_IN_LEGEND)
-    texts = [str(printed(name)) for name in names]
-    numbers = [
-        int(text) if text.isdecimal() else zlib.crc32(text.encode(errors="replace"))
-        for text in texts
-    ]
-    return np.array([number % colours for number in numbers], np.int64)
+    for_numbers = colours if len(names) <= colours else max(colours, MOST_IN_LEGEND)
+    for_words = min(colours, _MOST_DISTINCT) if len(names) <= MOST_IN_LEGEND else for_numbers
+    wishes = np.empty(len(names), np.int64)
+    for i, name in enumerate(names):
+        text = str(printed(name))
+        if text.isdecimal():
+            wishes[i] = int(text) % for_numbers
+        else:
+            wishes[i] = zlib.crc32(text.encode(errors="replace")) % for_words
+    return wishes
 
 
 def _choices_by_name(xy: Floats, zones: Keys, base: Floats) -> Ints:
@@ -206,10 +211,18 @@ class _Colouring:
         places = np.arange(len(self._palette), dtype=np.int64)
         is_last_resort = places >= self.usual
         is_added_shade = (places >= self._given) & self._all_differ
+        is_less_distinct = (places >= _MOST_DISTINCT) & self._all_differ
         for zone in np.flatnonzero(self.choice < 0).tolist():
             contrast = self._contrast_for(zone)
             steps = (places - wishes[zone]) % self.usual
-            faults = contrast == 0, is_last_resort, is_added_shade, -contrast, steps
+            faults = (
+                contrast == 0,
+                is_last_resort,
+                is_added_shade,
+                is_less_distinct,
+                -contrast,
+                steps,
+            )
             self._give(zone, np.lexsort(faults[::-1])[0])
         return self._palette[self.choice]
 

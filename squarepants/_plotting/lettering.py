@@ -94,7 +94,7 @@ class Lettering(Artist):
             return places
         beside = self._beside(caption, size)
         # Words that fill a small shape would hide its points.
-        is_cramped = caption.shape.area < 3 * size.prod()
+        is_cramped = caption.shape.area < 1.5 * size.prod()
         return np.vstack([beside, places, anchor] if is_cramped else [places, beside])
 
     def _beside(self, caption: Caption, size: Floats) -> Floats:

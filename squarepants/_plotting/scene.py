@@ -40,7 +40,7 @@ from squarepants._validation.options import Options
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LONGEST_NAME = 24
+_LONGEST_NAME = 30
 _DARK = (0.15, 0.15, 0.15, 1.0)
 
 

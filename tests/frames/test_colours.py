@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from matplotlib.colors import rgb_to_hsv, to_hex
+from matplotlib.colors import TABLEAU_COLORS, rgb_to_hsv, to_hex
 
 import gpd_squarepants  # noqa: F401
 
@@ -56,6 +56,13 @@ def test_colours_last_through_a_series_of_plans(names):
         plan = gdf.sqp.zones(k, current=plan.labels, **QUICK)
         before, colours = colours, colours_of(plan)
         assert before.items() < colours.items()
+
+
+@pytest.mark.parametrize("names", [["Ana", "Ben", "Cy", "Di"], list("ABCDEFGHIJ")])
+def test_a_few_named_zones_take_the_most_distinct_colours(names):
+    colours = set(colours_of(named_zones(frame(), names)).values())
+    assert len(colours) == len(names)
+    assert colours <= set(TABLEAU_COLORS.values())
 
 
 def test_a_list_of_colours_is_dealt_out_in_label_order():
