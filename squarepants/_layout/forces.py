@@ -20,7 +20,7 @@ from squarepants._layout.repulsion import Cells, new_cells, repel, sort_cells
 from squarepants._layout.start import first_layout
 from squarepants._runtime import threads
 from squarepants._runtime.jit import lean_kernel, routine
-from squarepants._structures.arrays import Floats, Ints
+from squarepants._structures.arrays import Flags, Floats, Ints
 from squarepants._structures.graphs import Edges, components
 from squarepants._validation.grouping import Grouping
 
@@ -45,13 +45,18 @@ _BETWEEN_GROUPS = 0.5
 _HUB_RELIEF = 0.4
 """A spring is weaker by this power of its ends' degrees, or else hubs would crowd together."""
 
-_GRAVITY, _MOST_GRAVITY = 0.4, 1.2
+_GRAVITY = 0.4
 
 _GRAVITY_PER_LEVEL = 0.1
 """Nodes in nested groups are held tighter, since the groups around them squeeze them."""
 
-_MOST_TRIES, _TIGHTENING = 20, 1.4
-"""A group in pieces gets this many times the gravity and the room, and the layout settles again."""
+_MOST_TRIES = 30
+
+_SETTLING_STEP = 1e-3
+"""So short that in effect only collisions move nodes. The forces would stretch other groups."""
+
+_SHRINKING, _WIDENING = 0.7, 1.1
+"""At each try, the factors for the size and the rim of a group that is in pieces."""
 
 _GRAVITY_OF_ROOT, _SPARSE_DEGREE = 0.65, 4.0
 """The root's gravity is the first over the mean degree, or over the second if that is more."""
@@ -102,16 +107,25 @@ def layout_groups(edges: Edges, grouping: Grouping, seed: int) -> Floats:
             _relax(bodies, cells, springs, motion, longest, sweeps, i == len(rounds))
 
     relax(free, 0)
+    relax(colliding, _SWEEPS)
     for _ in range(_MOST_TRIES):
-        relax(colliding, _SWEEPS)
-        layout = _upright(xy)
-        broken = np.flatnonzero(broken_groups(layout, grouping))
-        if len(broken) == 0:
+        is_broken = broken_groups(_upright(xy), grouping)
+        if not is_broken.any():
             break
-        bodies.rim[broken] *= _TIGHTENING
-        within = np.isin(bodies.parent, broken)
-        springs.gravity[within & (springs.gravity < _MOST_GRAVITY)] *= _TIGHTENING
-    return layout
+        _tighten(bodies, grouping, is_broken)
+        relax(np.full((1, _STEPS), _SETTLING_STEP), _SWEEPS)
+    return _upright(xy)
+
+
+def _tighten(bodies: Bodies, grouping: Grouping, is_chosen: Flags) -> None:
+    """Shrink some groups about their centres, and widen their rims."""
+    groups = len(grouping.parent)
+    xy = bodies.centre[groups:]
+    for home in grouping.of_rows[::-1]:
+        moves = is_chosen[home]
+        centres = bodies.centre[home[moves]]
+        xy[moves] = centres + _SHRINKING * (xy[moves] - centres)
+    bodies.rim[:groups][is_chosen] *= _WIDENING
 
 
 def _simple(edges: Edges, n: int) -> Edges:

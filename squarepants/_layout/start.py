@@ -11,6 +11,9 @@ from squarepants._structures.graphs import Edges, distances_from
 _PIVOTS = 8
 _JITTER = 0.15
 
+_FARTHEST = 3.0
+"""Where all distances are alike, the pivots themselves would start too far out to come back."""
+
 
 def first_layout(ends: Ints, n: int, random: np.random.Generator) -> Floats:
     """About 1 from the origin. Some noise parts the nodes that the pivots cannot tell apart."""
@@ -24,4 +27,5 @@ def first_layout(ends: Ints, n: int, random: np.random.Generator) -> Floats:
     _, axes = np.linalg.eigh(squares.T @ squares)
     xy = squares @ axes[:, -2:]
     xy /= max(xy.std(), 1e-9)
+    xy *= _FARTHEST / np.maximum(np.hypot(*xy.T), _FARTHEST)[:, None]
     return xy + random.normal(0, _JITTER, (n, 2))

@@ -101,6 +101,20 @@ def test_each_cluster_is_one_piece_with_room_around_it(G, seed):
     check_layout(G, cluster_layout(G, tree, max_depth=5, seed=seed), top_levels(tree, 5))
 
 
+@pytest.mark.parametrize(
+    ("G", "count"),
+    [
+        (nx.star_graph(1500), 5),
+        (nx.empty_graph(1500), 50),
+        (nx.barabasi_albert_graph(1500, 3, seed=0), 300),
+    ],
+    ids=["star", "no edges", "hubs"],
+)
+def test_groups_that_the_edges_do_not_explain_are_whole_and_not_dots(G, count):
+    groups = [set(range(first, len(G), count)) for first in range(count)]
+    check_layout(G, cluster_layout(G, groups), [groups])
+
+
 @pytest.mark.parametrize("name", list(GRAPHS)[:6])
 def test_edges_are_about_as_short_as_in_a_spring_layout(name):
     G = GRAPHS[name]
