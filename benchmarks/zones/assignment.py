@@ -101,6 +101,34 @@ def quality():
         ["Counties and streets, geometric mean", "", f"{judged(mean, 1.02, 4)} (≤ 1.02)", ""]
     )
     yield table(["Rows", "Depots", "Cost ÷ the linear program's", "Deviation, %"], rows)
+    yield from two_loads()
+
+
+def _two_loads_over_one(n, seed):
+    """The ratios of the worst Polsby-Popper scores and of the travel, around a town."""
+    random = np.random.default_rng(seed)
+    town = random.uniform(0.3, 0.7, 2)
+    points = np.vstack([random.random((n // 2, 2)), random.normal(town, 0.05, (n // 2, 2))])
+    depots = np.vstack([random.uniform(0.1, 0.9, (3, 2)), random.normal(town, 0.04, (2, 2))])
+    loads = {"sales": random.lognormal(0, 1, n), "visits": random.choice([1, 2, 4, 12], n)}
+    two, one = (
+        squarepants.zones(points, load=load, depots=depots, tolerance=0.05)
+        for load in (loads, loads["sales"])
+    )
+    scores = [zones.summary()["polsby_popper"].min() for zones in (two, one)]
+    return scores[1] / scores[0], two.cost / one.cost
+
+
+def two_loads(sizes=((800, 40), (8000, 5))):
+    """For each number of points, over so many seeds."""
+    rows = []
+    for n, count in sizes:
+        shapes, travels = np.transpose([_two_loads_over_one(n, seed) for seed in range(count)])
+        shape = f"{np.median(shapes):.2f}; at worst {judged(shapes.max(), 1.25)}"
+        travel = f"{np.median(travels):.3f}; at worst {judged(travels.max(), 1.03, 3)}"
+        rows.append([f"{n:,}", count, shape, travel])
+    header = ["Points with two loads", "Seeds", "Lowest score, one load ÷ two (≤ 1.25)"]
+    yield table([*header, "Travel, two loads ÷ one (≤ 1.03)"], rows)
 
 
 def _emd(points, depots):

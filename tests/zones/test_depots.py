@@ -171,3 +171,15 @@ def test_a_row_that_no_depot_reaches_is_named():
 def test_bad_depots_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         scatter(20).sqp.zones(**{"depots": depots(a=(0, 0), b=(9, 9))} | options)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_second_load_makes_no_fingers(seed):
+    random = np.random.default_rng(seed)
+    points = np.vstack([random.random((400, 2)), random.normal(0.4, 0.05, (400, 2))])
+    bases = [(0.15, 0.8), (0.8, 0.75), (0.75, 0.2), (0.37, 0.41), (0.44, 0.38)]
+    loads = {"sales": random.lognormal(0, 1, 800), "visits": random.choice([1, 2, 4, 12], 800)}
+    two = squarepants.zones(points, load=loads, depots=bases, tolerance=0.05)
+    one = squarepants.zones(points, load=loads["sales"], depots=bases, tolerance=0.05)
+    assert two.summary()["polsby_popper"].min() >= 0.8 * one.summary()["polsby_popper"].min()
+    assert two.cost <= 1.03 * one.cost

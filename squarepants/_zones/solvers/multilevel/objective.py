@@ -31,6 +31,13 @@ _MUST_MOVE = (0.007, 0.055)
 _TRAVEL_WORTH = 30.0
 """How many times an edge's weight a boundary node typically saves, by the nearer of two depots."""
 
+_SHAPE_WORTH = 0.1
+"""With several loads, an edge cut 1% shorter is worth this many percent more travel.
+
+A zone could otherwise balance them by picking single nodes from its neighbours, along fingers that
+save next to no travel.
+"""
+
 _CANDIDATES = 8
 """The depots from which each node gets a reward."""
 
@@ -105,10 +112,18 @@ def _for_proximity(
     reach = (lengths[np.isfinite(lengths)].max(initial=0) + np.ptp(prices)) or 1.0
     typical_saving = max(savings.sum() / max(len(savings), 1), 1e-4 * reach)
     scale = _TRAVEL_WORTH / (typical_saving * (loads.mean() or 1))
+    unreachable = -100 * reach
+    if len(problem.limits) > 1 and problem.home is None:
+        own_lengths = distances.between(nodes, labels[nodes])
+        travel = loads[nodes] @ np.where(np.isfinite(own_lengths), own_lengths, 0.0)
+        if travel > 0:
+            for_shape = min(scale, (edge_cut(graph, labels) + 1) / (_SHAPE_WORTH * travel))
+            unreachable *= scale / for_shape  # no shape is worth that
+            scale = for_shape
     rows, shape = nodes.repeat(count), (len(loads), k)
     rewards = []
     for costs in (lengths + prices[zones], lengths):
         # Any other depot counts as far off, and one that has no way there as farther still.
-        saved = np.where(np.isfinite(costs), 2 * reach - costs, -100 * reach) * loads[nodes, None]
+        saved = np.where(np.isfinite(costs), 2 * reach - costs, unreachable) * loads[nodes, None]
         rewards.append(reward_matrix(scale * saved.ravel(), rows, zones.ravel(), shape))
     return rewards
