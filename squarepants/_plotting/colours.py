@@ -163,7 +163,8 @@ def _choices_by_name(xy: Floats, zones: Keys, base: Floats) -> Ints:
         pairs = pairs_of_rows(xy, zones.positions_in(names))
     # Zones that were added choose after the others have, as they did when they were added.
     choices = np.empty(0, np.int64)
-    for count in sorted({len(original), len(names)}):
+    stages = range(len(original), min(len(names), MOST_IN_LEGEND + 1))
+    for count in sorted({len(original), *stages, len(names)}):
         own_pairs = pairs[:, pairs.max(axis=0) < count] if count > MOST_IN_LEGEND else _no_pairs()
         colouring = _Colouring(base, count, own_pairs)
         colouring.grant(
@@ -208,6 +209,9 @@ class _Colouring:
         Returns a row of RGBA for each zone.
         """
         self.grant(wishes, _ENOUGH_CONTRAST)
+        if self._all_differ and len(self.choice) > _MOST_DISTINCT:
+            # With a second wish of its own, a zone seldom depends on what others are left with.
+            self.grant((wishes + _MOST_DISTINCT) % self.usual, _ENOUGH_CONTRAST)
         places = np.arange(len(self._palette), dtype=np.int64)
         is_last_resort = places >= self.usual
         is_added_shade = (places >= self._given) & self._all_differ
