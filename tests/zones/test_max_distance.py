@@ -183,6 +183,16 @@ def test_the_default_balance_gives_way_to_it():
     assert zones.ratio == pytest.approx(1)
 
 
+def test_depots_that_must_be_overfull_share_the_excess():
+    random = np.random.default_rng(0)
+    town, village = random.random((300, 2)), random.random((100, 2)) + 10
+    depots = [(0.5, 0.5), (0, 0), (1.2, 1.2), (10, 10), (10.5, 10.5), (11, 11)]
+    with pytest.warns(UserWarning, match="Under max_distance"):
+        zones = squarepants.zones(np.vstack([town, village]), depots=depots, max_distance=3)
+    assert zones.loads[:3].tolist() == [100] * 3
+    assert zones.loads[3:].min() == 33
+
+
 def test_a_loose_limit_changes_nothing():
     frame, options, _ = town("polygons")
     free = frame.sqp.zones(effort="low", **options)

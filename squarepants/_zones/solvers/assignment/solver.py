@@ -30,7 +30,8 @@ from squarepants._zones.model.problem import BoundedProblem, Solution
 from squarepants._zones.solvers.assignment.candidates import Neighbourhood, depot_violations
 from squarepants._zones.solvers.assignment.integer_program import FEW_DEPOTS, repair_by_program
 from squarepants._zones.solvers.assignment.local_search import repair_by_search
-from squarepants._zones.solvers.assignment.transport import Transport, solve_transport
+from squarepants._zones.solvers.assignment.shortage import with_attainable_bounds
+from squarepants._zones.solvers.assignment.transport import Transport
 
 WHOLE = "a site goes whole to one depot"
 
@@ -42,7 +43,7 @@ _PROGRAMS = (Neighbourhood(6, 4), Neighbourhood(20, 4), Neighbourhood(80, 8))
 
 
 def solve_assignment(problem: BoundedProblem) -> Solution:
-    transport = solve_transport(problem)
+    problem, transport = with_attainable_bounds(problem)
     labels = _repair(problem, transport, repair_by_search, _SEARCHES)
     is_infeasible = _violation(problem, labels) > 0
     if problem.zones > FEW_DEPOTS:
