@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from squarepants._curves.convex.corners import PictureStyle
 from squarepants._curves.drawing import Drawing
 from squarepants._curves.taut.assembly import NodeRings, kept_on_map
 from squarepants._curves.taut.nesting import OUTSIDE, Nesting, nesting_of
@@ -15,8 +16,8 @@ from squarepants._structures.arrays import Flags, Floats, Ints, Objects
 from squarepants._structures.trees import SiteTree, greatest_below, layout_of
 from squarepants._validation.options import Style
 
-_SAG = 0.04
-"""How far a chord may be off, as a share of the lane. The innermost curves get 16 to a turn."""
+_SAG, _PICTURE_SAG = 0.04, 0.004
+"""How far a chord may be off, as a share of the lane. The first gives at least 16 to a turn."""
 
 
 class TautDrawing(Drawing):
@@ -63,7 +64,8 @@ class TautDrawing(Drawing):
         spots, downward = self._spots, np.argsort(-nodes)
         nesting, home_of = self._nesting(nodes[downward])
         home = np.append(home_of[spots.sites], np.full(CORNERS, OUTSIDE, np.int64))
-        rings = draw_rings(spots, spots.mesh, home, nesting, Look(np.zeros(len(nodes) + 1), _SAG))
+        sag = _PICTURE_SAG if isinstance(self._style, PictureStyle) else _SAG
+        rings = draw_rings(spots, spots.mesh, home, nesting, Look(np.zeros(len(nodes) + 1), sag))
         lines, owner = kept_on_map(rings, nesting.depth, self._sites.xy, self._sites.domain)
         return NodeRings(lines, downward[owner - 1])
 
