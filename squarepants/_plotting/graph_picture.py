@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from squarepants._plotting.axes import new_axes
+from squarepants._plotting.axes import new_axes, path_of
 from squarepants._plotting.colours import MOST_IN_LEGEND, zone_colours
 from squarepants._plotting.node_names import name_nodes
 from squarepants._structures.arrays import Flags, Floats, Ints, Objects
@@ -17,7 +17,6 @@ from squarepants._validation.grouping import NO_GROUP, Grouping
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.path import Path
 
 _NO_COLOUR = (0.55, 0.55, 0.55, 1.0)
 _BETWEEN_GROUPS = (0.35, 0.35, 0.35, 1.0)
@@ -133,7 +132,7 @@ class GraphPicture:
         is_grey = self._colour_giver[groups] == NO_GROUP
         fills[:, 3] = np.where(is_grey | ~self._is_innermost[groups], _GREY_TINT, _TINT)
         widths = np.where(self._chooses_colour[groups], 1.2, 0.7)
-        paths = [_path(outline) for outline in outlines[groups - 1]]
+        paths = [path_of(outline) for outline in outlines[groups - 1]]
         shapes = PathCollection(
             paths, facecolors=fills, edgecolors=colours, linewidths=widths, zorder=_BENEATH_EDGES
         )
@@ -192,12 +191,3 @@ def _chosen_colours(chooses: Flags, outlines: Objects) -> Floats:
         shapes = outlines[groups - 1] if len(groups) > MOST_IN_LEGEND else None
         colours[groups] = zone_colours(len(groups), None, shapes)
     return colours
-
-
-def _path(shape: shapely.Geometry) -> Path:
-    from matplotlib.path import Path
-
-    rings = shapely.get_rings(shapely.get_parts(shape))
-    return Path.make_compound_path(
-        *(Path(shapely.get_coordinates(ring), closed=True) for ring in rings)
-    )

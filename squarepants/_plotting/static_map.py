@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from squarepants._plotting.axes import MAP_SIZE, new_axes
+from squarepants._plotting.axes import MAP_SIZE, new_axes, path_of
 from squarepants._plotting.colours import Appearance
 from squarepants._plotting.palettes import depth_colormap
 from squarepants._plotting.scene import Colouring, Scene
@@ -16,7 +16,6 @@ from squarepants._structures.arrays import Floats, Objects
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.path import Path
 
 _DARKER = (0.8, 0.8, 0.8, 1.0)
 _BENEATH_TIERS = 0.7
@@ -124,7 +123,7 @@ def _add_shapes(
     edges = colours.copy()
     edges[[i for i, border in enumerate(borders) if border], 3] = 0
 
-    paths = [_path(shape) for shape in shapes]
+    paths = [path_of(shape) for shape in shapes]
     ax.add_collection(
         PathCollection(paths, facecolors=fills, edgecolors=edges, linewidths=widths, zorder=zorder)
     )
@@ -160,14 +159,6 @@ def _add_note(ax: Axes, note: str) -> None:
         path_effects=[withStroke(linewidth=2.5, foreground="white")],
         in_layout=False,
     )
-
-
-def _path(shape: shapely.Geometry) -> Path:
-    from matplotlib.path import Path
-
-    rings = shapely.get_rings(shapely.get_parts(shape))
-    paths = [Path(shapely.get_coordinates(ring), closed=True) for ring in rings]
-    return Path.make_compound_path(*paths)
 
 
 def _add_points(
