@@ -18,6 +18,9 @@ _SIZE, _SMALLEST = 8.0, 6.0
 _DIGIT_WIDTH = 0.64
 """As a share of the font's size."""
 
+_FOREMOST = 3
+"""So many of the first names may cover nodes, since a hub is hemmed in by its neighbours."""
+
 _SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _ALIGNED_ACROSS = {-1: "right", 0: "center", 1: "left"}
 _ALIGNED_UP = {-1: "top", 0: "center", 1: "bottom"}
@@ -57,7 +60,9 @@ def _name_beside(ax: Axes, xy: Floats, names: Sequence[str], widths: Floats) -> 
     taken = np.hstack([centres, 0.75 * radii, 0.75 * radii])
     directions = _SIDES / np.hypot(*_SIDES.T)[:, None]
     halo = withStroke(linewidth=1.8, foreground="white", alpha=0.85)
-    for place, centre, name, width in zip(xy, centres, names, widths, strict=True):
+    for rank, (place, centre, name, width) in enumerate(
+        zip(xy, centres, names, widths, strict=True)
+    ):
         text = ax.annotate(name, place, (0, 0), textcoords="offset points", size=_SIZE)
         text.set(parse_math=False, path_effects=[halo], in_layout=False)
         half = np.array(text.get_window_extent().size) / 2
@@ -66,6 +71,9 @@ def _name_beside(ax: Axes, xy: Floats, names: Sequence[str], widths: Floats) -> 
         covers = (np.abs(middles[:, None] - taken[:, :2]) < half + taken[:, 2:]).all(axis=2)
         is_inside = ((low < middles - half) & (middles + half < high)).all(axis=1)
         free = np.flatnonzero(is_inside & ~covers.any(axis=1))
+        if len(free) == 0 and rank < _FOREMOST:
+            free = np.flatnonzero(is_inside & ~covers[:, len(xy) :].any(axis=1))
+            free = free[np.argsort(covers[free].sum(axis=1), kind="stable")]
         if len(free) == 0:
             text.remove()
             continue

@@ -203,6 +203,13 @@ def test_loops_and_arrows_are_drawn():
     assert (len(ax.patches), len(loops.get_offsets())) == (3, 1)
 
 
+def test_a_hub_keeps_its_name_in_a_small_figure():
+    G = GRAPHS["novel"]
+    _, ax = plt.subplots(figsize=(4, 4))
+    draw_clusters(G, louvain(G), ax=ax, with_labels=True)
+    assert "Valjean" in [text.get_text() for text in ax.texts]
+
+
 def test_names_do_not_collide():
     G = GRAPHS["novel"]
     ax = draw_clusters(G, louvain(G))
