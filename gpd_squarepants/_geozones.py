@@ -39,8 +39,6 @@ _OWN_COLUMNS = [
     "label",
     "size",
     "load",
-    "capacity",
-    "spare",
     "target",
     "deviation",
     "pieces",
@@ -366,8 +364,11 @@ class GeoZones(Zones[HierarchyT_co]):
         columns: dict[Hashable, SupportsArray] = {"label": names}
         if assignment.groups is not None:
             name = self._group_name
-            by_load = "load_", "capacity_", "spare_", "target_", "deviation_"
-            taken = name in _OWN_COLUMNS or str(name).startswith(by_load)
+            own = [*_OWN_COLUMNS]
+            if assignment.capacities is not None:
+                for word in ("capacity", "spare"):
+                    own += assignment.columns(word, assignment.capacities)
+            taken = name in own or str(name).startswith(("load_", "target_", "deviation_"))
             columns[f"{name}_group" if taken else name] = named(*assignment.groups)
         return columns
 

@@ -135,3 +135,10 @@ def test_a_state_by_population(state, k):
 def test_a_load_mistaken_for_a_weight_is_pointed_to_its_option():
     with pytest.raises(ValueError, match="pass it as load="):
         frame(60).sqp.zones(3, weight="people")
+
+
+@pytest.mark.parametrize("name", ["capacity", "spare_parts"])
+def test_a_group_column_keeps_its_name_if_no_column_of_seats_takes_it(name):
+    steps = np.arange(40)
+    frame = gpd.GeoDataFrame({name: steps // 20}, geometry=gpd.points_from_xy(steps, steps % 3))
+    assert frame.sqp.zones(2, by=name).summary()[name].tolist() == [0, 1]
