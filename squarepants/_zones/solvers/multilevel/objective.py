@@ -111,11 +111,11 @@ def _for_proximity(
     savings = savings[np.isfinite(savings)]
     reach = (lengths[np.isfinite(lengths)].max(initial=0) + np.ptp(prices)) or 1.0
     typical_saving = max(savings.sum() / max(len(savings), 1), 1e-4 * reach)
-    scale = _TRAVEL_WORTH / (typical_saving * (loads.mean() or 1))
+    scale = float(_TRAVEL_WORTH / (typical_saving * (loads.mean() or 1)))
     unreachable = -100 * reach
     if len(problem.limits) > 1 and problem.home is None:
         own_lengths = distances.between(nodes, labels[nodes])
-        travel = loads[nodes] @ np.where(np.isfinite(own_lengths), own_lengths, 0.0)
+        travel = float(loads[nodes] @ np.where(np.isfinite(own_lengths), own_lengths, 0.0))
         if travel > 0:
             for_shape = min(scale, (edge_cut(graph, labels) + 1) / (_SHAPE_WORTH * travel))
             unreachable *= scale / for_shape  # no shape is worth that
