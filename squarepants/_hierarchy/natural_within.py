@@ -51,7 +51,7 @@ def with_natural_tops(top: Top, natural_top_of: Callable[[Ints], Top]) -> Top:
 def _urgencies(top: Top) -> Ints:
     """The sites in each row's cluster, but no more than in any that is split before it."""
     layout = layout_of(top.children, top.pieces)
-    before = np.append(0, np.cumsum(np.bincount(top.piece_of)[layout.order]))
+    before = np.append(0, np.cumsum(np.bincount(top.piece_of)[layout.order], dtype=np.int64))
     start, size = layout.start[top.pieces :], layout.size[top.pieces :]
     sites = before[start + size] - before[start]
     return np.minimum.accumulate(sites[::-1])[::-1]

@@ -64,7 +64,9 @@ class Zooms:
 
     def deepest_holding(self, most: int) -> int:
         """The last zoom by which at most so many clusters have been shown, or else the first."""
-        shown_by_zoom = np.cumsum(np.bincount(self.min_zoom, minlength=self.zooms.stop))
+        shown_by_zoom = np.cumsum(
+            np.bincount(self.min_zoom, minlength=self.zooms.stop), dtype=np.int64
+        )
         return max(int(np.searchsorted(shown_by_zoom, most, side="right")) - 1, self.zooms.start)
 
     @cached_property

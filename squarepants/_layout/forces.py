@@ -113,7 +113,7 @@ def layout_groups(edges: Edges, grouping: Grouping, seed: int) -> Floats:
         if not is_broken.any():
             break
         _tighten(bodies, grouping, is_broken)
-        relax(np.full((1, _STEPS), _SETTLING_STEP), _SWEEPS)
+        relax(np.full((1, _STEPS), _SETTLING_STEP, dtype=np.float64), _SWEEPS)
     return _upright(xy)
 
 
@@ -144,7 +144,7 @@ def _bodies(grouping: Grouping) -> Bodies:
     parent = np.append(grouping.parent, home)
     mass = np.append(sizes, np.ones(len(home)))
     group_rims = _GROUP_RIM + _RIM_OF_ROOT_SIZE * np.sqrt(sizes)
-    rim = np.append(group_rims, np.full(len(home), _NODE_RIM))
+    rim = np.append(group_rims, np.full(len(home), _NODE_RIM, dtype=np.float64))
     return bodies_of(parent, len(sizes), mass, rim)
 
 
@@ -173,7 +173,7 @@ def _gravity(ends: Ints, bodies: Bodies, depth: Ints) -> Floats:
     groups = len(bodies.offsets) - 1
     n = len(bodies.parent) - groups
     holds_groups = np.bincount(bodies.parent[1:groups], minlength=groups + n) > 0
-    gravity = np.full(groups + n, _GRAVITY)
+    gravity = np.full(groups + n, _GRAVITY, dtype=np.float64)
     gravity[groups:] += _GRAVITY_PER_LEVEL * np.clip(depth[bodies.parent[groups:]] - 1, 0, 4)
 
     # The stronger the groups are tied within, the more space is left between them.

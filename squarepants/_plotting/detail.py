@@ -78,5 +78,5 @@ def legible_clusters(xy: Floats, view: Floats, children: Ints, layout: Layout) -
     lengths = (seen[:, ::-1] * sides_in_view).sum(axis=1)
     line_by_depth = np.bincount(layout.depth, lengths * (legible & ~is_out_of_view))
     most_line = max(seen[-1].prod() / _LEAST_LANE, _LEAST_LINE)
-    levels = np.searchsorted(np.cumsum(line_by_depth), most_line, side="right")
+    levels = np.searchsorted(np.cumsum(line_by_depth, dtype=np.float64), most_line, side="right")
     return legible & (layout.depth < max(int(levels), 2))

@@ -126,7 +126,7 @@ class GraphMetric(Metric):
         spanned, number = self._spanned
         order = np.lexsort((number[vertices], group_of))
         ends = np.column_stack([order[:-1], order[1:]])[np.diff(group_of[order]) == 0]
-        walked = np.cumsum(spanned.parent_weight)[number[vertices]]
+        walked = np.cumsum(spanned.parent_weight, dtype=np.float64)[number[vertices]]
         return Edges(ends, walked[ends[:, 1]] - walked[ends[:, 0]])
 
     def between_groups(self, labels: Ints, count: int) -> Floats:

@@ -214,7 +214,7 @@ def _joins(top: Top, component_of: Ints) -> int:
     component_of_piece = np.empty(top.pieces, np.int64)
     component_of_piece[top.piece_of] = component_of
     layout = layout_of(top.children, top.pieces)
-    changes = np.cumsum(np.diff(component_of_piece[layout.order], prepend=-1) != 0)
+    changes = np.cumsum(np.diff(component_of_piece[layout.order], prepend=-1) != 0, dtype=np.int64)
     below = slice(0, len(layout.size) - joins)
     first, last = layout.start[below], layout.start[below] + layout.size[below] - 1
     return joins if (changes[first] == changes[last]).all() else 0

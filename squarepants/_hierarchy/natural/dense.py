@@ -36,7 +36,7 @@ def _intrinsic_order(distances: Callable[[Ints, Ints], Floats], counts: Ints) ->
         row = distances(everyone[point : point + 1], everyone)[0]
         farthest[point], mean[point], mean_root[point] = row.max(), row.mean(), np.sqrt(row).mean()
     unit = float(farthest.max()) or 1.0
-    keys = without_roundoff(np.array([farthest, mean, mean_root**2]) / unit)
+    keys = without_roundoff(np.array([farthest, mean, mean_root**2], dtype=np.float64) / unit)
     return np.lexsort([counts, *keys]), unit
 
 

@@ -82,5 +82,5 @@ def _even_sample(counts: Floats) -> tuple[Ints, Floats]:
     step = counts.sum() / _SAMPLE
     while (shares := np.minimum(counts / step, 1.0)).sum() < 0.9 * _SAMPLE:
         step *= shares.sum() / _SAMPLE
-    sample = np.flatnonzero(np.diff(np.floor(np.cumsum(shares)), prepend=0.0))
+    sample = np.flatnonzero(np.diff(np.floor(np.cumsum(shares, dtype=np.float64)), prepend=0.0))
     return sample, np.maximum(counts[sample], step)
