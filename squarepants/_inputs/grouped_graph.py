@@ -56,7 +56,7 @@ class GroupedGraph(NamedTuple):
     ) -> GroupedGraph:
         """The clusters below the root, from left to right, down to a depth."""
         depth = check_integer("max_depth", _TOP_LEVELS if max_depth is None else max_depth, 1)
-        layout = layout_of(children, len(children) + 1)
+        layout = layout_of(children.copy(), len(children) + 1)  # a read-only one would compile anew
         levels = []
         for level in range(1, min(depth, max(layout.depth.max(), 1)) + 1):
             clusters = np.flatnonzero(layout.depth == level)
