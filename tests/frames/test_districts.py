@@ -97,7 +97,7 @@ def test_territories_assign_and_levels():
     wider = zones.territories(region)
     assert_tiling(wider.geometry, region)
     assert_hold(wider.geometry, fresh, zones.assign(fresh))
-    assert len(zones.plot().texts) == 4
+    assert len(zones.plot().texts) == 4 + 2  # the zones and their regions
     for straight_only in (zones.outlines, zones.hierarchy):
         with pytest.raises(ValueError, match="contiguous=False"):
             straight_only()

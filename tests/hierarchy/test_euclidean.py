@@ -180,7 +180,7 @@ def test_any_array_layout_will_do(convert):
         ([(0, 0), (1e200, 1)], {}, "Rescale"),
         (np.zeros((4, 3)), {}, r"shape \(n, 2\)"),
         (uniform(21), {"method": "exact"}, "limited to 20"),
-        (uniform(3), {"method": "ward"}, "'refined', 'paper', 'exact'"),
+        (uniform(3), {"method": "ward"}, "'refined', 'natural', 'paper', 'exact'"),
         (uniform(3), {"space": "sphere"}, "'lonlat'"),
         (uniform(3), {"objective": "area"}, "'perimeter', 'mst'"),
         (uniform(3), {"delta": 1}, "hyperbolic"),
