@@ -43,6 +43,7 @@ SECTIONS = {
     "several-loads": rules.several_loads,
     "depot-quality": assignment.quality,
     "depot-speed": assignment.speed,
+    "depot-seeds": assignment.seeds,
     "replanning-quality": replanning.quality,
     "replanning-speed": replanning.speed,
     "land": subdivision.pieces,

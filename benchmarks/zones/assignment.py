@@ -191,7 +191,6 @@ def speed():
         ["The same: `ratio`", f"{found[0].ratio:.4f}"],
     ]
     yield table(["Measure", "Result"], rows)
-    yield from seeds()
 
 
 def _cpu_seconds(k, uneven, seed):
@@ -206,7 +205,7 @@ def _cpu_seconds(k, uneven, seed):
     return min(times), found.ratio, found.deviation
 
 
-def seeds(counts=((10, 50), (30, 50), (100, 30), (300, 10), (1000, 10))):
+def seeds(counts=((10, 50), (30, 50), (100, 30), (300, 10), (1000, 4))):
     """For each number of depots, with 40 points each, over so many seeds."""
     rows = []
     for k, count in counts:
