@@ -209,7 +209,8 @@ def seeds(counts=((10, 50), (30, 50), (100, 30), (300, 10), (1000, 4))):
     """For each number of depots, with 40 points each, over so many seeds."""
     rows = []
     for k, count in counts:
-        for uneven in (False, True):
+        # A thousand depots with uneven loads take most of a minute for each seed, or more.
+        for uneven in (False, True) if k < 1000 else (False,):
             runs = [_cpu_seconds(k, uneven, seed) for seed in range(count)]
             times, ratios, deviations = np.transpose(runs)
             rows.append(
