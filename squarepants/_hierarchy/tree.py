@@ -9,15 +9,18 @@ import numpy as np
 from squarepants._hierarchy.outlines import OutlineFactory, Outlines
 from squarepants._hierarchy.zooms import Zooms
 from squarepants._runtime.messages import warn, with_unit
-from squarepants._runtime.threads import spans_by_size
 from squarepants._spaces.distortion import warn_of_scale
 from squarepants._spaces.sites import Sites
 from squarepants._structures.arrays import Flags, Floats, Ints
-from squarepants._structures.trees import Layout, layout_of, members_of, split_order, spread_down
+from squarepants._structures.trees import (
+    Layout,
+    layout_of,
+    members_in_batches,
+    split_order,
+    spread_down,
+)
 from squarepants._validation.checks import check_integer
 from squarepants._validation.options import Cut, Style
-
-_MEMBERS_PER_BATCH = 1 << 21
 
 
 class Clustering(Protocol):
@@ -145,9 +148,7 @@ class Tree:
         return labels
 
     def members(self, ids: Ints) -> Iterator[tuple[Ints, Ints]]:
-        """`members_of`, a few clusters at a time, since nested ones hold each leaf many times."""
-        for start, stop in spans_by_size(self.layout.size[ids], _MEMBERS_PER_BATCH):
-            yield members_of(self.layout, ids[start:stop])
+        return members_in_batches(self.layout, ids)
 
     def format_cost(self, cost: float) -> str:
         return with_unit(cost, self.unit)

@@ -7,18 +7,16 @@ import numpy as np
 
 from squarepants._hierarchy.markers import NEVER, Markers, place_markers
 from squarepants._hierarchy.outlines import OutlineFactory
-from squarepants._runtime.threads import spans_by_size
 from squarepants._spaces.antimeridian import in_wgs84
 from squarepants._spaces.map_edge import in_one_piece
 from squarepants._spaces.mercator import from_mercator, to_mercator, wgs84_of
 from squarepants._structures.arrays import Floats, Ints, Objects
 from squarepants._structures.groups import over_rows
-from squarepants._structures.trees import layout_of, members_of
+from squarepants._structures.trees import layout_of, members_in_batches
 from squarepants._validation.checks import check_integer, check_number
 from squarepants._validation.options import Style
 
 _DEEPEST_ZOOM = 24
-_MEMBERS_PER_BATCH = 1 << 21
 
 
 class Zooms:
@@ -78,5 +76,4 @@ class Zooms:
         """The rows of some clusters, a few clusters at a time, as `Tree.members` gives them."""
         children, ids = self._rows_by_site
         layout, ids = layout_of(children, len(children) + 1), ids[self._nodes[chosen]]
-        for start, stop in spans_by_size(layout.size[ids], _MEMBERS_PER_BATCH):
-            yield members_of(layout, ids[start:stop])
+        yield from members_in_batches(layout, ids)

@@ -5,17 +5,20 @@ and children come before parents, so every attribute is one sweep up or down the
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from squarepants._runtime.jit import kernel, lean_kernel, routine
+from squarepants._runtime.threads import spans_by_size
 from squarepants._structures.arrays import Flags, Floats, Ints, offsets_of
 from squarepants._structures.heap import pop, push
 
 LO, HI, BASE = 0, 1, 2
 """The columns of a *span*: a cluster's leaves lo..hi, and the first row of the clusters in it."""
+
+_MEMBERS_PER_BATCH = 1 << 21
 
 
 class SiteTree(NamedTuple):
@@ -126,6 +129,12 @@ def members_of(layout: Layout, nodes: Ints) -> tuple[Ints, Ints]:
         + (layout.start[nodes] - offsets_of(sizes)[:-1])[owner]
     )
     return owner, np.sort(owner * n + layout.order[slots]) - owner * n
+
+
+def members_in_batches(layout: Layout, ids: Ints) -> Iterator[tuple[Ints, Ints]]:
+    """`members_of`, a few clusters at a time, since nested ones hold each leaf many times."""
+    for start, stop in spans_by_size(layout.size[ids], _MEMBERS_PER_BATCH):
+        yield members_of(layout, ids[start:stop])
 
 
 def renumber(children: Ints, rows: Ints) -> Ints:
