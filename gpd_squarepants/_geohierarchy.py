@@ -4,6 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from gpd_squarepants._attributes import Summary
@@ -272,7 +273,8 @@ class GeoHierarchy(Hierarchy):
         """
         zooms = self._tables.tree.zooms(min_zoom, max_zoom, radius)
         summary = Summary(aggfunc, numeric_only)
-        return zoom_table(self._tables, zooms, max_zoom, Style(), summary)
+        every = np.arange(len(zooms.ids), dtype=np.int64)
+        return zoom_table(self._tables, zooms, every, Style(), summary)
 
     def plot(
         self,

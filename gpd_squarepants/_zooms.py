@@ -9,6 +9,7 @@ import pandas as pd
 from gpd_squarepants._attributes import Summary, attributes_of, summarise
 from gpd_squarepants._tables import Tables, curve_series
 from squarepants._adapter_api import Appearance, Style, Zooms
+from squarepants.typing import Ints
 
 if TYPE_CHECKING:
     from folium import Map
@@ -21,10 +22,9 @@ _DEEPEST_EXPLORED = 18  # the last zoom of the usual tiles
 
 
 def zoom_table(
-    tables: Tables, zooms: Zooms, deepest: int, style: Style, summary: Summary
+    tables: Tables, zooms: Zooms, chosen: Ints, style: Style, summary: Summary
 ) -> gpd.GeoDataFrame:
-    """The clusters that are shown by the `deepest` zoom."""
-    chosen = np.flatnonzero(zooms.min_zoom <= deepest)
+    """The clusters at some positions among those of the zooms."""
     outlines = zooms.outlines(chosen, style)
     geometry = curve_series(zooms.ids[chosen], outlines, tables.points.drawn_crs)
     columns = {
@@ -48,8 +48,8 @@ def explore_zooms(
 
     zooms = tables.tree.zooms(0, _DEEPEST_EXPLORED, MARKER_RADIUS)
     deepest = zooms.deepest_holding(_MOST_EXPLORED)
-    table = zoom_table(tables, zooms, deepest, style, summary)
     chosen = np.flatnonzero(zooms.min_zoom <= deepest)
+    table = zoom_table(tables, zooms, chosen, style, summary)
     shapes, marks = zooms.on_earth(chosen, table.geometry.to_numpy(), centred=page.m is None)
     columns = pd.DataFrame(table.drop(columns="geometry"))
     rows = attributes_of(tables.frame).iloc[tables.points.rows]
