@@ -280,7 +280,7 @@ class GeoZones(Zones[HierarchyT_co]):
         Raises
         ------
         ValueError
-            If `outlines` is given with `within`, or for zones that are not straight.
+            If `outlines` is given with `within`, or for districts of polygons.
         ImportError
             Without the ``plot`` extra.
 
@@ -325,7 +325,7 @@ class GeoZones(Zones[HierarchyT_co]):
         Raises
         ------
         ValueError
-            If `outlines` is given with `within`, or for zones that are not straight.
+            If `outlines` is given with `within`, or for districts of polygons.
         ImportError
             Without the ``maps`` extra.
 
